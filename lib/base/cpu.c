@@ -1,0 +1,35 @@
+#include "base/cpu.h"
+
+#if PIT_ARCH_X86
+#include <cpuid.h>
+
+static gboolean has_lzcnt_and_movbe(void)
+{
+    unsigned eax, ebx, ecx, edx;
+
+    return __get_cpuid(1, &eax, &ebx, &ecx, &edx) && (ecx & bit_MOVBE) &&
+           __get_cpuid(0x80000001, &eax, &ebx, &ecx, &edx) && (ecx & bit_LZCNT);
+}
+#endif
+
+PitCpuLevel pit_cpu_level(void)
+{
+#if PIT_ARCH_X86
+#define HAS __builtin_cpu_supports
+    if (!HAS("avx2") || !HAS("bmi") || !HAS("bmi2") || !HAS("pclmul") || !has_lzcnt_and_movbe())
+        return PIT_CPU_C;
+    if (!HAS("avx512bw") || !HAS("avx512cd") || !HAS("avx512dq") || !HAS("avx512vl") ||
+        !HAS("avx512vbmi") || !HAS("avx512vbmi2") || !HAS("gfni") || !HAS("vpclmulqdq"))
+        return PIT_CPU_AVX2;
+    return PIT_CPU_AVX512;
+#else
+    return PIT_CPU_C;
+#endif
+}
+
+const char *pit_cpu_level_name(PitCpuLevel level)
+{
+    static const char *const names[] = { "c", "avx2", "avx512" };
+
+    return names[level];
+}

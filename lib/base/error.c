@@ -1,0 +1,32 @@
+#include "base/error.h"
+
+#include <errno.h>
+
+G_DEFINE_QUARK(pit_error, pit_error)
+
+static PitError code_for_errno(int number)
+{
+    switch (number) {
+    case ENOENT:
+    case ENOTDIR:
+        return PIT_ERROR_NOT_FOUND;
+    case EACCES:
+    case EPERM:
+    case EROFS:
+        return PIT_ERROR_PERMISSION;
+    case ENOSPC:
+    case EDQUOT:
+    case EFBIG:
+        return PIT_ERROR_NO_SPACE;
+    case EEXIST:
+        return PIT_ERROR_EXISTS;
+    default:
+        return PIT_ERROR_IO;
+    }
+}
+
+void pit_set_errno_error(GError **error, int number, const char *name, const char *action)
+{
+    g_set_error(error, PIT_ERROR, (int)code_for_errno(number), "%s: cannot %s: %s", name, action,
+                g_strerror(number));
+}

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <pitland/error.h>
+
+/* Sets `error` and evaluates to FALSE. */
+#define PIT_FAIL(error, code, ...)                                                                 \
+    (g_set_error(error, PIT_ERROR, PIT_ERROR_##code, __VA_ARGS__), FALSE)
+
+/* The same for a failed system call: "`name`: cannot `action`: reason". */
+#define PIT_FAIL_ERRNO(error, number, name, action)                                                \
+    (pit_set_errno_error(error, number, name, action), FALSE)
+
+void pit_set_errno_error(GError **error, int number, const char *name, const char *action);

@@ -1,0 +1,150 @@
+#include "base/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/error.h"
+
+struct PitFile {
+    int fd;
+    char *path;      /* the final name; for a spool, a description */
+    char *temporary; /* NULL once there is nothing to remove */
+    gboolean replace;
+    guint64 size;
+};
+
+static gboolean fail_exists(const char *path, GError **error)
+{
+    return PIT_FAIL(error, EXISTS, "%s: already exists", path);
+}
+
+static gboolean check_target(const char *path, gboolean replace, GError **error)
+{
+    struct stat info;
+
+    if (lstat(path, &info) != 0)
+        return TRUE;
+    /* A rename would put a file in the place of /dev/null or the like. */
+    if (stat(path, &info) == 0 && !S_ISREG(info.st_mode))
+        return PIT_FAIL(error, ARGUMENT, "%s: is not a regular file", path);
+    return replace || fail_exists(path, error);
+}
+
+PitFile *pit_file_create(const char *path, gboolean replace, GError **error)
+{
+    g_autofree char *folder = g_path_get_dirname(path);
+    g_autofree char *temporary = g_build_filename(folder, ".pitland-XXXXXX", NULL);
+
+    if (!check_target(path, replace, error))
+        return NULL;
+    const int fd = g_mkdir_with_parents(folder, 0777) == 0
+                       ? g_mkstemp_full(temporary, O_RDWR | O_CLOEXEC, 0666)
+                       : -1;
+    if (fd < 0) {
+        pit_set_errno_error(error, errno, path, "create");
+        return NULL;
+    }
+    PitFile *file = g_new(PitFile, 1);
+    *file = (PitFile){ fd, g_strdup(path), g_steal_pointer(&temporary), replace, 0 };
+    return file;
+}
+
+PitFile *pit_file_create_spool(GError **error)
+{
+    g_autofree char *name = g_strdup_printf("spool file in %s (TMPDIR)", g_get_tmp_dir());
+    g_autofree char *temporary = g_build_filename(g_get_tmp_dir(), "pitland-XXXXXX", NULL);
+    const int fd = g_mkstemp_full(temporary, O_RDWR | O_CLOEXEC, 0600);
+
+    if (fd < 0) {
+        pit_set_errno_error(error, errno, name, "create");
+        return NULL;
+    }
+    unlink(temporary);
+    PitFile *file = g_new(PitFile, 1);
+    *file = (PitFile){ .fd = fd, .path = g_steal_pointer(&name) };
+    return file;
+}
+
+void pit_file_free(PitFile *file)
+{
+    if (file->temporary)
+        unlink(file->temporary);
+    close(file->fd);
+    g_free(file->temporary);
+    g_free(file->path);
+    g_free(file);
+}
+
+gboolean pit_file_append(PitFile *file, const void *bytes, gsize size, GError **error)
+{
+    for (gsize done = 0; done < size;) {
+        const gssize put = write(file->fd, (const guint8 *)bytes + done, size - done);
+
+        if (put >= 0)
+            done += (gsize)put;
+        else if (errno != EINTR)
+            return PIT_FAIL_ERRNO(error, errno, file->path, "write");
+    }
+    file->size += size;
+    return TRUE;
+}
+
+int pit_file_get_fd(const PitFile *file)
+{
+    return file->fd;
+}
+
+PitSource *pit_file_reread(const PitFile *file, const char *name, GError **error)
+{
+    const int fd = fcntl(file->fd, F_DUPFD_CLOEXEC, 0);
+
+    if (fd >= 0)
+        return pit_source_from_fd(fd, name, file->size);
+    pit_set_errno_error(error, errno, file->path, "read");
+    return NULL;
+}
+
+static int rename_to_new(const char *from, const char *to)
+{
+    if (renameat2(AT_FDCWD, from, AT_FDCWD, to, RENAME_NOREPLACE) == 0)
+        return 0;
+    if (errno != EINVAL && errno != ENOSYS)
+        return -1;
+    /* NFS and FUSE lack the flag. */
+    if (access(to, F_OK) != 0)
+        return rename(from, to);
+    errno = EEXIST;
+    return -1;
+}
+
+static gboolean commit(PitFile *file, const char *path, gboolean replace, GError **error)
+{
+    if (fsync(file->fd) != 0 && errno != EINVAL)
+        return PIT_FAIL_ERRNO(error, errno, path, "write");
+    if ((replace ? rename(file->temporary, path) : rename_to_new(file->temporary, path)) != 0)
+        return errno == EEXIST ? fail_exists(path, error)
+                               : PIT_FAIL_ERRNO(error, errno, path, "create");
+    g_clear_pointer(&file->temporary, g_free);
+    return TRUE;
+}
+
+gboolean pit_file_commit(PitFile *file, GError **error)
+{
+    return commit(file, file->path, file->replace, error);
+}
+
+gboolean pit_file_commit_as(PitFile *file, const char *path, GError **error)
+{
+    return commit(file, path, TRUE, error);
+}
+
+gboolean pit_same_file(const char *path, const char *other)
+{
+    struct stat a, b;
+
+    return stat(path, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev &&
+           a.st_ino == b.st_ino;
+}

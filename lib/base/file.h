@@ -1,0 +1,28 @@
+/* Files being written. One that is freed without being committed leaves nothing behind. */
+#pragma once
+
+#include "base/source.h"
+
+typedef struct PitFile PitFile;
+
+/* Starts a file that appears at `path` only when committed. Missing folders are created. Without
+ * `replace`, an existing `path` is an error, both now and at the commit. */
+PitFile *pit_file_create(const char *path, gboolean replace, GError **error);
+/* Starts a nameless file in the temporary folder. */
+PitFile *pit_file_create_spool(GError **error);
+void pit_file_free(PitFile *file);
+
+gboolean pit_file_append(PitFile *file, const void *bytes, gsize size, GError **error);
+int pit_file_get_fd(const PitFile *file);
+/* A reader of all that has been appended so far. */
+PitSource *pit_file_reread(const PitFile *file, const char *name, GError **error);
+
+/* Flushes to the disk and takes the name given at creation. */
+gboolean pit_file_commit(PitFile *file, GError **error);
+/* The same under another name, in the same folder, replacing what is there. */
+gboolean pit_file_commit_as(PitFile *file, const char *path, GError **error);
+
+/* Whether both paths exist and lead to one file. */
+gboolean pit_same_file(const char *path, const char *other);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(PitFile, pit_file_free)

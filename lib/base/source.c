@@ -1,0 +1,109 @@
+#include "base/source.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/error.h"
+
+typedef struct {
+    PitSource source;
+    int fd;
+} FileSource;
+
+gpointer pit_source_new(gsize struct_size, const PitSourceClass *klass, const char *name,
+                        guint64 size)
+{
+    PitSource *source = g_atomic_rc_box_alloc0(struct_size);
+
+    source->klass = klass;
+    source->name = g_filename_display_name(name);
+    source->size = size;
+    return source;
+}
+
+PitSource *pit_source_ref(PitSource *source)
+{
+    return g_atomic_rc_box_acquire(source);
+}
+
+static void clear_source(gpointer data)
+{
+    PitSource *source = data;
+
+    if (source->klass->finalize)
+        source->klass->finalize(source);
+    g_free(source->name);
+}
+
+void pit_source_unref(PitSource *source)
+{
+    g_atomic_rc_box_release_full(source, clear_source);
+}
+
+static gboolean fail_truncated(const PitSource *source, guint64 end, guint64 needed, GError **error)
+{
+    return PIT_FAIL(error, CORRUPT,
+                    "%s: the file is truncated: it ends at byte %" G_GUINT64_FORMAT
+                    ", but should reach byte %" G_GUINT64_FORMAT,
+                    source->name, end, needed);
+}
+
+gboolean pit_source_read(PitSource *source, guint64 offset, void *into, gsize size, GError **error)
+{
+    if (offset > source->size || size > source->size - offset)
+        return fail_truncated(source, source->size, offset + size, error);
+    return size == 0 || source->klass->read(source, offset, into, size, error);
+}
+
+static gboolean read_file(PitSource *source, guint64 offset, guint8 *into, gsize size,
+                          GError **error)
+{
+    const FileSource *file = (FileSource *)source;
+
+    for (gsize done = 0; done < size;) {
+        const gssize got = pread(file->fd, into + done, size - done, (off_t)(offset + done));
+
+        if (got > 0)
+            done += (gsize)got;
+        else if (got == 0)
+            return fail_truncated(source, offset + done, offset + size, error);
+        else if (errno != EINTR)
+            return PIT_FAIL(error, IO, "%s: cannot read at byte %" G_GUINT64_FORMAT ": %s",
+                            source->name, offset + done, g_strerror(errno));
+    }
+    return TRUE;
+}
+
+static void close_file(PitSource *source)
+{
+    close(((FileSource *)source)->fd);
+}
+
+PitSource *pit_source_from_fd(int fd, const char *name, guint64 size)
+{
+    static const PitSourceClass klass = { read_file, close_file };
+    FileSource *file = pit_source_new(sizeof *file, &klass, name, size);
+
+    file->fd = fd;
+    return &file->source;
+}
+
+PitSource *pit_source_open(const char *path, GError **error)
+{
+    /* Without O_NONBLOCK, opening a named pipe would wait for a writer. */
+    const int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    struct stat info;
+
+    if (fd < 0 || fstat(fd, &info) != 0)
+        pit_set_errno_error(error, errno, path, "open");
+    else if (!S_ISREG(info.st_mode))
+        g_set_error(error, PIT_ERROR, PIT_ERROR_UNKNOWN_FORMAT, "%s: is %s, not an image file",
+                    path, S_ISDIR(info.st_mode) ? "a folder" : "a pipe or device");
+    else
+        return pit_source_from_fd(fd, path, (guint64)info.st_size);
+    if (fd >= 0)
+        close(fd);
+    return NULL;
+}

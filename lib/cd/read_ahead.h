@@ -1,0 +1,18 @@
+/* Reads a range of a disc in order, unpacking the batches to come on worker threads. */
+#pragma once
+
+#include "cd/reader.h"
+
+typedef struct PitReadAhead PitReadAhead;
+
+/* `reader` must outlive the result. `threads` is as for pit_pool_new(). */
+PitReadAhead *pit_read_ahead_new(PitReader *reader, int threads);
+void pit_read_ahead_free(PitReadAhead *ahead);
+
+/* Aims at the sectors from `lba` up to `end` that the source holds. */
+void pit_read_ahead_seek(PitReadAhead *ahead, int lba, int end);
+/* Gives the next batch, whose count is 0 at the end. It is laid out by pit_sectors_in_block();
+ * release its `data` with pit_block_release(). After an error, the same batch is tried again. */
+gboolean pit_read_ahead_next(PitReadAhead *ahead, PitSectors *sectors, GError **error);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(PitReadAhead, pit_read_ahead_free)

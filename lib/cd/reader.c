@@ -1,0 +1,136 @@
+#include "cd/reader.h"
+
+#include "base/error.h"
+#include "cd/sector.h"
+
+gpointer pit_reader_new(gsize struct_size, const PitReaderClass *klass, const char *format,
+                        const char *name)
+{
+    PitReader *reader = g_rc_box_alloc0(struct_size);
+
+    reader->klass = klass;
+    reader->format = format;
+    reader->name = g_filename_display_name(name);
+    reader->wanted_end = G_MAXINT;
+    reader->paths = g_ptr_array_new_with_free_func(g_free);
+    reader->warnings = g_async_queue_new_full(g_free);
+    return reader;
+}
+
+void pit_reader_free(PitReader *reader)
+{
+    if (!reader)
+        return;
+    if (reader->klass->finalize)
+        reader->klass->finalize(reader);
+    g_clear_pointer(&reader->disc, pit_disc_unref);
+    g_async_queue_unref(reader->warnings);
+    g_ptr_array_unref(reader->paths);
+    g_free(reader->name);
+    g_rc_box_release(reader);
+}
+
+const PitDisc *pit_reader_get_disc(const PitReader *reader)
+{
+    return reader->disc;
+}
+
+void pit_reader_warn(const PitReader *reader, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    g_autofree char *text = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    if (reader)
+        g_async_queue_push(reader->warnings, g_strconcat(reader->name, ": ", text, NULL));
+}
+
+char *pit_reader_take_warning(PitReader *reader)
+{
+    return g_async_queue_try_pop(reader->warnings);
+}
+
+gboolean pit_reader_read_sectors(PitReader *reader, const PitSectors *sectors, GError **error)
+{
+    g_autoptr(GByteArray) packed = g_byte_array_new();
+    const PitReaderClass *klass = reader->klass;
+    const int end = sectors->lba + sectors->count;
+
+    for (int lba = sectors->lba; lba < end;) {
+        int start = lba;
+        const int held = pit_disc_next_held(reader->disc, &start);
+        const gboolean missing = held == 0 || start > lba;
+        const int stop = held == 0 ? end : missing ? start : lba + MIN(held, PIT_BATCH_SECTORS);
+        const PitSectors part = pit_sectors_slice(sectors, lba, MIN(stop, end) - lba);
+
+        g_byte_array_set_size(packed, 0);
+        if (missing)
+            pit_sectors_set_unreadable(&part);
+        else if (!klass->load(reader, &part, packed, error) ||
+                 (klass->unpack && !klass->unpack(reader, &part, packed, error)))
+            return FALSE;
+        lba += part.count;
+    }
+    return TRUE;
+}
+
+gboolean pit_reader_read(PitReader *reader, int lba, int count, guint8 *data, guint8 *subchannel,
+                         guint8 *status, GError **error)
+{
+    guint8 unwanted[PIT_BATCH_SECTORS][PIT_SUBCHANNEL_SIZE];
+
+    if (lba < PIT_FIRST_LBA || count < 0 || count > pit_disc_end(reader->disc) - lba)
+        return PIT_FAIL(error, ARGUMENT, "%s: %d sectors from LBA %d are not on the disc",
+                        reader->name, count, lba);
+    for (int done = 0; done < count; done += PIT_BATCH_SECTORS) {
+        const PitSectors part = {
+            .lba = lba + done,
+            .count = MIN(count - done, PIT_BATCH_SECTORS),
+            .data = (gpointer)(data + (gsize)done * PIT_SECTOR_SIZE),
+            .subchannel =
+                subchannel ? (gpointer)(subchannel + (gsize)done * PIT_SUBCHANNEL_SIZE) : unwanted,
+            .status = status + done,
+        };
+
+        if (!pit_reader_read_sectors(reader, &part, error))
+            return FALSE;
+    }
+    return TRUE;
+}
+
+/* Looks at a few sectors from the start, then at ever larger strides past any damage. */
+static gboolean detect_mode(PitReader *reader, PitTrack *track, GError **error)
+{
+    gboolean found = FALSE;
+
+    for (int offset = 0; offset < track->end - track->index[1]; offset += 1 + offset / 2) {
+        guint8 sector[PIT_SECTOR_SIZE], status;
+        PitTrackMode mode;
+
+        if (!pit_reader_read(reader, track->index[1] + offset, 1, sector, NULL, &status, error))
+            return FALSE;
+        if (!pit_sector_track_mode(sector, &mode))
+            continue;
+        const gboolean certain =
+            mode != PIT_TRACK_MODE0 &&
+            pit_sector_check_edc(sector, pit_sector_kind(sector)) != PIT_EDC_BAD;
+        if (certain || !found || track->mode == PIT_TRACK_MODE0)
+            track->mode = mode;
+        if (certain)
+            break;
+        found = TRUE;
+    }
+    return TRUE;
+}
+
+gboolean pit_reader_detect_modes(PitReader *reader, GError **error)
+{
+    for (int i = 0; i < reader->disc->n_tracks; i++) {
+        PitTrack *track = &reader->disc->tracks[i];
+
+        if (track->mode != PIT_TRACK_AUDIO && !detect_mode(reader, track, error))
+            return FALSE;
+    }
+    return TRUE;
+}

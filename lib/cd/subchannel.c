@@ -1,0 +1,230 @@
+#include "cd/subchannel.h"
+
+#include "base/bytes.h"
+#include "cd/toc.h"
+
+enum {
+    Q_TRACK = 1,
+    Q_INDEX = 2,
+    Q_RELATIVE = 3,
+    Q_ABSOLUTE = 7,
+    Q_FRAME = 9,
+    Q_CRC = 10,
+    /* The Red Book wants each code at least once in 100 frames. Overdrive wants positions in the
+     * first ten. */
+    CODE_PERIOD = 100,
+    ISRC_PHASE = 30,
+    CATALOG_PHASE = 60,
+};
+
+/* Transposes eight bytes as a matrix of bits. */
+static guint64 transpose(guint64 x)
+{
+    guint64 swap = (x ^ x >> 7) & 0x00aa00aa00aa00aaULL;
+
+    x ^= swap ^ swap << 7;
+    swap = (x ^ x >> 14) & 0x0000cccc0000ccccULL;
+    x ^= swap ^ swap << 14;
+    swap = (x ^ x >> 28) & 0x00000000f0f0f0f0ULL;
+    return x ^ swap ^ swap << 28;
+}
+
+void pit_subchannel_interleave(const guint8 *planar, guint8 *interleaved)
+{
+    guint8 result[PIT_SUBCHANNEL_SIZE];
+
+    for (gsize i = 0; i < PIT_CHANNEL_SIZE; i++) {
+        guint64 channels = 0;
+
+        for (gsize channel = 0; channel < 8; channel++)
+            channels = channels << 8 | planar[channel * PIT_CHANNEL_SIZE + i];
+        pit_store_be64(result + 8 * i, transpose(channels));
+    }
+    memcpy(interleaved, result, sizeof result);
+}
+
+void pit_subchannel_deinterleave(const guint8 *interleaved, guint8 *planar)
+{
+    guint8 result[PIT_SUBCHANNEL_SIZE];
+
+    for (gsize i = 0; i < PIT_CHANNEL_SIZE; i++) {
+        const guint64 channels = transpose(pit_load_be64(interleaved + 8 * i));
+
+        for (gsize channel = 0; channel < 8; channel++)
+            result[channel * PIT_CHANNEL_SIZE + i] = (guint8)(channels >> (56 - 8 * channel));
+    }
+    memcpy(planar, result, sizeof result);
+}
+
+guint16 pit_crc16(const guint8 *bytes, gsize size)
+{
+    unsigned crc = 0;
+
+    /* x^16 + x^12 + x^5 + 1 is sparse enough to take a byte at a time without a table. */
+    for (gsize i = 0; i < size; i++) {
+        unsigned top = (crc >> 8 ^ bytes[i]) & 0xff;
+
+        top ^= top >> 4;
+        crc = crc << 8 ^ top << 12 ^ top << 5 ^ top;
+    }
+    return (guint16)~crc;
+}
+
+gboolean pit_q_is_valid(const guint8 *q)
+{
+    return pit_load_be16(q + Q_CRC) == pit_crc16(q, Q_CRC);
+}
+
+void pit_q_seal(guint8 *q)
+{
+    pit_store_be16(q + Q_CRC, pit_crc16(q, Q_CRC));
+}
+
+static gboolean is_valid_with_adr(const guint8 *q, int adr)
+{
+    return (q[0] & 15) == adr && pit_q_is_valid(q);
+}
+
+gboolean pit_q_get_position(const guint8 *q, PitQPosition *position)
+{
+    if (!is_valid_with_adr(q, PIT_ADR_POSITION) || q[Q_TRACK] == 0)
+        return FALSE;
+    *position = (PitQPosition){ q[0] >> 4, pit_from_bcd(q[Q_TRACK]), pit_from_bcd(q[Q_INDEX]),
+                                pit_bcd_to_lba(q + Q_ABSOLUTE) };
+    return TRUE;
+}
+
+/* Both codes fill bytes 1 to 8 with characters, counted from '0', of six or four bits. */
+static int character_bits(int adr, int position)
+{
+    return adr == PIT_ADR_ISRC && position < 5 ? 6 : 4;
+}
+
+static int character_shift(int adr, int position)
+{
+    if (adr == PIT_ADR_CATALOG)
+        return 60 - 4 * position;
+    return position < 5 ? 58 - 6 * position : 48 - 4 * position;
+}
+
+static gboolean get_code(const guint8 *q, int adr, char *code, int length)
+{
+    char text[PIT_CATALOG_LENGTH + 1] = "";
+
+    if (!is_valid_with_adr(q, adr))
+        return FALSE;
+    for (int i = 0; i < length; i++)
+        text[i] = (char)('0' + (pit_load_be64(q + 1) >> character_shift(adr, i) &
+                                ((1U << character_bits(adr, i)) - 1)));
+    if (!(adr == PIT_ADR_ISRC ? pit_is_isrc(text) : pit_is_catalog(text)))
+        return FALSE;
+    memcpy(code, text, (gsize)length + 1);
+    return TRUE;
+}
+
+gboolean pit_q_get_catalog(const guint8 *q, char catalog[PIT_CATALOG_LENGTH + 1])
+{
+    return get_code(q, PIT_ADR_CATALOG, catalog, PIT_CATALOG_LENGTH);
+}
+
+gboolean pit_q_get_isrc(const guint8 *q, char isrc[PIT_ISRC_LENGTH + 1])
+{
+    return get_code(q, PIT_ADR_ISRC, isrc, PIT_ISRC_LENGTH);
+}
+
+static void make_code(const PitTrack *track, int lba, int adr, const char *code, guint8 *q)
+{
+    guint64 bits = 0;
+
+    for (int i = 0; code[i]; i++)
+        bits |= (guint64)(code[i] - '0') << character_shift(adr, i);
+    q[0] = (guint8)(track->control << 4 | adr);
+    pit_store_be64(q + 1, bits);
+    q[Q_FRAME] = pit_to_bcd(pit_lba_to_frames(lba) % PIT_SECTORS_PER_SECOND);
+    pit_q_seal(q);
+}
+
+/* A lead-in repeats its session's TOC, three frames to a row. */
+static void make_lead_in(const PitDisc *disc, const PitTrack *first, int lba, guint8 *q)
+{
+    const PitSession *session = &disc->sessions[first->session];
+    const PitTrack *last = pit_disc_track_near(disc, session->lead_out - 1);
+    const int elapsed = lba - (session->start - PIT_SESSION_HEAD_SECTORS);
+    const int tracks = last->number - first->number + 1, row = elapsed / 3 % (tracks + 3);
+    const PitTrack *track = row < tracks ? first + row : row == tracks ? first : last;
+
+    memset(q, 0, PIT_CHANNEL_SIZE);
+    q[0] = (guint8)(track->control << 4 | PIT_ADR_POSITION);
+    q[Q_INDEX] =
+        row < tracks ? pit_to_bcd(track->number) : (guint8)(PIT_POINT_FIRST_TRACK + row - tracks);
+    pit_frames_to_bcd(elapsed, q + Q_RELATIVE);
+    if (row < tracks || q[Q_INDEX] == PIT_POINT_LEAD_OUT) {
+        pit_frames_to_bcd(pit_lba_to_frames(row < tracks ? track->index[1] : session->lead_out),
+                          q + Q_ABSOLUTE);
+    } else {
+        q[Q_ABSOLUTE] = pit_to_bcd(track->number);
+        q[Q_ABSOLUTE + 1] = row == tracks ? session->format : 0;
+    }
+    pit_q_seal(q);
+}
+
+static void make_position(const PitDisc *disc, const PitTrack *track, int lba, guint8 *q)
+{
+    const gboolean lead_out = lba >= track->end;
+
+    if (lba < track->index[0] - PIT_PREGAP_SECTORS) {
+        make_lead_in(disc, track, lba, q);
+        return;
+    }
+    q[0] = (guint8)(track->control << 4 | PIT_ADR_POSITION);
+    q[Q_TRACK] = lead_out ? 0xaa : pit_to_bcd(track->number);
+    q[Q_INDEX] = lead_out ? 1 : pit_to_bcd(pit_track_index_at(track, lba));
+    pit_frames_to_bcd(ABS(lba - (lead_out ? track->end : track->index[1])), q + Q_RELATIVE);
+    q[Q_RELATIVE + 3] = 0;
+    pit_frames_to_bcd(pit_lba_to_frames(lba), q + Q_ABSOLUTE);
+    pit_q_seal(q);
+}
+
+void pit_q_make_position(const PitDisc *disc, int lba, guint8 *q)
+{
+    make_position(disc, pit_disc_track_near(disc, lba), lba, q);
+}
+
+/* Whether a code goes at `lba`. It never takes the place of an index's first frame; it moves
+ * down to the next frame that is free. */
+static gboolean is_code_frame(const PitTrack *track, int lba, int phase)
+{
+    const int length = track->end - track->index[1];
+
+    if (lba <= track->index[1] || lba >= track->end)
+        return FALSE;
+    if (length <= CATALOG_PHASE)
+        phase = length - (phase == ISRC_PHASE ? 1 : 2);
+
+    int slot = lba - (lba - track->index[1] + CODE_PERIOD - phase) % CODE_PERIOD;
+    for (int i = 2; i <= track->last_index; i++)
+        slot += slot == track->index[i];
+    return slot == lba;
+}
+
+void pit_subchannel_generate(const PitDisc *disc, int lba, int count, guint8 *planar)
+{
+    const PitTrack *track = pit_disc_track_near(disc, lba);
+
+    memset(planar, 0, (gsize)count * PIT_SUBCHANNEL_SIZE);
+    for (; count > 0; count--, lba++, planar += PIT_SUBCHANNEL_SIZE) {
+        guint8 *q = planar + PIT_Q_OFFSET;
+
+        if (lba >= track->end)
+            track = pit_disc_track_near(disc, lba);
+        if (lba < track->index[1] && lba >= track->index[0] - PIT_PREGAP_SECTORS)
+            memset(planar, 0xff, PIT_CHANNEL_SIZE);
+
+        if (track->isrc[0] && is_code_frame(track, lba, ISRC_PHASE))
+            make_code(track, lba, PIT_ADR_ISRC, track->isrc, q);
+        else if (disc->catalog[0] && is_code_frame(track, lba, CATALOG_PHASE))
+            make_code(track, lba, PIT_ADR_CATALOG, disc->catalog, q);
+        else
+            make_position(disc, track, lba, q);
+    }
+}

@@ -1,0 +1,56 @@
+#include "check/tally.h"
+
+#include <libdeflate.h>
+
+PitTally *pit_tally_new(gboolean with_checksums)
+{
+    PitTally *tally = g_new0(PitTally, 1);
+
+    tally->ranges = pit_ranges_new();
+    tally->with_checksums = with_checksums;
+    return tally;
+}
+
+void pit_tally_free(PitTally *tally)
+{
+    g_array_unref(tally->ranges);
+    g_free(tally);
+}
+
+void pit_tally_add(PitTally *tally, const PitDisc *disc, const PitSectors *sectors)
+{
+    for (int position = 0; position < disc->n_tracks; position++) {
+        const PitTrack *track = &disc->tracks[position];
+        const PitSectors part = pit_sectors_within(sectors, track->index[0], track->end);
+
+        for (int i = 0; i < part.count; i++) {
+            tally->sectors[part.status[i]]++;
+            if (part.status[i] != PIT_STATUS_GOOD)
+                pit_ranges_add(tally->ranges, part.lba + i, part.status[i]);
+        }
+        tally->seen[position] += part.count;
+        if (tally->with_checksums && part.count > 0)
+            tally->crc32[position] = libdeflate_crc32(tally->crc32[position], part.data,
+                                                      (gsize)part.count * PIT_SECTOR_SIZE);
+    }
+}
+
+int pit_tally_count(const PitTally *tally)
+{
+    int count = 0;
+
+    for (int status = 0; status < PIT_STATUS_COUNT; status++)
+        count += tally->sectors[status];
+    return count;
+}
+
+char *pit_tally_list(const PitTally *tally, PitStatus status)
+{
+    g_autoptr(GArray) chosen = pit_ranges_new();
+
+    for (guint i = 0; i < tally->ranges->len; i++) {
+        if (g_array_index(tally->ranges, PitRange, i).status == status)
+            g_array_append_val(chosen, g_array_index(tally->ranges, PitRange, i));
+    }
+    return chosen->len ? pit_ranges_to_string(chosen) : NULL;
+}

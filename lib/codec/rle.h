@@ -1,0 +1,20 @@
+/* ODI's RUN_LENGTH_ENCODING. */
+#pragma once
+
+#include "base/bits.h"
+#include "base/cpu.h"
+
+#define PIT_RLE_MAX_INPUT 2352
+
+typedef struct {
+    /* Codes `size` bytes, a multiple of 16 from 64 up. Returns the coded size, or 0 if that would
+     * reach `limit`, which is at most `size`. `out` holds `size` bytes and PIT_BITS_PADDING. */
+    gsize (*encode)(const guint8 *in, gsize size, guint8 *out, gsize limit);
+    /* Returns FALSE unless the `in_size` bytes, which PIT_BITS_PADDING more follow, code exactly
+     * `size` bytes. */
+    gboolean (*decode)(const guint8 *in, gsize in_size, guint8 *out, gsize size);
+} PitRleDsp;
+
+void pit_rle_dsp_init(PitRleDsp *dsp, PitCpuLevel level);
+void pit_rle_dsp_init_x86(PitRleDsp *dsp, PitCpuLevel level);
+const PitRleDsp *pit_rle(void);

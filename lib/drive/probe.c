@@ -1,0 +1,170 @@
+#include "drive/probe.h"
+
+#include "base/bytes.h"
+#include "cd/subchannel.h"
+
+enum {
+    /* Few enough for the poorest USB bridge, and a size that none is known to cut short. */
+    SPOT_SECTORS = 8,
+    SPOTS_PER_TRACK = 4,
+    MAX_SPOTS = 12,
+    TRIES = 3,
+};
+
+typedef struct {
+    PitReadCd *reply;
+    gboolean audio;
+    int lba, count;
+    gboolean troubled; /* a read failed for a reason that says nothing about the drive */
+} Spot;
+
+static gboolean read_spot(Spot *spot, PitReplyShape shape)
+{
+    for (int tries = 0; tries < TRIES; tries++) {
+        int whole = 0;
+        const PitMmcResult result =
+            pit_read_cd(spot->reply, shape, spot->audio, spot->lba, spot->count, &whole);
+
+        if (result == PIT_MMC_OK && whole == spot->count)
+            return TRUE;
+        if (result == PIT_MMC_UNSUPPORTED)
+            return FALSE;
+        if (result == PIT_MMC_FLAKY)
+            spot->count = MAX(spot->count / 2, MIN(spot->count, 2));
+        else if (result != PIT_MMC_OK)
+            break;
+        else if (tries + 1 == TRIES)
+            return FALSE;
+    }
+    spot->troubled = TRUE;
+    return FALSE;
+}
+
+/* A drive that sends less than it was asked for packs its sectors closer together. */
+static gboolean read_aligned(Spot *spot, PitReplyShape shape)
+{
+    if (!read_spot(spot, shape))
+        return FALSE;
+    for (int i = 1; i < spot->count && !spot->audio; i++) {
+        if (pit_sector_has_sync(pit_reply_data(spot->reply, shape, i)))
+            return TRUE;
+    }
+    return spot->audio || spot->count == 1;
+}
+
+/* Whether the last reply, taken as `shape`, has Q frames that agree on a lag. */
+static gboolean find_lag(const Spot *spot, PitReplyShape shape, int *lag)
+{
+    int votes[2 * PIT_MAX_SUBCHANNEL_LAG + 1] = { 0 }, best = PIT_MAX_SUBCHANNEL_LAG;
+
+    for (int i = 0; i < spot->count; i++) {
+        guint8 planar[PIT_SUBCHANNEL_SIZE];
+        PitQPosition position;
+
+        pit_reply_get_subchannel(spot->reply, shape, i, planar);
+        if (!pit_q_get_position(planar + PIT_Q_OFFSET, &position))
+            continue;
+        const int vote = position.lba - (spot->lba + i) + PIT_MAX_SUBCHANNEL_LAG;
+        if (vote >= 0 && vote < (int)G_N_ELEMENTS(votes) && ++votes[vote] > votes[best])
+            best = vote;
+    }
+    *lag = best - PIT_MAX_SUBCHANNEL_LAG;
+    /* Read the wrong way, BCD or binary, the address is off by at least 75 sectors. */
+    return votes[best] > 0;
+}
+
+/* Fills in the order and the coding that make the subchannel valid. */
+static gboolean try_subchannel(Spot *spot, PitReplyShape *shape, int *lag)
+{
+    if (!read_spot(spot, *shape))
+        return FALSE;
+    for (int first = 0; first <= shape->c2; first++) {
+        for (int binary = 0; binary <= (shape->subchannel == PIT_DRIVE_SUBCHANNEL_Q); binary++) {
+            shape->subchannel_first = first;
+            shape->binary_q = binary;
+            if (find_lag(spot, *shape, lag))
+                return TRUE;
+        }
+    }
+    return FALSE;
+}
+
+static gboolean edc_is_omitted(Spot *spot)
+{
+    for (int i = 0; i < spot->count; i++) {
+        const guint8 *sector = pit_reply_data(spot->reply, (PitReplyShape){ 0 }, i);
+        const PitSectorKind kind = pit_sector_kind(sector);
+
+        if (!pit_sector_lacks_seal(sector, kind) ||
+            pit_sector_check_edc(sector, kind) != PIT_EDC_BAD)
+            return FALSE;
+    }
+    return TRUE;
+}
+
+static PitAbilities probe_spot(Spot *spot)
+{
+    const PitReplyShape c2_alone = { .c2 = TRUE };
+    PitAbilities found = { 0 };
+
+    if (!read_spot(spot, (PitReplyShape){ 0 }))
+        return found;
+    found.probed = TRUE;
+    found.omits_edc = !spot->audio && edc_is_omitted(spot);
+    for (PitDriveSubchannel kind = PIT_DRIVE_SUBCHANNEL_RAW;
+         kind <= PIT_DRIVE_SUBCHANNEL_Q && !found.for_subchannel.subchannel; kind++) {
+        PitReplyShape both = { TRUE, kind, FALSE, FALSE }, alone = { .subchannel = kind };
+
+        if (try_subchannel(spot, &both, &found.lag)) {
+            found.for_subchannel = found.for_c2 = both;
+            return found;
+        }
+        if (try_subchannel(spot, &alone, &found.lag))
+            found.for_subchannel = alone;
+    }
+    found.for_c2 = read_aligned(spot, c2_alone) ? c2_alone : found.for_subchannel;
+    if (!found.for_subchannel.subchannel)
+        found.for_subchannel = found.for_c2;
+    return found;
+}
+
+/* Moves on to where the seconds are at least 10, since BCD and binary look alike below that. */
+static int telling_address(int lba, int end)
+{
+    const int into_minute = pit_lba_to_frames(lba) % (60 * PIT_SECTORS_PER_SECOND);
+    const int later = lba + MAX(11 * PIT_SECTORS_PER_SECOND - into_minute, 0);
+
+    return later + SPOT_SECTORS <= end ? later : lba;
+}
+
+PitAbilities pit_drive_probe(PitReadCd *reply, const PitDisc *disc, gboolean audio)
+{
+    PitAbilities best = { 0 };
+    int spots = 0;
+
+    for (const PitTrack *track = disc->tracks; track < disc->tracks + disc->n_tracks; track++) {
+        const int length = track->end - track->index[1];
+
+        /* The end of a track may be the next one's pregap, and of another kind. */
+        for (int i = 0; i < SPOTS_PER_TRACK && (track->mode == PIT_TRACK_AUDIO) == audio; i++) {
+            const int start = track->index[1] + length * i / (2 * SPOTS_PER_TRACK);
+            const int lba = telling_address(start, track->index[1] + length / 2);
+            Spot spot = { reply, audio, lba, MIN(SPOT_SECTORS, track->end - lba), FALSE };
+            const PitAbilities found = probe_spot(&spot);
+
+            if (found.probed && !spot.troubled)
+                return found;
+            best = found.probed ? found : best;
+            if (++spots == MAX_SPOTS)
+                return best;
+        }
+    }
+    return best;
+}
+
+const char *pit_abilities_subchannel_name(const PitAbilities *abilities)
+{
+    static const char *const names[] = { "none", "raw", "q" };
+
+    return names[abilities->for_subchannel.subchannel];
+}

@@ -1,0 +1,15 @@
+/* A drive as a PitReader. */
+#pragma once
+
+#include "cd/reader.h"
+#include "drive/options.h"
+
+/* Whether `path` is a device, and so a drive or nothing that we can read. */
+gboolean pit_is_device(const char *path);
+
+/* A NULL `path` takes the first drive that holds a disc. */
+PitReader *pit_drive_open(const char *path, const PitDriveOptions *options, GError **error);
+
+/* Promises that only these sectors, an array of PitRange, will be asked for, so that the drive
+ * reads ahead to no others. Call it before the first read. */
+void pit_drive_restrict(PitReader *reader, const GArray *ranges);

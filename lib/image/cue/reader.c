@@ -1,0 +1,130 @@
+#include "image/cue/reader.h"
+
+#include "base/error.h"
+#include "image/cue/layout.h"
+#include "image/locate.h"
+#include "image/sheet_text.h"
+
+/* Files that came from a drive start with the four-byte header of its reply. */
+#define CD_TEXT_HEADER_SIZE 4
+
+typedef struct {
+    const PitImageFile *file;
+    const char *code_page;
+    const PitCueSheet *sheet;
+    PitReader *reader;
+} Opening;
+
+static void clear_data(gpointer data)
+{
+    g_clear_pointer(&((PitCueData *)data)->source, pit_source_unref);
+}
+
+static gboolean open_data(const Opening *opening, const PitCueFile *named, PitCueData *data,
+                          GError **error)
+{
+    const PitFileName name = { named->name, opening->code_page, opening->sheet->files->len == 1,
+                               FALSE };
+    g_autofree char *path = pit_locate(opening->file, &name, opening->reader, error);
+
+    if (path && named->type == PIT_CUE_SOUND)
+        return PIT_FAIL(error, UNSUPPORTED, "only BINARY and MOTOROLA files are supported");
+    data->source = path ? pit_source_open(path, error) : NULL;
+    return data->source != NULL;
+}
+
+static gboolean read_cd_text_file(const Opening *opening, GError **error)
+{
+    const PitFileName name = { opening->sheet->cd_text_file, opening->code_page, FALSE, FALSE };
+    g_autofree char *path = pit_locate(opening->file, &name, opening->reader, error);
+    g_autoptr(PitSource) source = path ? pit_source_open(path, error) : NULL;
+    guint8 packs[PIT_MAX_PACKS * PIT_PACK_SIZE];
+    gsize damaged = 0;
+
+    if (!source)
+        return FALSE;
+    const gsize count = source->size / PIT_PACK_SIZE, extra = source->size % PIT_PACK_SIZE;
+    const gsize header = extra >= CD_TEXT_HEADER_SIZE ? CD_TEXT_HEADER_SIZE : 0;
+    if (count > PIT_MAX_PACKS || extra - header > 1)
+        return PIT_FAIL(error, CORRUPT, "%s does not consist of CD-Text packs", source->name);
+    if (!pit_source_read(source, header, packs, count * PIT_PACK_SIZE, error))
+        return FALSE;
+    opening->reader->disc->cd_text = pit_cd_text_collect(packs, count, &damaged);
+    if (damaged)
+        pit_reader_warn(opening->reader, "%zu packs of %s are damaged and are left out", damaged,
+                        source->name);
+    return TRUE;
+}
+
+/* A disc is worth opening even where its text is lost. */
+static void add_cd_text(const Opening *opening)
+{
+    PitDisc *disc = opening->reader->disc;
+    g_autoptr(GError) error = NULL;
+
+    if (opening->sheet->cd_text_file && !read_cd_text_file(opening, &error))
+        pit_reader_warn(opening->reader, "CDTEXTFILE: %s", error->message);
+    g_clear_error(&error);
+    if (!disc->cd_text && !pit_cd_text_encode(opening->sheet->text, disc, &error))
+        pit_reader_warn(opening->reader, "titles and names are not kept: %s", error->message);
+}
+
+static void warn_of_missing_gap(const PitReader *reader)
+{
+    for (int i = 1; i < reader->disc->n_tracks; i++) {
+        const PitTrack *track = &reader->disc->tracks[i];
+
+        if (track->mode == PIT_TRACK_AUDIO && track[-1].mode != PIT_TRACK_AUDIO &&
+            track->session == track[-1].session && track->index[0] == track->index[1])
+            pit_reader_warn(reader,
+                            "track %d has no pregap, though one always parts audio from data; "
+                            "if the sheet left it out, the audio starts early",
+                            track->number);
+    }
+}
+
+static gboolean build(const Opening *opening, GError **error)
+{
+    const GArray *files = opening->sheet->files;
+    g_autoptr(GArray) data = g_array_new(FALSE, TRUE, sizeof(PitCueData));
+
+    g_array_set_clear_func(g_array_set_size(data, files->len), clear_data);
+    for (guint i = 0; i < files->len; i++) {
+        const PitCueFile *named = &g_array_index(files, PitCueFile, i);
+
+        if (!open_data(opening, named, &g_array_index(data, PitCueData, i), error)) {
+            g_prefix_error(error, "line %d: ", named->line);
+            return FALSE;
+        }
+    }
+    g_strlcpy(opening->reader->disc->catalog, opening->sheet->catalog, PIT_CATALOG_LENGTH + 1);
+    return pit_cue_lay_out(opening->sheet, &g_array_index(data, PitCueData, 0),
+                           opening->file->options, (PitFragmentReader *)opening->reader, error);
+}
+
+gboolean pit_cue_recognise(const guint8 *head, gsize size)
+{
+    return pit_sheet_text_matches(head, size, "^[ \t]*(FILE[ \t\"]|TRACK[ \t]+[0-9])");
+}
+
+PitReader *pit_cue_open(const PitImageFile *file, GError **error)
+{
+    PitFragmentReader *image = pit_fragment_reader_new("cue", file->path);
+    g_autoptr(PitReader) reader = &image->reader;
+    g_auto(PitSheetText) text = { 0 };
+
+    if (!pit_sheet_text_read(&text, file, reader, error))
+        return NULL;
+
+    g_autoptr(PitCueSheet) sheet = pit_cue_sheet_parse(text.lines, reader, error);
+    const Opening opening = { file, text.code_page, sheet, reader };
+    if (!sheet || !build(&opening, error)) {
+        g_prefix_error(error, "%s: ", reader->name);
+        return NULL;
+    }
+    if (!pit_fragment_reader_finish(image, error))
+        return NULL;
+    add_cd_text(&opening);
+    warn_of_missing_gap(reader);
+    return g_steal_pointer(&reader);
+}

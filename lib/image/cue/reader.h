@@ -1,0 +1,6 @@
+#pragma once
+
+#include "image/formats.h"
+
+gboolean pit_cue_recognise(const guint8 *head, gsize size);
+PitReader *pit_cue_open(const PitImageFile *file, GError **error);

@@ -1,0 +1,62 @@
+/* A CUE sheet as it was written, before any file is opened. Times are in frames. */
+#pragma once
+
+#include "cd/cd_text.h"
+#include "image/fragments.h"
+
+#define CUE_UNSET (-1)
+
+typedef struct {
+    const char *name;
+    PitTrackMode mode;
+    PitStorage storage;
+    PitSubchannelStorage subchannel;
+    guint8 session_format;
+} PitCueTrackType;
+
+typedef enum {
+    PIT_CUE_BINARY,
+    PIT_CUE_MOTOROLA,
+    PIT_CUE_SOUND,
+} PitCueFileType;
+
+typedef struct {
+    char *name;
+    PitCueFileType type;
+    int line;
+} PitCueFile;
+
+/* An INDEX line. */
+typedef struct {
+    int track, file; /* positions in the sheet */
+    int number, time, line;
+} PitCueIndex;
+
+typedef struct {
+    const PitCueTrackType *type;
+    int number, session, line;
+    guint8 flags;
+    int pregap, postgap;
+    char isrc[PIT_ISRC_LENGTH + 1];
+} PitCueTrack;
+
+/* What REM lines say of the gap after a session, or CUE_UNSET. */
+typedef struct {
+    int lead_out, lead_in, pregap;
+} PitCueSessionGap;
+
+typedef struct {
+    GArray *files, *indexes;
+    int n_tracks;
+    PitCueTrack tracks[PIT_MAX_TRACKS];
+    PitCueSessionGap gaps[PIT_MAX_TRACKS];
+    char catalog[PIT_CATALOG_LENGTH + 1];
+    PitCdText *text;
+    char *cd_text_file;
+} PitCueSheet;
+
+/* Warnings go to `reader`. Errors start with "line N: ". */
+PitCueSheet *pit_cue_sheet_parse(char *const *lines, const PitReader *reader, GError **error);
+void pit_cue_sheet_free(PitCueSheet *sheet);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(PitCueSheet, pit_cue_sheet_free)

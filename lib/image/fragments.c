@@ -1,0 +1,247 @@
+#include "image/fragments.h"
+
+#include "base/bytes.h"
+#include "base/error.h"
+#include "cd/scan.h"
+#include "cd/sector.h"
+#include "cd/subchannel.h"
+
+#define Q_STORAGE_SIZE 16
+
+/* The sectors of one batch that lie in one fragment. */
+typedef struct {
+    const PitFragment *fragment;
+    PitSectors sectors;
+    guint64 offset;
+    gsize size, present; /* in the source: what they take, and how much of that exists */
+} Piece;
+
+gsize pit_storage_size(PitStorage storage)
+{
+    static const gsize sizes[PIT_STORED_LOST + 1] = { PIT_SECTOR_SIZE, PIT_USER_DATA_SIZE,
+                                                      PIT_MODE2_SIZE, PIT_USER_DATA_SIZE,
+                                                      PIT_FORM2_DATA_SIZE };
+
+    return sizes[storage];
+}
+
+gsize pit_fragment_stride(const PitFragment *fragment)
+{
+    static const gsize sizes[] = { 0, PIT_SUBCHANNEL_SIZE, PIT_SUBCHANNEL_SIZE, Q_STORAGE_SIZE };
+
+    return fragment->source ? pit_storage_size(fragment->storage) + sizes[fragment->subchannel] : 0;
+}
+
+static gboolean reads_in_place(const PitFragment *fragment)
+{
+    return fragment->storage == PIT_STORED_RAW && fragment->subchannel == PIT_SUBCHANNEL_NONE;
+}
+
+/* Start with a zeroed `piece`. */
+static gboolean next_piece(const PitFragmentReader *image, const PitSectors *sectors, Piece *piece)
+{
+    const int lba = piece->fragment ? piece->sectors.lba + piece->sectors.count : sectors->lba;
+    const int end = sectors->lba + sectors->count;
+    const PitFragment *fragment =
+        piece->fragment ? piece->fragment : &g_array_index(image->fragments, PitFragment, 0);
+
+    if (lba == end)
+        return FALSE;
+    while (lba >= fragment->lba + fragment->count)
+        fragment++;
+
+    const gsize stride = pit_fragment_stride(fragment);
+    const guint64 file_size = fragment->source ? fragment->source->size : 0;
+    piece->fragment = fragment;
+    piece->sectors =
+        pit_sectors_slice(sectors, lba, MIN(end, fragment->lba + fragment->count) - lba);
+    piece->offset = fragment->offset + (guint64)(lba - fragment->lba) * stride;
+    piece->size = (gsize)piece->sectors.count * stride;
+    piece->present = piece->offset < file_size ? MIN(piece->size, file_size - piece->offset) : 0;
+    return TRUE;
+}
+
+static gboolean load(PitReader *reader, const PitSectors *sectors, GByteArray *packed,
+                     GError **error)
+{
+    for (Piece piece = { 0 }; next_piece((PitFragmentReader *)reader, sectors, &piece);) {
+        guint8 *into = piece.sectors.data[0];
+
+        if (piece.size == 0)
+            continue;
+        if (!reads_in_place(piece.fragment)) {
+            g_byte_array_set_size(packed, packed->len + (guint)piece.size);
+            into = packed->data + packed->len - piece.size;
+        }
+        if (!pit_source_read(piece.fragment->source, piece.offset, into, piece.present, error))
+            return FALSE;
+        memset(into + piece.present, 0, piece.size - piece.present);
+    }
+    return TRUE;
+}
+
+static void rebuild_sector(const PitFragment *fragment, const guint8 *in, int lba, guint8 *sector)
+{
+    static const PitSectorKind kinds[] = { [PIT_STORED_MODE1] = PIT_SECTOR_MODE1,
+                                           [PIT_STORED_FORM1] = PIT_SECTOR_FORM1,
+                                           [PIT_STORED_FORM2] = PIT_SECTOR_FORM2 };
+    const gsize size = pit_storage_size(fragment->storage);
+
+    if (fragment->storage == PIT_STORED_RAW) {
+        memcpy(sector, in, size);
+    } else if (fragment->storage == PIT_STORED_MODE2) {
+        pit_sector_frame(sector, lba, PIT_SECTOR_FORM1);
+        memcpy(sector + PIT_HEADER_END, in, size);
+    } else {
+        const PitSectorKind kind = kinds[fragment->storage];
+
+        pit_sector_frame(sector, lba, kind);
+        if (kind != PIT_SECTOR_MODE1)
+            pit_sector_invent_subheader(sector, kind);
+        memcpy(sector + pit_sector_user_data_offset(kind), in, size);
+        pit_sector_seal(sector, kind);
+    }
+}
+
+static void unpack_subchannel(PitSubchannelStorage storage, const guint8 *in, guint8 *planar)
+{
+    if (storage == PIT_SUBCHANNEL_INTERLEAVED)
+        pit_subchannel_deinterleave(in, planar);
+    else if (storage == PIT_SUBCHANNEL_PLANAR)
+        memcpy(planar, in, PIT_SUBCHANNEL_SIZE);
+    else if (storage == PIT_SUBCHANNEL_Q)
+        memcpy(planar + PIT_Q_OFFSET, in, PIT_CHANNEL_SIZE);
+}
+
+static void swap_samples(guint8 *sector)
+{
+    for (int i = 0; i < PIT_SECTOR_SIZE; i += 2)
+        pit_store_le16(sector + i, pit_load_be16(sector + i));
+}
+
+static void unpack_piece(const PitDisc *disc, const Piece *piece, const guint8 *in)
+{
+    const PitFragment *fragment = piece->fragment;
+    const PitSectors *sectors = &piece->sectors;
+    const gsize stride = pit_fragment_stride(fragment);
+
+    if (fragment->storage == PIT_STORED_LOST) {
+        pit_sectors_set_unreadable(sectors);
+        return;
+    }
+    pit_subchannel_generate(disc, sectors->lba, sectors->count, sectors->subchannel[0]);
+    memset(sectors->status,
+           fragment->storage == PIT_STORED_RAW ? PIT_STATUS_GOOD : PIT_STATUS_GENERATED,
+           (gsize)sectors->count);
+    for (int i = 0; i < sectors->count; i++) {
+        if (fragment->storage == PIT_STORED_GAP) {
+            pit_sector_make_empty(sectors->data[i], sectors->lba + i, fragment->mode);
+        } else if (!reads_in_place(fragment)) {
+            rebuild_sector(fragment, in, sectors->lba + i, sectors->data[i]);
+            unpack_subchannel(fragment->subchannel, in + pit_storage_size(fragment->storage),
+                              sectors->subchannel[i]);
+            in += stride;
+        }
+        if (fragment->big_endian)
+            swap_samples(sectors->data[i]);
+        if (fragment->scrambled && pit_sector_has_sync(sectors->data[i]))
+            pit_sector_scramble(sectors->data[i]);
+    }
+    if (piece->present < piece->size)
+        sectors->status[sectors->count - 1] = (guint8)fragment->partial_status;
+}
+
+static gboolean unpack(const PitReader *reader, const PitSectors *sectors, const GByteArray *packed,
+                       G_GNUC_UNUSED GError **error)
+{
+    gsize used = 0;
+
+    for (Piece piece = { 0 }; next_piece((const PitFragmentReader *)reader, sectors, &piece);) {
+        const gsize size = reads_in_place(piece.fragment) ? 0 : piece.size;
+
+        unpack_piece(reader->disc, &piece, size ? packed->data + used : piece.sectors.data[0]);
+        used += size;
+    }
+    return TRUE;
+}
+
+static void clear_fragment(gpointer data)
+{
+    g_clear_pointer(&((PitFragment *)data)->source, pit_source_unref);
+}
+
+static void finalize(PitReader *reader)
+{
+    g_array_unref(((PitFragmentReader *)reader)->fragments);
+}
+
+PitFragmentReader *pit_fragment_reader_new(const char *format, const char *path)
+{
+    static const PitReaderClass klass = { load, unpack, finalize };
+    PitFragmentReader *image = pit_reader_new(sizeof *image, &klass, format, path);
+
+    image->reader.disc = pit_disc_new();
+    image->fragments = g_array_new(FALSE, FALSE, sizeof(PitFragment));
+    g_array_set_clear_func(image->fragments, clear_fragment);
+    return image;
+}
+
+void pit_fragment_reader_add(PitFragmentReader *image, const PitFragment *fragment)
+{
+    if (fragment->count <= 0)
+        return;
+    g_array_append_vals(image->fragments, fragment, 1);
+    if (fragment->source) {
+        pit_source_ref(fragment->source);
+        image->reader.unpacks_slowly |=
+            !reads_in_place(fragment) || fragment->big_endian || fragment->scrambled;
+    }
+}
+
+static gboolean check_coverage(const PitFragmentReader *image, GError **error)
+{
+    int lba = 0;
+
+    for (guint i = 0; i < image->fragments->len; i++) {
+        const PitFragment *fragment = &g_array_index(image->fragments, PitFragment, i);
+
+        if (pit_disc_next_held(image->reader.disc, &lba) == 0 || fragment->lba > lba)
+            break;
+        lba = MAX(lba, fragment->lba + fragment->count);
+    }
+    return pit_disc_next_held(image->reader.disc, &lba) == 0 ||
+           PIT_FAIL(error, CORRUPT, "nothing says where the data of LBA %d is", lba);
+}
+
+/* Generated frames would only repeat what the disc says already, so they count as missing. */
+static gboolean read_stored_subchannel(gpointer data, int lba, int count, guint8 *planar,
+                                       GError **error)
+{
+    PitFragmentReader *image = data;
+    g_autoptr(GByteArray) block = g_byte_array_sized_new((guint)count * PIT_RECORD_SIZE);
+    const PitSectors sectors = pit_sectors_in_block(block->data, lba, count);
+
+    if (!pit_reader_read_sectors(&image->reader, &sectors, error))
+        return FALSE;
+    for (Piece piece = { 0 }; next_piece(image, &sectors, &piece);) {
+        if (piece.fragment->subchannel == PIT_SUBCHANNEL_NONE)
+            memset(piece.sectors.subchannel, 0, (gsize)piece.sectors.count * PIT_SUBCHANNEL_SIZE);
+    }
+    memcpy(planar, sectors.subchannel, (gsize)count * PIT_SUBCHANNEL_SIZE);
+    return TRUE;
+}
+
+gboolean pit_fragment_reader_finish(PitFragmentReader *image, GError **error)
+{
+    PitReader *reader = &image->reader;
+    gboolean has_subchannel = FALSE;
+
+    if (!pit_disc_finish(reader->disc, error) || !check_coverage(image, error)) {
+        g_prefix_error(error, "%s: ", reader->name);
+        return FALSE;
+    }
+    for (guint i = 0; i < image->fragments->len; i++)
+        has_subchannel |=
+            g_array_index(image->fragments, PitFragment, i).subchannel != PIT_SUBCHANNEL_NONE;
+    return !has_subchannel || pit_disc_scan(reader->disc, read_stored_subchannel, image, error);
+}

@@ -1,0 +1,50 @@
+/* A reader for the formats that keep plain sectors in files. A format's own code only fills in
+ * the disc and says where each run of sectors lies. */
+#pragma once
+
+#include "base/source.h"
+#include "cd/reader.h"
+
+typedef enum {
+    PIT_STORED_RAW,
+    PIT_STORED_MODE1, /* user data alone */
+    PIT_STORED_MODE2, /* all but the sync and header */
+    PIT_STORED_FORM1, /* user data alone */
+    PIT_STORED_FORM2, /* user data alone */
+    PIT_STORED_GAP,   /* nothing: it is empty */
+    PIT_STORED_LOST,  /* nothing: it is unreadable */
+} PitStorage;
+
+typedef enum {
+    PIT_SUBCHANNEL_NONE,
+    PIT_SUBCHANNEL_INTERLEAVED,
+    PIT_SUBCHANNEL_PLANAR,
+    PIT_SUBCHANNEL_Q, /* 16 bytes */
+} PitSubchannelStorage;
+
+typedef struct {
+    int lba, count;
+    PitTrackMode mode;
+    PitStorage storage;
+    PitSubchannelStorage subchannel; /* follows each sector */
+    gboolean big_endian, scrambled;
+    PitSource *source;
+    guint64 offset;
+    /* For a last sector that the source ends in the middle of. */
+    PitStatus partial_status;
+} PitFragment;
+
+typedef struct {
+    PitReader reader;
+    GArray *fragments;
+} PitFragmentReader;
+
+gsize pit_storage_size(PitStorage storage);
+gsize pit_fragment_stride(const PitFragment *fragment);
+
+/* Comes with an empty disc. */
+PitFragmentReader *pit_fragment_reader_new(const char *format, const char *path);
+/* Fragments go in by rising address, and in the end cover all tracks. */
+void pit_fragment_reader_add(PitFragmentReader *image, const PitFragment *fragment);
+/* Finishes the disc, and completes it from the subchannel where that is stored. */
+gboolean pit_fragment_reader_finish(PitFragmentReader *image, GError **error);

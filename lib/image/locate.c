@@ -1,0 +1,156 @@
+#include "image/locate.h"
+
+#include <string.h>
+
+#include "base/error.h"
+
+static const char *const audio_extensions[] = { ".wav", ".flac", ".aiff", ".aif",
+                                                ".ogg", ".mp3",  ".ape",  ".wv" };
+
+static const char *extension_of(const char *path)
+{
+    const char *dot = strrchr(path, '.'), *slash = strrchr(path, '/');
+
+    return dot && dot > (slash ? slash + 1 : path) ? dot : path + strlen(path);
+}
+
+char *pit_path_stem(const char *path)
+{
+    return g_strndup(path, (gsize)(extension_of(path) - path));
+}
+
+/* Also evens out accents that macOS stores decomposed. */
+static char *fold(const char *name)
+{
+    if (!g_utf8_validate(name, -1, NULL))
+        return g_ascii_strdown(name, -1);
+
+    g_autofree char *folded = g_utf8_casefold(name, -1);
+    return g_utf8_normalize(folded, -1, G_NORMALIZE_DEFAULT);
+}
+
+/* The exact name, else the only one that differs in case. NULL without an error if none does. */
+static char *find_entry(const char *folder, const char *name, GError **error)
+{
+    g_autofree char *found = g_build_filename(folder, name, NULL);
+
+    if (g_file_test(found, G_FILE_TEST_EXISTS))
+        return g_steal_pointer(&found);
+
+    g_autoptr(GDir) listing = g_dir_open(folder, 0, NULL);
+    g_autofree char *wanted = fold(name), *match = NULL;
+    for (const char *entry; listing && (entry = g_dir_read_name(listing));) {
+        g_autofree char *folded = fold(entry);
+
+        if (strcmp(folded, wanted) != 0)
+            continue;
+        if (match) {
+            g_set_error(error, PIT_ERROR, PIT_ERROR_NOT_FOUND,
+                        "\"%s\" could be \"%s\" or \"%s\"; rename one of them", name, match, entry);
+            return NULL;
+        }
+        match = g_strdup(entry);
+    }
+    return match ? g_build_filename(folder, match, NULL) : NULL;
+}
+
+static char *find_path(const char *folder, const char *relative, GError **error)
+{
+    g_auto(GStrv) parts = g_strsplit(relative, "/", -1);
+    char *path = g_strdup(relative[0] == '/' ? "/" : folder);
+
+    for (char **part = parts; *part && path; part++) {
+        g_autofree char *parent = path;
+
+        path = **part && strcmp(*part, ".") != 0 ? find_entry(parent, *part, error)
+                                                 : g_steal_pointer(&parent);
+    }
+    if (path && g_file_test(path, G_FILE_TEST_IS_DIR))
+        g_clear_pointer(&path, g_free);
+    return path;
+}
+
+static gboolean leaves_folder(const char *name)
+{
+    g_auto(GStrv) parts = g_strsplit(name, "/", -1);
+
+    return name[0] == '/' || g_strv_contains((const char *const *)parts, "..");
+}
+
+static void add_variants(GPtrArray *names, const char *name)
+{
+    g_autofree char *stem = pit_path_stem(name);
+    gboolean is_audio = FALSE;
+
+    g_ptr_array_add(names, g_strdup(name));
+    g_ptr_array_add(names, g_strconcat(name, ".ecm", NULL));
+    for (gsize i = 0; i < G_N_ELEMENTS(audio_extensions); i++)
+        is_audio |= g_ascii_strcasecmp(extension_of(name), audio_extensions[i]) == 0;
+    for (gsize i = 0; is_audio && i < G_N_ELEMENTS(audio_extensions); i++)
+        g_ptr_array_add(names, g_strconcat(stem, audio_extensions[i], NULL));
+}
+
+/* The names to try, the likeliest first. */
+static GPtrArray *list_candidates(const PitImageFile *sheet, const PitFileName *wanted,
+                                  const char *name)
+{
+    GPtrArray *names = g_ptr_array_new_with_free_func(g_free);
+    g_autofree char *base = g_path_get_basename(name);
+    const gboolean has_drive = g_ascii_isalpha(base[0]) && base[1] == ':';
+
+    if (sheet->options->outside_files || !leaves_folder(name))
+        add_variants(names, name);
+    add_variants(names, has_drive ? base + 2 : base);
+    if (wanted->code_page) {
+        g_autofree char *raw = g_convert(base, -1, wanted->code_page, "UTF-8", NULL, NULL, NULL);
+
+        if (raw && !strchr(raw, '/'))
+            add_variants(names, raw);
+    }
+    if (wanted->try_sheet_stem) {
+        g_autofree char *sheet_name = g_path_get_basename(sheet->path);
+        g_autofree char *stem = pit_path_stem(sheet_name);
+        g_autofree char *renamed = g_strconcat(stem, extension_of(base), NULL);
+
+        if (strcmp(renamed, sheet_name) != 0)
+            add_variants(names, renamed);
+    }
+    return names;
+}
+
+char *pit_locate(const PitImageFile *sheet, const PitFileName *wanted, PitReader *reader,
+                 GError **error)
+{
+    g_autofree char *folder = g_path_get_dirname(sheet->path);
+    g_autofree char *name = g_strdelimit(g_strdup(wanted->name), wanted->implied ? "/" : "\\", '/');
+    g_autoptr(GPtrArray) candidates = list_candidates(sheet, wanted, name);
+    g_autofree char *exact = g_build_filename(folder, name, NULL);
+
+    for (guint i = 0; i < candidates->len; i++) {
+        GError *ambiguity = NULL;
+        char *path = find_path(folder, candidates->pdata[i], &ambiguity);
+
+        if (ambiguity) {
+            g_propagate_error(error, ambiguity);
+            return NULL;
+        }
+        if (!path)
+            continue;
+        if (!wanted->implied && (i > 0 || !g_file_test(exact, G_FILE_TEST_EXISTS) ||
+                                 (leaves_folder(name) && !sheet->options->outside_files))) {
+            g_autofree char *shown = g_filename_display_basename(path);
+
+            pit_reader_warn(reader, "using \"%s\" for \"%s\"", shown, wanted->name);
+        }
+        g_ptr_array_add(reader->paths, g_strdup(path));
+        return path;
+    }
+    if (leaves_folder(name) && !sheet->options->outside_files)
+        g_set_error(error, PIT_ERROR, PIT_ERROR_PERMISSION,
+                    "\"%s\" is outside the sheet's folder; the outside-files option allows that",
+                    wanted->name);
+    else
+        g_set_error(error, PIT_ERROR, PIT_ERROR_NOT_FOUND, "cannot find \"%s\" in %s", wanted->name,
+                    folder);
+    return NULL;
+}

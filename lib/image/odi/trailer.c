@@ -1,0 +1,167 @@
+#include "image/odi/trailer.h"
+
+#include "base/bytes.h"
+#include "base/error.h"
+#include "cd/edc.h"
+#include "cd/sectors.h"
+
+#define MAGIC "PITLAND"
+
+enum {
+    VERSION = 1,
+    HEAD_VERSION = 8,
+    HEAD_LENGTH = 12,
+    HEAD_SIZE = 16,
+    CHUNK_HEAD_SIZE = 8,
+    CHECKSUM_SIZE = 4,
+    RANGE_SIZE = 9,
+    MAX_SIZE = 16 << 20,
+};
+
+static void append_le32(GByteArray *bytes, guint32 value)
+{
+    guint8 stored[4];
+
+    pit_store_le32(stored, value);
+    g_byte_array_append(bytes, stored, sizeof stored);
+}
+
+static void append_chunk(GByteArray *trailer, const char *id, const GByteArray *body)
+{
+    g_byte_array_append(trailer, (const guint8 *)id, 4);
+    append_le32(trailer, body->len);
+    g_byte_array_append(trailer, body->data, body->len);
+}
+
+static void append_ranges(GByteArray *trailer, const GArray *ranges)
+{
+    g_autoptr(GByteArray) body = g_byte_array_new();
+
+    for (guint i = 0; i < ranges->len; i++) {
+        const PitRange *range = &g_array_index(ranges, PitRange, i);
+
+        append_le32(body, (guint32)range->lba);
+        append_le32(body, (guint32)range->count);
+        g_byte_array_append(body, &(guint8){ (guint8)range->status }, 1);
+    }
+    append_chunk(trailer, "STAT", body);
+}
+
+static void append_origin(GByteArray *trailer, const PitOrigin *origin)
+{
+    const char *const texts[] = { origin->drive, origin->correction_source, origin->subchannel };
+    g_autoptr(GByteArray) body = g_byte_array_new();
+
+    append_le32(body, (guint32)origin->read_correction);
+    for (gsize i = 0; i < G_N_ELEMENTS(texts); i++)
+        g_byte_array_append(body, (const guint8 *)texts[i], (guint)strlen(texts[i]) + 1);
+    append_chunk(trailer, "ORIG", body);
+}
+
+GBytes *pit_odi_trailer_build(const GArray *ranges, const PitOrigin *origin)
+{
+    if (ranges->len == 0 && !origin->drive[0])
+        return NULL;
+
+    GByteArray *trailer = g_byte_array_new();
+    g_byte_array_append(trailer, (const guint8 *)MAGIC, sizeof MAGIC);
+    append_le32(trailer, VERSION);
+    append_le32(trailer, 0);
+    if (ranges->len)
+        append_ranges(trailer, ranges);
+    if (origin->drive[0])
+        append_origin(trailer, origin);
+    pit_store_le32(trailer->data + HEAD_LENGTH, trailer->len + CHECKSUM_SIZE);
+    append_le32(trailer, pit_edc(trailer->data, trailer->len));
+    return g_byte_array_free_to_bytes(trailer);
+}
+
+static gboolean parse_ranges(const guint8 *body, gsize size, GArray *ranges)
+{
+    for (int lowest = PIT_FIRST_LBA; size >= RANGE_SIZE; body += RANGE_SIZE, size -= RANGE_SIZE) {
+        const PitRange range = { (gint32)pit_load_le32(body), (gint32)pit_load_le32(body + 4),
+                                 body[8] };
+
+        if (range.lba < lowest || range.lba > 2 * PIT_LBA_LIMIT || range.count < 1 ||
+            range.count > 2 * PIT_LBA_LIMIT || body[8] >= PIT_STATUS_COUNT)
+            return FALSE;
+        g_array_append_val(ranges, range);
+        lowest = range.lba + range.count;
+    }
+    return size == 0;
+}
+
+static gboolean parse_text(const guint8 **at, const guint8 *end, char *text, gsize room)
+{
+    const guint8 *nul = memchr(*at, 0, (gsize)(end - *at));
+
+    if (!nul || (gsize)(nul - *at) >= room || !g_utf8_validate((const char *)*at, -1, NULL))
+        return FALSE;
+    g_strlcpy(text, (const char *)*at, room);
+    *at = nul + 1;
+    return TRUE;
+}
+
+static gboolean parse_origin(const guint8 *body, gsize size, PitOrigin *origin)
+{
+    if (size < 4)
+        return FALSE;
+
+    const guint8 *at = body + 4, *end = body + size;
+    origin->read_correction = (gint32)pit_load_le32(body);
+    return parse_text(&at, end, origin->drive, sizeof origin->drive) &&
+           parse_text(&at, end, origin->correction_source, sizeof origin->correction_source) &&
+           parse_text(&at, end, origin->subchannel, sizeof origin->subchannel);
+}
+
+/* Chunks that a later release added are passed over. */
+static gboolean parse_chunks(const guint8 *chunk, gsize left, GArray *ranges, PitOrigin *origin)
+{
+    while (left >= CHUNK_HEAD_SIZE) {
+        const gsize size = pit_load_le32(chunk + 4);
+        const guint8 *body = chunk + CHUNK_HEAD_SIZE;
+
+        if (size > left - CHUNK_HEAD_SIZE ||
+            (memcmp(chunk, "STAT", 4) == 0 && (ranges->len || !parse_ranges(body, size, ranges))) ||
+            (memcmp(chunk, "ORIG", 4) == 0 && !parse_origin(body, size, origin)))
+            return FALSE;
+        chunk = body + size;
+        left -= CHUNK_HEAD_SIZE + size;
+    }
+    return left == 0;
+}
+
+gboolean pit_odi_trailer_read(PitSource *source, guint64 offset, GArray *ranges, PitOrigin *origin,
+                              GError **error)
+{
+    const gsize present = offset < source->size ? MIN(source->size - offset, sizeof MAGIC) : 0;
+    g_autoptr(GByteArray) bytes = g_byte_array_new();
+    guint8 head[HEAD_SIZE];
+
+    if (present == 0)
+        return TRUE;
+    if (!pit_source_read(source, offset, head, present, error))
+        return FALSE;
+    if (memcmp(head, MAGIC, present) != 0)
+        return TRUE;
+    if (!pit_source_read(source, offset, head, sizeof head, error))
+        return FALSE;
+
+    const guint32 version = pit_load_le32(head + HEAD_VERSION);
+    const guint32 size = pit_load_le32(head + HEAD_LENGTH);
+    if (version != VERSION)
+        return PIT_FAIL(error, UNSUPPORTED,
+                        "%s: the trailer at byte %" G_GUINT64_FORMAT " has the unknown version %u",
+                        source->name, offset, version);
+    if (size >= HEAD_SIZE + CHECKSUM_SIZE && size <= MAX_SIZE) {
+        const gsize covered = size - CHECKSUM_SIZE;
+
+        if (!pit_source_read(source, offset, g_byte_array_set_size(bytes, size)->data, size, error))
+            return FALSE;
+        if (pit_load_le32(bytes->data + covered) == pit_edc(bytes->data, covered) &&
+            parse_chunks(bytes->data + HEAD_SIZE, covered - HEAD_SIZE, ranges, origin))
+            return TRUE;
+    }
+    return PIT_FAIL(error, CORRUPT, "%s: the trailer at byte %" G_GUINT64_FORMAT " is corrupt",
+                    source->name, offset);
+}

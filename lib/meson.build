@@ -1,0 +1,113 @@
+public_include = include_directories('include')
+internal_includes = [include_directories('.'), public_include, config_include]
+
+core_sources = files(
+  'base/cpu.c',
+  'base/error.c',
+  'base/file.c',
+  'base/pool.c',
+  'base/recycler.c',
+  'base/source.c',
+  'base/text.c',
+  'cd/cd_text.c',
+  'cd/disc.c',
+  'cd/disc_json.c',
+  'cd/ecc.c',
+  'cd/edc.c',
+  'cd/playlist.c',
+  'cd/read_ahead.c',
+  'cd/reader.c',
+  'cd/repair.c',
+  'cd/scan.c',
+  'cd/sector.c',
+  'cd/sectors.c',
+  'cd/subchannel.c',
+  'cd/toc.c',
+  'check/tally.c',
+  'check/user_data.c',
+  'codec/lossless.c',
+  'codec/rle.c',
+  'image/cue/layout.c',
+  'image/cue/reader.c',
+  'image/cue/sheet.c',
+  'image/formats.c',
+  'image/fragments.c',
+  'image/locate.c',
+  'image/odi/audio_disc.c',
+  'image/odi/block.c',
+  'image/odi/frame.c',
+  'image/odi/reader.c',
+  'image/odi/tables.c',
+  'image/odi/trailer.c',
+  'image/odi/writer.c',
+  'image/sheet_text.c',
+)
+if host_machine.cpu_family() == 'x86_64'
+  core_sources += files(
+    'cd/x86/ecc.c',
+    'cd/x86/edc.c',
+    'codec/x86/lossless.c',
+    'codec/x86/lossless_decode.c',
+    'codec/x86/lossless_encode.c',
+    'codec/x86/rle.c',
+  )
+endif
+
+core_dependencies = [
+  glib,
+  dependency('json-glib-1.0'),
+  dependency('libdeflate'),
+  dependency('uchardet'),
+]
+
+# The plugins and the command link this in, and so are free to use what is not public.
+core = static_library('pitland-core', core_sources,
+  include_directories: internal_includes,
+  dependencies: core_dependencies,
+  pic: true,
+)
+core_dep = declare_dependency(
+  link_with: core,
+  include_directories: internal_includes,
+  dependencies: core_dependencies,
+)
+
+libpitland = shared_library('pitland',
+  link_whole: core,
+  dependencies: core_dependencies,
+  version: meson.project_version(),
+  install: true,
+)
+pitland_dep = declare_dependency(
+  link_with: libpitland,
+  include_directories: public_include,
+  dependencies: glib,
+)
+meson.override_dependency('pitland', pitland_dep)
+install_subdir('include/pitland', install_dir: get_option('includedir'))
+import('pkgconfig').generate(libpitland, description: 'Reads CD images', requires: glib)
+
+# Kept out of libpitland, which must stay free of libcdio's licence.
+drive_sources = files(
+  'drive/contents.c',
+  'drive/correction.c',
+  'drive/evidence.c',
+  'drive/find_offset.c',
+  'drive/mmc.c',
+  'drive/probe.c',
+  'drive/q_evidence.c',
+  'drive/read_cd.c',
+  'drive/reader.c',
+  'drive/refine.c',
+  'drive/secure.c',
+  'drive/survey.c',
+  'drive/transfer.c',
+  libcdio.found() ? 'drive/transport_cdio.c' : 'drive/transport_none.c',
+)
+drive_dep = declare_dependency(
+  link_with: static_library('pitland-drive', drive_sources,
+    dependencies: [core_dep, libcdio],
+    pic: true,
+  ),
+  dependencies: [core_dep, libcdio],
+)
