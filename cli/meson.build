@@ -1,0 +1,15 @@
+pitland = executable('pitland',
+  'console.c',
+  'conversion.c',
+  'drives.c',
+  'info.c',
+  'main.c',
+  'odi.c',
+  'offset.c',
+  'options.c',
+  'pipeline.c',
+  'summary.c',
+  dependencies: linked_plugins,
+  install: true,
+)
+command_dir = meson.current_build_dir()

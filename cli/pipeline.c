@@ -1,0 +1,176 @@
+#include "pipeline.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "console.h"
+#include "disc/elements.h"
+
+#define POLL_INTERVAL (100 * GST_MSECOND)
+
+static volatile sig_atomic_t interrupted;
+static GstOdiSrc *volatile open_source;
+
+GstElement *cli_make_element(const char *factory)
+{
+    GstElement *element = gst_element_factory_make(factory, NULL);
+
+    if (!element) {
+        cli_warn(TRUE, "GStreamer's \"%s\" element is not installed", factory);
+        exit(EXIT_FAILED);
+    }
+    return gst_object_ref_sink(element);
+}
+
+GstElement *cli_make_descriptor_sink(int fd)
+{
+    GstElement *sink = cli_make_element("fdsink");
+
+    g_object_set(sink, "fd", fd, "sync", FALSE, NULL);
+    return sink;
+}
+
+static void on_signal(G_GNUC_UNUSED int number)
+{
+    interrupted = TRUE;
+    if (open_source)
+        gst_odi_src_interrupt(open_source);
+}
+
+void cli_catch_signals(void)
+{
+    static const int numbers[] = { SIGINT, SIGTERM, SIGHUP };
+    const struct sigaction action = { .sa_handler = on_signal, .sa_flags = SA_RESTART };
+
+    for (gsize i = 0; i < G_N_ELEMENTS(numbers); i++) {
+        struct sigaction before;
+
+        /* Under nohup, a hang-up is meant to be ignored. */
+        if (numbers[i] != SIGHUP ||
+            (sigaction(SIGHUP, NULL, &before) == 0 && before.sa_handler != SIG_IGN))
+            sigaction(numbers[i], &action, NULL);
+    }
+    /* A failed write is to be reported and cleaned up after. */
+    signal(SIGXFSZ, SIG_IGN);
+}
+
+static void forget_source(G_GNUC_UNUSED gpointer unused, G_GNUC_UNUSED GObject *source)
+{
+    open_source = NULL;
+}
+
+PitReader *cli_open_source(GstElement *source, const char *device, GError **error)
+{
+    g_object_set(source, "device", device, NULL);
+    g_object_weak_ref(G_OBJECT(source), forget_source, NULL);
+    open_source = GST_ODI_SRC(source);
+    cli_catch_signals();
+
+    PitReader *reader = gst_odi_src_open(GST_ODI_SRC(source), error);
+    if (reader)
+        cli_print_reader_warnings(reader);
+    return reader;
+}
+
+static void take_error(CliRun *run, GstMessage *message)
+{
+    g_autoptr(GError) error = NULL;
+    g_autofree char *debug = NULL;
+
+    gst_message_parse_error(message, &error, &debug);
+    if (run->error)
+        return;
+    if (strcmp(G_OBJECT_TYPE_NAME(GST_MESSAGE_SRC(message)), "GstFdSink") != 0) {
+        run->error = g_steal_pointer(&error);
+        return;
+    }
+    /* The system's reason ends the debug text. */
+    const char *reason = debug ? g_strrstr(debug, ": ") : NULL;
+    g_set_error(&run->error, PIT_ERROR, PIT_ERROR_IO, "%s: cannot write: %s", run->output_name,
+                g_error_matches(error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NO_SPACE_LEFT)
+                    ? "No space left on device"
+                : reason ? reason + 2
+                         : error->message);
+}
+
+static void take_warning(CliRun *run, GstMessage *message)
+{
+    g_autoptr(GError) warning = NULL;
+    const GstStructure *details = NULL;
+    gboolean is_damage = FALSE;
+
+    gst_message_parse_warning(message, &warning, NULL);
+    gst_message_parse_warning_details(message, &details);
+    if (details)
+        gst_structure_get_boolean(details, "damage", &is_damage);
+    run->damaged |= is_damage;
+    cli_warn(is_damage, "%s", warning->message);
+}
+
+static void take_progress(CliRun *run, GstMessage *message)
+{
+    int done = 0, total = 0;
+
+    if (gst_message_has_name(message, "cd-progress") &&
+        gst_structure_get(gst_message_get_structure(message), "done", G_TYPE_INT, &done, "total",
+                          G_TYPE_INT, &total, "padded-samples", G_TYPE_INT, &run->padded_samples,
+                          NULL))
+        cli_show_progress((guint64)done * PIT_SECTOR_SIZE, (guint64)total * PIT_SECTOR_SIZE);
+}
+
+/* Returns whether to go on. */
+static gboolean take_message(CliRun *run, GstMessage *message)
+{
+    switch (GST_MESSAGE_TYPE(message)) {
+    case GST_MESSAGE_ERROR:
+        take_error(run, message);
+        return run->outlast_errors && GST_IS_ODI_SRC(GST_MESSAGE_SRC(message));
+    case GST_MESSAGE_WARNING:
+        take_warning(run, message);
+        return TRUE;
+    case GST_MESSAGE_ELEMENT:
+        take_progress(run, message);
+        return TRUE;
+    default:
+        run->finished = GST_MESSAGE_TYPE(message) == GST_MESSAGE_EOS;
+        return !run->finished;
+    }
+}
+
+/* A source of bytes posts no progress and knows nothing of signals. */
+static gboolean poll_source(CliRun *run, GstElement *source)
+{
+    gint64 done = 0, total = 0;
+
+    if (GST_IS_ODI_SRC(source))
+        return TRUE;
+    gst_element_query_duration(source, GST_FORMAT_BYTES, &total);
+    if (gst_element_query_position(source, GST_FORMAT_BYTES, &done))
+        cli_show_progress((guint64)MAX(done, 0), (guint64)MAX(total, 0));
+    return !interrupted || PIT_FAIL(&run->error, CANCELLED, "interrupted");
+}
+
+void cli_run(CliRun *run, GstElement *const *elements)
+{
+    g_autoptr(GstElement) pipeline = gst_object_ref_sink(gst_pipeline_new(NULL));
+    g_autoptr(GstBus) bus = gst_element_get_bus(pipeline);
+
+    for (GstElement *const *element = elements; *element; element++) {
+        gst_bin_add(GST_BIN(pipeline), *element);
+        if (element > elements)
+            gst_element_link(element[-1], *element);
+    }
+    const gboolean started =
+        gst_element_set_state(pipeline, GST_STATE_PLAYING) != GST_STATE_CHANGE_FAILURE;
+    for (gboolean going = TRUE; going;) {
+        g_autoptr(GstMessage) message = gst_bus_timed_pop(bus, started ? POLL_INTERVAL : 0);
+
+        going = message ? take_message(run, message) : started && poll_source(run, elements[0]);
+    }
+    if (!run->finished && !run->error)
+        g_set_error(&run->error, PIT_ERROR, PIT_ERROR_IO, "the pipeline does not start");
+    gst_element_set_state(pipeline, GST_STATE_NULL);
+    cli_clear_progress();
+}

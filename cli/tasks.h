@@ -1,0 +1,9 @@
+/* Each task gets its own name as its first argument. */
+#pragma once
+
+#include "console.h"
+
+ExitStatus cli_odi(char **arguments);
+ExitStatus cli_info(char **arguments);
+ExitStatus cli_drives(char **arguments);
+ExitStatus cli_offset(char **arguments);

@@ -1,0 +1,13 @@
+/* The library's errors and warnings, as bus messages. */
+#pragma once
+
+#include <gst/gst.h>
+
+void gst_pit_post_error(gpointer element, const GError *error);
+/* With `is_damage`, the message's details say so: the output differs from the disc. */
+void gst_pit_post_warning(gpointer element, gboolean is_damage, const char *format, ...)
+    G_GNUC_PRINTF(3, 4);
+
+/* Whether this is the "Internal data stream error" that a source adds to an error which has been
+ * posted already. */
+gboolean gst_pit_is_echo_of_error(GstMessage *message);

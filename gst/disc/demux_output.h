@@ -1,0 +1,26 @@
+/* What odidemux makes of a disc: PCM, a track's user data, or sectors, on a timeline. */
+#pragma once
+
+#include <gst/gst.h>
+
+#include "cd/reader.h"
+
+typedef struct GstDemuxOutput GstDemuxOutput;
+
+/* Chooses by `track` and by what downstream of `source` takes. Takes over `reader`. */
+GstDemuxOutput *gst_demux_output_new(GstPad *source, PitReader *reader, int track, GError **error);
+void gst_demux_output_free(GstDemuxOutput *output);
+
+/* These never change, so any thread may call them. */
+GstClockTime gst_demux_output_duration(const GstDemuxOutput *output);
+gboolean gst_demux_output_convert(const GstDemuxOutput *output, GstFormat from, gint64 value,
+                                  GstFormat to, gint64 *result);
+gboolean gst_demux_output_find_entry(const GstDemuxOutput *output, const char *uid, gint64 *start);
+
+/* The rest is for the streaming thread. */
+void gst_demux_output_push_caps(GstDemuxOutput *output);
+/* Pushes the segment, and then whatever tags and TOC are due. */
+void gst_demux_output_start_segment(GstDemuxOutput *output, const GstSegment *segment,
+                                    guint32 seqnum);
+/* Pushes tags if a track begins. Gives NULL at the segment's end. */
+gboolean gst_demux_output_next(GstDemuxOutput *output, GstBuffer **buffer, GError **error);

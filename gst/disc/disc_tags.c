@@ -1,0 +1,176 @@
+#include "disc/disc_tags.h"
+
+#include <discid/discid.h>
+#include <gst/tag/tag.h>
+
+#include "disc/sector_stream.h"
+
+/* Encoders that know no pre-emphasis tag still store this. */
+#define PRE_EMPHASIS_COMMENT "PRE_EMPHASIS=1"
+
+/* Fields without a tag of their own become extended comments. */
+static const char *const track_tags[PIT_TEXT_FIELDS] = {
+    [PIT_TEXT_TITLE] = GST_TAG_TITLE,
+    [PIT_TEXT_PERFORMER] = GST_TAG_ARTIST,
+    [PIT_TEXT_COMPOSER] = GST_TAG_COMPOSER,
+    [PIT_TEXT_MESSAGE] = GST_TAG_COMMENT,
+};
+static const char *const album_tags[PIT_TEXT_FIELDS] = {
+    [PIT_TEXT_TITLE] = GST_TAG_ALBUM,
+    [PIT_TEXT_PERFORMER] = GST_TAG_ALBUM_ARTIST,
+};
+
+void gst_cd_register_tags(void)
+{
+    gst_tag_register_musicbrainz_tags();
+    gst_tag_register_static(GST_TAG_CD_PRE_EMPHASIS, GST_TAG_FLAG_META, G_TYPE_BOOLEAN,
+                            "pre-emphasis", "The audio needs 50/15 us de-emphasis", NULL);
+}
+
+static void add_string(GstTagList *tags, const char *tag, const char *value)
+{
+    if (value && *value)
+        gst_tag_list_add(tags, GST_TAG_MERGE_APPEND, tag, value, NULL);
+}
+
+/* Hashes the tracks up to `last`, taking the disc to end at `lead_out`. */
+static DiscId *identify(const PitDisc *disc, const PitTrack *last, int lead_out)
+{
+    int offsets[PIT_MAX_TRACKS + 1] = { lead_out + PIT_PREGAP_SECTORS };
+    DiscId *id = discid_new();
+
+    for (const PitTrack *track = disc->tracks; track <= last; track++)
+        offsets[track->number] = track->index[1] + PIT_PREGAP_SECTORS;
+    if (discid_put(id, disc->tracks[0].number, last->number, offsets))
+        return id;
+    discid_free(id);
+    return NULL;
+}
+
+static void add_cddb_ids(GstTagList *tags, const PitDisc *disc)
+{
+    DiscId *id = identify(disc, &disc->tracks[disc->n_tracks - 1], pit_disc_lead_out(disc));
+
+    if (!id)
+        return;
+    g_autoptr(GString) full = g_string_new(discid_get_freedb_id(id));
+    add_string(tags, GST_TAG_CDDA_CDDB_DISCID, full->str);
+    g_string_append_printf(full, " %d", disc->n_tracks);
+    for (int i = 0; i < disc->n_tracks; i++)
+        g_string_append_printf(full, " %d", disc->tracks[i].index[1] + PIT_PREGAP_SECTORS);
+    g_string_append_printf(full, " %d", discid_get_sectors(id) / PIT_SECTORS_PER_SECOND);
+    add_string(tags, GST_TAG_CDDA_CDDB_DISCID_FULL, full->str);
+    discid_free(id);
+}
+
+/* MusicBrainz leaves out the data after the audio, and a session gap before it. */
+static void add_musicbrainz_ids(GstTagList *tags, const PitDisc *disc)
+{
+    const PitTrack *final = &disc->tracks[disc->n_tracks - 1], *last = final;
+    const int gap = pit_lead_out_sectors(0) + PIT_SESSION_HEAD_SECTORS;
+
+    while (last > disc->tracks && last->mode != PIT_TRACK_AUDIO)
+        last--;
+    DiscId *id = identify(disc, last, last == final ? last->end : last[1].index[1] - gap);
+    if (!id)
+        return;
+    add_string(tags, GST_TAG_CDDA_MUSICBRAINZ_DISCID, discid_get_id(id));
+    add_string(tags, GST_TAG_CDDA_MUSICBRAINZ_DISCID_FULL, discid_get_toc_string(id));
+    discid_free(id);
+}
+
+GstTagList *gst_cd_disc_tags(const PitDisc *disc, const PitCdText *text)
+{
+    GstTagList *tags = gst_tag_list_new(GST_TAG_TRACK_COUNT, (guint)disc->n_tracks, NULL);
+
+    gst_tag_list_set_scope(tags, GST_TAG_SCOPE_GLOBAL);
+    for (int field = 0; field < PIT_TEXT_FIELDS; field++) {
+        if (album_tags[field])
+            add_string(tags, album_tags[field], text->fields[0][field]);
+    }
+    add_cddb_ids(tags, disc);
+    add_musicbrainz_ids(tags, disc);
+    return tags;
+}
+
+static void add_track_text(GstTagList *tags, const PitCdText *text, int track, int field)
+{
+    const char *value = text->fields[track][field];
+
+    /* What is said of the disc holds for a track that says nothing, but for the title. */
+    if (!value && field != PIT_TEXT_TITLE)
+        value = text->fields[0][field];
+    if (value && !track_tags[field]) {
+        g_autofree char *key = g_ascii_strup(pit_text_field_name(field), -1);
+        g_autofree char *comment = g_strconcat(key, "=", value, NULL);
+
+        add_string(tags, GST_TAG_EXTENDED_COMMENT, comment);
+    } else {
+        add_string(tags, track_tags[field], value);
+    }
+}
+
+GstTagList *gst_cd_track_tags(const PitDisc *disc, const PitCdText *text, const PitTrack *track)
+{
+    const gboolean emphasis =
+        ((track ? track : disc->tracks)->control & PIT_FLAG_PRE_EMPHASIS) != 0;
+    GstTagList *tags = gst_tag_list_new(GST_TAG_TRACK_COUNT, (guint)disc->n_tracks,
+                                        GST_TAG_CD_PRE_EMPHASIS, emphasis, NULL);
+
+    if (emphasis)
+        add_string(tags, GST_TAG_EXTENDED_COMMENT, PRE_EMPHASIS_COMMENT);
+    if (!track)
+        return tags;
+    gst_tag_list_add(tags, GST_TAG_MERGE_APPEND, GST_TAG_TRACK_NUMBER, (guint)track->number, NULL);
+    add_string(tags, GST_TAG_ISRC, track->isrc);
+    for (int field = 0; field < PIT_TEXT_FIELDS; field++)
+        add_track_text(tags, text, track->number, field);
+    return tags;
+}
+
+GstToc *gst_cd_toc(const PitDisc *disc, const PitCdText *text, const PitPlaylist *list)
+{
+    GstToc *toc = gst_toc_new(GST_TOC_SCOPE_GLOBAL);
+
+    for (const PitPlaylistItem *item = list->items; item < list->items + list->n_items; item++) {
+        if (!item->track)
+            continue;
+        g_autofree char *uid = g_strdup_printf("track-%02d", item->track->number);
+        GstTocEntry *entry = gst_toc_entry_new(GST_TOC_ENTRY_TYPE_TRACK, uid);
+
+        gst_toc_entry_set_start_stop_times(
+            entry, (gint64)gst_cd_sectors_to_time(item->position),
+            (gint64)gst_cd_sectors_to_time(item->position + item->count));
+        gst_toc_entry_set_tags(entry, gst_cd_track_tags(disc, text, item->track));
+        gst_toc_append_entry(toc, entry);
+    }
+    return toc;
+}
+
+static gboolean has_emphasis(const GstTagList *tags)
+{
+    gboolean emphasis = FALSE;
+    const char *comment = NULL;
+
+    gst_tag_list_get_boolean(tags, GST_TAG_CD_PRE_EMPHASIS, &emphasis);
+    for (guint i = 0; gst_tag_list_peek_string_index(tags, GST_TAG_EXTENDED_COMMENT, i, &comment);
+         i++)
+        emphasis |= g_ascii_strcasecmp(comment, PRE_EMPHASIS_COMMENT) == 0;
+    return emphasis;
+}
+
+void gst_cd_apply_tags(PitAudioDisc *audio, int track, const GstTagList *tags)
+{
+    const char *value = NULL, *isrc = NULL;
+
+    for (int field = 0; field < PIT_TEXT_FIELDS; field++) {
+        if (album_tags[field] && gst_tag_list_peek_string_index(tags, album_tags[field], 0, &value))
+            pit_audio_disc_set_text(audio, 0, field, value);
+        if (track && track_tags[field] &&
+            gst_tag_list_peek_string_index(tags, track_tags[field], 0, &value))
+            pit_audio_disc_set_text(audio, track, field, value);
+    }
+    gst_tag_list_peek_string_index(tags, GST_TAG_ISRC, 0, &isrc);
+    if (track)
+        pit_audio_disc_set_codes(audio, track, isrc, has_emphasis(tags));
+}

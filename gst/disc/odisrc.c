@@ -1,0 +1,399 @@
+/* odisrc reads a CD, from a drive or from any image, as a sector stream.
+ *
+ *   gst-launch-1.0 odisrc device=/dev/sr0 ! odimux ! filesink location=disc.odi
+ *   gst-launch-1.0 playbin uri=odi:///path/game.cue
+ */
+#include "disc/elements.h"
+
+#include "base/error.h"
+#include "cd/read_ahead.h"
+#include "common/messages.h"
+#include "disc/sector_stream.h"
+#include "disc/source_settings.h"
+
+#define PROGRESS_INTERVAL (100 * G_TIME_SPAN_MILLISECOND)
+
+/* Bits of `cancel`. */
+enum {
+    UNLOCKED = 1,
+    INTERRUPTED = 2
+};
+
+struct _GstOdiSrc {
+    GstPushSrc parent;
+    GstOdiSrcSettings settings;
+    guint cancel;
+
+    /* Set under the object lock. */
+    PitReader *reader;
+    GstCaps *caps;
+
+    /* The streaming thread's. */
+    PitReadAhead *ahead;
+    PitRange range; /* the run of one status that the last sector belongs to */
+    int sectors_done;
+    gint64 progress_due;
+};
+
+static void init_uri_handler(gpointer interface, gpointer unused);
+
+G_DEFINE_TYPE_WITH_CODE(GstOdiSrc, gst_odi_src, GST_TYPE_PUSH_SRC,
+                        G_IMPLEMENT_INTERFACE(GST_TYPE_URI_HANDLER, init_uri_handler))
+
+static void post(GstOdiSrc *src, GstStructure *structure)
+{
+    gst_element_post_message(GST_ELEMENT(src), gst_message_new_element(GST_OBJECT(src), structure));
+}
+
+static void post_warnings(GstOdiSrc *src)
+{
+    for (char *text; (text = pit_reader_take_warning(src->reader)); g_free(text))
+        gst_pit_post_warning(src, FALSE, "%s", text);
+}
+
+static void end_range(GstOdiSrc *src)
+{
+    const PitRange range = src->range;
+
+    if (range.count > 0 && range.status != PIT_STATUS_GOOD)
+        post(src, gst_structure_new(
+                      "cd-range", "status", G_TYPE_STRING, pit_status_name(range.status), "lba",
+                      G_TYPE_INT, range.lba, "count", G_TYPE_INT, range.count, "track", G_TYPE_INT,
+                      pit_disc_track_near(src->reader->disc, range.lba)->number, NULL));
+    src->range.count = 0;
+}
+
+static void report(GstOdiSrc *src, const PitSectors *batch)
+{
+    const PitDisc *disc = src->reader->disc;
+
+    for (const PitSession *session = disc->sessions; session < disc->sessions + disc->n_sessions;
+         session++) {
+        const PitSectors part = pit_sectors_within(batch, session->start, session->lead_out);
+
+        for (int i = 0; i < part.count; i++) {
+            if (part.status[i] != src->range.status ||
+                part.lba + i != src->range.lba + src->range.count) {
+                end_range(src);
+                src->range = (PitRange){ part.lba + i, 0, part.status[i] };
+            }
+            src->range.count++;
+        }
+        src->sectors_done += part.count;
+    }
+    if (batch->count == 0)
+        end_range(src);
+    if (batch->count == 0 || g_get_monotonic_time() >= src->progress_due) {
+        src->progress_due = g_get_monotonic_time() + PROGRESS_INTERVAL;
+        post(src,
+             gst_structure_new("cd-progress", "done", G_TYPE_INT, src->sectors_done, "total",
+                               G_TYPE_INT, pit_disc_count_track_sectors(disc), "padded-samples",
+                               G_TYPE_INT, src->reader->padded_samples, NULL));
+    }
+}
+
+static gboolean read_batch(GstOdiSrc *src, PitSectors *batch, GError **error)
+{
+    if (g_atomic_int_get(&src->cancel) & INTERRUPTED && !src->settings.refine)
+        return PIT_FAIL(error, CANCELLED, "%s: interrupted", src->reader->name);
+    return pit_read_ahead_next(src->ahead, batch, error);
+}
+
+static GstFlowReturn create(GstPushSrc *base, GstBuffer **buffer)
+{
+    GstOdiSrc *src = GST_ODI_SRC(base);
+    g_autoptr(GError) error = NULL;
+    PitSectors batch = { 0 };
+    const gboolean ok = read_batch(src, &batch, &error);
+
+    post_warnings(src);
+    if (!ok && g_atomic_int_get(&src->cancel) & UNLOCKED)
+        return GST_FLOW_FLUSHING;
+    report(src, &batch);
+    if (!ok) {
+        gst_pit_post_error(src, error);
+        gst_pad_push_event(GST_BASE_SRC_PAD(src), gst_cd_aborted_event_new());
+        return GST_FLOW_ERROR;
+    }
+    if (batch.count == 0)
+        return GST_FLOW_EOS;
+    *buffer = gst_cd_sectors_buffer_new(src->reader->disc, &batch);
+    return GST_FLOW_OK;
+}
+
+static gboolean do_seek(GstBaseSrc *base, GstSegment *segment)
+{
+    GstOdiSrc *src = GST_ODI_SRC(base);
+    const PitDisc *disc = src->reader->disc;
+    const int lba = gst_cd_time_to_sectors(segment->position, FALSE);
+
+    if (segment->rate < 0)
+        return FALSE;
+    /* Time 0 takes in whatever the source holds of the lead-in. */
+    pit_read_ahead_seek(src->ahead, segment->position == 0 ? PIT_FIRST_LBA : lba,
+                        GST_CLOCK_TIME_IS_VALID(segment->stop)
+                            ? gst_cd_time_to_sectors(segment->stop, TRUE)
+                            : G_MAXINT);
+    end_range(src);
+    src->sectors_done = 0;
+    for (int i = 0; i < disc->n_sessions; i++)
+        src->sectors_done += CLAMP(lba, disc->sessions[i].start, disc->sessions[i].lead_out) -
+                             disc->sessions[i].start;
+    return TRUE;
+}
+
+static gboolean is_seekable(G_GNUC_UNUSED GstBaseSrc *base)
+{
+    return TRUE;
+}
+
+static gboolean handle_event(GstBaseSrc *base, GstEvent *event)
+{
+    GstFormat format = GST_FORMAT_UNDEFINED;
+
+    if (GST_EVENT_TYPE(event) == GST_EVENT_SEEK)
+        gst_event_parse_seek(event, NULL, &format, NULL, NULL, NULL, NULL, NULL);
+    if (format == gst_cd_sector_format() && gst_cd_count_consumers(GST_BASE_SRC_PAD(base)) > 1)
+        return FALSE;
+    return GST_BASE_SRC_CLASS(gst_odi_src_parent_class)->event(base, event);
+}
+
+static gboolean convert(GstQuery *query)
+{
+    GstFormat from, to;
+    gint64 value, result;
+
+    gst_query_parse_convert(query, &from, &value, &to, NULL);
+    if (from == to || value < 0)
+        result = value;
+    else if (from == gst_cd_sector_format() && to == GST_FORMAT_TIME)
+        result = (gint64)gst_cd_sectors_to_time(value);
+    else if (from == GST_FORMAT_TIME && to == gst_cd_sector_format())
+        result = gst_cd_time_to_sectors((GstClockTime)value, FALSE);
+    else
+        return FALSE;
+    gst_query_set_convert(query, from, value, to, result);
+    return TRUE;
+}
+
+/* The base class derives position and duration in other formats from the conversion. */
+static gboolean handle_query(GstBaseSrc *base, GstQuery *query)
+{
+    switch (GST_QUERY_TYPE(query)) {
+    case GST_QUERY_CONVERT:
+        return convert(query);
+    case GST_QUERY_FORMATS:
+        gst_query_set_formats(query, 2, GST_FORMAT_TIME, gst_cd_sector_format());
+        return TRUE;
+    default:
+        return GST_BASE_SRC_CLASS(gst_odi_src_parent_class)->query(base, query);
+    }
+}
+
+static GstCaps *get_caps(GstBaseSrc *base, GstCaps *filter)
+{
+    GstOdiSrc *src = GST_ODI_SRC(base);
+
+    GST_OBJECT_LOCK(src);
+    g_autoptr(GstCaps) caps =
+        src->caps ? gst_caps_ref(src->caps) : gst_pad_get_pad_template_caps(GST_BASE_SRC_PAD(base));
+    GST_OBJECT_UNLOCK(src);
+    return filter ? gst_caps_intersect_full(filter, caps, GST_CAPS_INTERSECT_FIRST)
+                  : g_steal_pointer(&caps);
+}
+
+static gboolean unlock(GstBaseSrc *base)
+{
+    g_atomic_int_or(&GST_ODI_SRC(base)->cancel, UNLOCKED);
+    return TRUE;
+}
+
+static gboolean unlock_stop(GstBaseSrc *base)
+{
+    g_atomic_int_and(&GST_ODI_SRC(base)->cancel, ~(guint)UNLOCKED);
+    return TRUE;
+}
+
+void gst_odi_src_interrupt(GstOdiSrc *src)
+{
+    g_atomic_int_or(&src->cancel, INTERRUPTED);
+}
+
+PitReader *gst_odi_src_open(GstOdiSrc *src, GError **error)
+{
+    if (src->reader)
+        return src->reader;
+
+    PitReader *reader = gst_odi_src_settings_open(&src->settings, (gint *)&src->cancel, error);
+    GstCaps *caps = reader ? gst_cd_sectors_caps_new(reader->disc) : NULL;
+    GST_OBJECT_LOCK(src);
+    src->reader = reader;
+    src->caps = caps;
+    GST_OBJECT_UNLOCK(src);
+    return reader;
+}
+
+static gboolean start(GstBaseSrc *base)
+{
+    GstOdiSrc *src = GST_ODI_SRC(base);
+    g_autoptr(GError) error = NULL;
+
+    unlock_stop(base);
+    if (!gst_odi_src_open(src, &error)) {
+        gst_pit_post_error(src, error);
+        return FALSE;
+    }
+    post_warnings(src);
+    src->ahead = pit_read_ahead_new(src->reader, 0);
+    src->range = (PitRange){ 0 };
+    src->progress_due = 0;
+    GST_OBJECT_LOCK(src);
+    base->segment.duration = gst_cd_sectors_to_time(pit_disc_lead_out(src->reader->disc));
+    GST_OBJECT_UNLOCK(src);
+    return TRUE;
+}
+
+static gboolean stop(GstBaseSrc *base)
+{
+    GstOdiSrc *src = GST_ODI_SRC(base);
+
+    g_clear_pointer(&src->ahead, pit_read_ahead_free);
+    GST_OBJECT_LOCK(src);
+    PitReader *reader = g_steal_pointer(&src->reader);
+    gst_clear_caps(&src->caps);
+    GST_OBJECT_UNLOCK(src);
+    pit_reader_free(reader);
+    return TRUE;
+}
+
+/* One failure, one error: the base class would add a vaguer one after each. */
+static gboolean post_message(GstElement *element, GstMessage *message)
+{
+    g_autoptr(GError) error = NULL;
+
+    if (GST_MESSAGE_TYPE(message) == GST_MESSAGE_ERROR)
+        gst_message_parse_error(message, &error, NULL);
+    if (gst_pit_is_echo_of_error(message) ||
+        g_error_matches(error, GST_CORE_ERROR, GST_CORE_ERROR_STATE_CHANGE)) {
+        gst_message_unref(message);
+        return TRUE;
+    }
+    return GST_ELEMENT_CLASS(gst_odi_src_parent_class)->post_message(element, message);
+}
+
+static void set_property(GObject *object, guint id, const GValue *value, GParamSpec *spec)
+{
+    GstOdiSrc *src = GST_ODI_SRC(object);
+
+    GST_OBJECT_LOCK(src);
+    const gboolean is_open = src->reader != NULL;
+    if (!is_open)
+        gst_odi_src_settings_set(&src->settings, id, value);
+    GST_OBJECT_UNLOCK(src);
+    if (is_open)
+        g_warning("odisrc: \"%s\" cannot be changed while the source is open", spec->name);
+}
+
+static void get_property(GObject *object, guint id, GValue *value, G_GNUC_UNUSED GParamSpec *spec)
+{
+    GST_OBJECT_LOCK(object);
+    gst_odi_src_settings_get(&GST_ODI_SRC(object)->settings, id, value);
+    GST_OBJECT_UNLOCK(object);
+}
+
+static void finalize(GObject *object)
+{
+    stop(GST_BASE_SRC(object));
+    gst_odi_src_settings_clear(&GST_ODI_SRC(object)->settings);
+    G_OBJECT_CLASS(gst_odi_src_parent_class)->finalize(object);
+}
+
+static GstURIType get_uri_type(G_GNUC_UNUSED GType type)
+{
+    return GST_URI_SRC;
+}
+
+static const char *const *get_protocols(G_GNUC_UNUSED GType type)
+{
+    static const char *const protocols[] = { "odi", NULL };
+
+    return protocols;
+}
+
+static char *get_uri(GstURIHandler *handler)
+{
+    g_autofree char *device = NULL;
+
+    g_object_get(handler, "device", &device, NULL);
+    g_autofree char *path =
+        device && *device ? g_canonicalize_filename(device, NULL) : g_strdup("");
+    g_autofree char *escaped = g_uri_escape_string(path, "/", FALSE);
+    return g_strconcat("odi://", escaped, NULL);
+}
+
+static gboolean set_uri(GstURIHandler *handler, const char *uri, GError **error)
+{
+    const char *location = strstr(uri, "://");
+    g_autofree char *path = location ? g_uri_unescape_string(location + 3, NULL) : NULL;
+
+    if (GST_ODI_SRC(handler)->reader) {
+        g_set_error(error, GST_URI_ERROR, GST_URI_ERROR_BAD_STATE,
+                    "the URI cannot be changed while the source is open");
+        return FALSE;
+    }
+    if (!path) {
+        g_set_error(error, GST_URI_ERROR, GST_URI_ERROR_BAD_URI,
+                    "\"%s\" is not of the form odi:///path, with %% written as %%25", uri);
+        return FALSE;
+    }
+    g_object_set(handler, "device", *path ? path : NULL, NULL);
+    return TRUE;
+}
+
+static void init_uri_handler(gpointer interface, G_GNUC_UNUSED gpointer unused)
+{
+    GstURIHandlerInterface *handler = interface;
+
+    handler->get_type = get_uri_type;
+    handler->get_protocols = get_protocols;
+    handler->get_uri = get_uri;
+    handler->set_uri = set_uri;
+}
+
+static void gst_odi_src_class_init(GstOdiSrcClass *klass)
+{
+    static GstStaticPadTemplate source = GST_STATIC_PAD_TEMPLATE(
+        "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_CD_SECTORS_CAPS));
+    GObjectClass *object = G_OBJECT_CLASS(klass);
+    GstElementClass *element = GST_ELEMENT_CLASS(klass);
+    GstBaseSrcClass *base = GST_BASE_SRC_CLASS(klass);
+
+    object->set_property = set_property;
+    object->get_property = get_property;
+    object->finalize = finalize;
+    gst_odi_src_settings_install(object);
+
+    gst_element_class_set_static_metadata(element, "CD source", "Source/File/Device",
+                                          "Reads the raw sectors of a CD from a drive or an image",
+                                          "The Pitland authors");
+    gst_element_class_add_static_pad_template(element, &source);
+    element->post_message = post_message;
+
+    base->start = start;
+    base->stop = stop;
+    base->get_caps = get_caps;
+    base->is_seekable = is_seekable;
+    base->do_seek = do_seek;
+    base->event = handle_event;
+    base->query = handle_query;
+    base->unlock = unlock;
+    base->unlock_stop = unlock_stop;
+    GST_PUSH_SRC_CLASS(klass)->create = create;
+}
+
+static void gst_odi_src_init(GstOdiSrc *src)
+{
+    gst_odi_src_settings_init(&src->settings);
+    gst_base_src_set_format(GST_BASE_SRC(src), GST_FORMAT_TIME);
+    gst_base_src_set_automatic_eos(GST_BASE_SRC(src), FALSE);
+}

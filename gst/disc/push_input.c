@@ -1,0 +1,204 @@
+#include "disc/push_input.h"
+
+#include "base/error.h"
+#include "disc/sector_stream.h"
+
+#define MAX_QUEUED_BYTES (1 << 20)
+/* Up to here, waiting is quicker than seeking. */
+#define NEAR_BYTES   (256 << 10)
+#define NEAR_SECTORS PIT_BATCH_SECTORS
+#define NO_STOP      G_MAXUINT64
+
+struct GstPushInput {
+    GstPad *sink;
+    gboolean in_bytes;
+
+    GMutex lock;
+    GCond changed;
+    GQueue buffers;
+    gsize queued_bytes;
+    guint64 next; /* the offset that is expected after them */
+    guint64 stop; /* that upstream was last given */
+    guint64 seek_target;
+    guint32 seek_seqnum;
+    gboolean seeking; /* our seek is under way, and what arrives is stale */
+    gboolean refused, flushing, ended, interrupted, resting, shut;
+};
+
+GstPushInput *gst_push_input_new(GstPad *sink, GstFormat format)
+{
+    GstPushInput *input = g_new0(GstPushInput, 1);
+
+    input->sink = sink;
+    input->in_bytes = format == GST_FORMAT_BYTES;
+    input->stop = NO_STOP;
+    g_mutex_init(&input->lock);
+    g_cond_init(&input->changed);
+    return input;
+}
+
+static void drop_before(GstPushInput *input, guint64 offset)
+{
+    for (GstBuffer *oldest; (oldest = g_queue_peek_head(&input->buffers)) &&
+                            GST_BUFFER_OFFSET_END(oldest) <= offset;) {
+        input->queued_bytes -= gst_buffer_get_size(oldest);
+        gst_buffer_unref(g_queue_pop_head(&input->buffers));
+        g_cond_broadcast(&input->changed);
+    }
+}
+
+void gst_push_input_free(GstPushInput *input)
+{
+    drop_before(input, G_MAXUINT64);
+    g_cond_clear(&input->changed);
+    g_mutex_clear(&input->lock);
+    g_free(input);
+}
+
+GstFlowReturn gst_push_input_chain(GstPushInput *input, GstBuffer *buffer)
+{
+    g_autoptr(GstBuffer) owned = gst_buffer_make_writable(buffer);
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
+    const gsize size = gst_buffer_get_size(owned);
+
+    while (input->queued_bytes >= MAX_QUEUED_BYTES && !input->flushing && !input->shut)
+        g_cond_wait(&input->changed, &input->lock);
+    if (input->flushing || input->shut)
+        return GST_FLOW_FLUSHING;
+
+    if (input->in_bytes)
+        GST_BUFFER_OFFSET(owned) = input->next;
+    input->next = GST_BUFFER_OFFSET_END(owned) =
+        GST_BUFFER_OFFSET(owned) + (input->in_bytes ? size : size / PIT_RECORD_SIZE);
+    if (!input->resting) {
+        input->queued_bytes += size;
+        g_queue_push_tail(&input->buffers, g_steal_pointer(&owned));
+        g_cond_broadcast(&input->changed);
+    }
+    return GST_FLOW_OK;
+}
+
+gboolean gst_push_input_event(GstPushInput *input, GstEvent *event)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
+    const gboolean ours = input->seeking || gst_event_get_seqnum(event) == input->seek_seqnum;
+    const GstSegment *segment = NULL;
+
+    g_cond_broadcast(&input->changed);
+    switch (GST_EVENT_TYPE(event)) {
+    case GST_EVENT_FLUSH_START:
+        input->flushing = TRUE;
+        return ours;
+    case GST_EVENT_FLUSH_STOP:
+        drop_before(input, G_MAXUINT64);
+        input->flushing = input->ended = input->seeking = FALSE;
+        /* Where someone else's seek leads, the next segment or buffer will tell. */
+        input->next = ours ? input->seek_target : 0;
+        return ours;
+    case GST_EVENT_SEGMENT:
+        gst_event_parse_segment(event, &segment);
+        if (input->in_bytes && segment->format == GST_FORMAT_BYTES)
+            input->next = segment->start;
+        return TRUE;
+    case GST_EVENT_EOS:
+        input->ended = TRUE;
+        return TRUE;
+    default:
+        return TRUE;
+    }
+}
+
+static void set_flag(GstPushInput *input, gboolean *flag, gboolean value)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
+
+    *flag = value;
+    if (input->resting)
+        drop_before(input, G_MAXUINT64);
+    g_cond_broadcast(&input->changed);
+}
+
+void gst_push_input_interrupt(GstPushInput *input, gboolean interrupted)
+{
+    set_flag(input, &input->interrupted, interrupted);
+}
+
+/* A byte stream is left to wait instead: draining it would fetch the rest of the file. */
+void gst_push_input_rest(GstPushInput *input)
+{
+    set_flag(input, &input->resting, !input->in_bytes);
+}
+
+void gst_push_input_shut(GstPushInput *input)
+{
+    set_flag(input, &input->shut, TRUE);
+}
+
+static gint64 to_seek_position(const GstPushInput *input, guint64 offset)
+{
+    if (offset == NO_STOP)
+        return -1;
+    return input->in_bytes ? (gint64)offset : MAX((gint64)offset + PIT_FIRST_LBA, 0);
+}
+
+/* Called with the lock held; drops it meanwhile. */
+static void seek(GstPushInput *input, guint64 offset, guint64 stop)
+{
+    GstEvent *event = gst_event_new_seek(
+        1.0, input->in_bytes ? GST_FORMAT_BYTES : gst_cd_sector_format(),
+        GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE, GST_SEEK_TYPE_SET,
+        to_seek_position(input, offset), GST_SEEK_TYPE_SET, to_seek_position(input, stop));
+
+    input->seek_seqnum = gst_event_get_seqnum(event);
+    input->seek_target = offset;
+    input->stop = stop;
+    input->seeking = TRUE;
+    g_mutex_unlock(&input->lock);
+    const gboolean accepted = gst_pad_push_event(input->sink, event);
+    g_mutex_lock(&input->lock);
+    input->refused = !accepted;
+    input->seeking &= accepted;
+}
+
+static gboolean is_out_of_reach(const GstPushInput *input, guint64 offset, guint64 first)
+{
+    /* A sector stream starts at LBA 0, or before it. */
+    const guint64 near = input->in_bytes ? input->next + NEAR_BYTES
+                                         : MAX(input->next, (guint64)-PIT_FIRST_LBA) + NEAR_SECTORS;
+
+    return offset < first || (offset > near && !input->refused);
+}
+
+GstBuffer *gst_push_input_fetch(GstPushInput *input, guint64 offset, guint64 stop, GError **error)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
+    gboolean sought = FALSE;
+
+    input->resting = FALSE;
+    while (!input->interrupted && !input->shut) {
+        if (input->seeking || input->flushing) {
+            g_cond_wait(&input->changed, &input->lock);
+            continue;
+        }
+        drop_before(input, offset);
+
+        GstBuffer *oldest = g_queue_peek_head(&input->buffers);
+        const guint64 first = oldest ? GST_BUFFER_OFFSET(oldest) : input->next;
+        if (!sought &&
+            (is_out_of_reach(input, offset, first) || (stop != input->stop && !input->refused))) {
+            seek(input, offset, stop);
+            sought = TRUE;
+        } else if (offset < first) {
+            g_set_error(error, PIT_ERROR, PIT_ERROR_IO,
+                        "the input has passed offset %" G_GUINT64_FORMAT " and cannot seek back",
+                        offset);
+            return NULL;
+        } else if (oldest || input->ended) {
+            return oldest ? gst_buffer_ref(oldest) : NULL;
+        } else {
+            g_cond_wait(&input->changed, &input->lock);
+        }
+    }
+    g_set_error(error, PIT_ERROR, PIT_ERROR_CANCELLED, "interrupted");
+    return NULL;
+}

@@ -1,0 +1,26 @@
+/* Random access to a stream that upstream pushes. Another thread reads; where what it wants is not
+ * about to come, upstream is asked to seek. Offsets are bytes, or a sector stream's offsets. */
+#pragma once
+
+#include <gst/gst.h>
+
+typedef struct GstPushInput GstPushInput;
+
+GstPushInput *gst_push_input_new(GstPad *sink, GstFormat format);
+void gst_push_input_free(GstPushInput *input);
+
+/* For the streaming thread. The chain waits while the reader has enough to go on with. */
+GstFlowReturn gst_push_input_chain(GstPushInput *input, GstBuffer *buffer);
+/* Returns FALSE for a flush that someone else caused, which the element must pass on. */
+gboolean gst_push_input_event(GstPushInput *input, GstEvent *event);
+
+/* While interrupted, reads fail as cancelled. */
+void gst_push_input_interrupt(GstPushInput *input, gboolean interrupted);
+/* Until the next read, nothing is wanted, and other branches of a tee must not wait for us. */
+void gst_push_input_rest(GstPushInput *input);
+/* Releases the streaming thread for good. */
+void gst_push_input_shut(GstPushInput *input);
+
+/* Returns the buffer that holds `offset`; its offset fields say what it spans. `stop` is where
+ * reading will end, or G_MAXUINT64. NULL without an error means that the stream ended first. */
+GstBuffer *gst_push_input_fetch(GstPushInput *input, guint64 offset, guint64 stop, GError **error);

@@ -1,0 +1,38 @@
+/* application/x-cd-sectors, as docs/sector-stream.md defines it. */
+#pragma once
+
+#include <gst/gst.h>
+
+#include "cd/disc.h"
+#include "cd/sectors.h"
+
+#define GST_CD_SECTORS_CAPS "application/x-cd-sectors"
+#define GST_ODI_CAPS        "application/x-odi"
+#define GST_LOSSLESS_CAPS   "audio/x-odi-lossless, rate = (int) 44100, channels = (int) 2"
+#define GST_CD_AUDIO_CAPS                                                                          \
+    "audio/x-raw, format = (string) S16LE, layout = (string) interleaved, rate = (int) 44100, "    \
+    "channels = (int) 2"
+
+GstFormat gst_cd_sector_format(void);
+GstFormat gst_cd_track_format(void);
+GstClockTime gst_cd_sectors_to_time(gint64 sectors);
+/* The sector that `time` falls in, or with `round_up`, the first that starts no earlier. */
+int gst_cd_time_to_sectors(GstClockTime time, gboolean round_up);
+
+GstCaps *gst_cd_sectors_caps_new(const PitDisc *disc);
+PitDisc *gst_cd_sectors_caps_get_disc(const GstCaps *caps, GError **error);
+
+/* Takes over a batch from pit_read_ahead_next(). */
+GstBuffer *gst_cd_sectors_buffer_new(const PitDisc *disc, const PitSectors *sectors);
+/* Checks a buffer against the disc and points `sectors` into it. The result keeps it mapped. */
+GBytes *gst_cd_sectors_buffer_map(GstBuffer *buffer, const PitDisc *disc, PitSectors *sectors,
+                                  GError **error);
+
+/* Sent before the end of a stream that an error cut short, so that nobody reports it again. */
+GstEvent *gst_cd_aborted_event_new(void);
+gboolean gst_cd_event_is_aborted(GstEvent *event);
+
+/* One consumer's seek would take sectors from the others, so the source counts them first. */
+guint gst_cd_count_consumers(GstPad *source_pad);
+/* Counts the caller if `query` is that one. Then leave it unanswered, so that a tee goes on. */
+gboolean gst_cd_query_add_consumer(GstQuery *query);

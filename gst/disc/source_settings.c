@@ -1,0 +1,202 @@
+#include "disc/source_settings.h"
+
+#include <gst/gst.h>
+
+#include "base/error.h"
+#include "drive/reader.h"
+#include "drive/refine.h"
+
+#define FLAGS         (G_PARAM_READWRITE | GST_PARAM_MUTABLE_READY)
+#define FIELD(member) G_STRUCT_OFFSET(GstOdiSrcSettings, member)
+
+typedef struct {
+    const char *name, *blurb;
+    GType type;
+    glong offset;
+    int lowest, highest;
+} Property;
+
+/* A property's id is its place here plus one. The limits on effort follow. */
+static const Property properties[] = {
+    { "device", "A drive or an image; by default the first drive that holds a disc", G_TYPE_STRING,
+      FIELD(device), 0, 0 },
+    { "read-correction",
+      "The drive's read offset correction in samples, with AccurateRip's sign; by default the "
+      "value that is saved for the drive",
+      G_TYPE_INT, FIELD(drive.read_correction), PIT_CORRECTION_UNSET, PIT_MAX_CORRECTION },
+    { "drive-table", "A text file of drive names and their read offset corrections", G_TYPE_STRING,
+      FIELD(drive_table), 0, 0 },
+    { "c2-timing", "When the drive's C2 flags arrive: auto, prompt, or late as from a Plextor",
+      G_TYPE_ENUM, FIELD(drive.c2_timing), 0, 0 },
+    { "max-data-rereads", "Reads beyond the passes for a data sector that its EDC does not confirm",
+      G_TYPE_INT, FIELD(drive.max_rereads), 0, 255 },
+    { "refine", "An earlier image of the disc; only what it lacks or could not confirm is read",
+      G_TYPE_STRING, FIELD(refine), 0, 0 },
+    { "encoding", "The code page of a sheet that is not Unicode; by default a guess", G_TYPE_STRING,
+      FIELD(encoding), 0, 0 },
+    { "swap-audio", "Take raw audio in the other byte order than the sheet says", G_TYPE_BOOLEAN,
+      FIELD(image.swap_audio), 0, 0 },
+    { "salvage", "Open an image whose files are too short; what is missing is unreadable",
+      G_TYPE_BOOLEAN, FIELD(image.salvage), 0, 0 },
+    { "outside-files", "Let a sheet name files outside its own folder", G_TYPE_BOOLEAN,
+      FIELD(image.outside_files), 0, 0 },
+};
+
+/* Each is three properties: for data, for audio, and one that sets both. */
+static const struct {
+    const char *bound, *what, *blurb;
+    glong offset;
+    int lowest;
+} limits[] = {
+    { "min", "passes", "The fewest reads of each", G_STRUCT_OFFSET(PitEffort, min_passes), 1 },
+    { "max", "passes", "The most reads of each", G_STRUCT_OFFSET(PitEffort, max_passes), 1 },
+    { "max", "retries", "The drive's own retry count for each",
+      G_STRUCT_OFFSET(PitEffort, max_retries), 0 },
+    { "min", "copies", "Fail with fewer identical reads than this of a",
+      G_STRUCT_OFFSET(PitEffort, min_copies), 0 },
+    { "max", "copies", "Stop at this many identical reads of a",
+      G_STRUCT_OFFSET(PitEffort, max_copies), 0 },
+};
+
+enum {
+    DATA,
+    AUDIO,
+    BOTH,
+    KINDS
+};
+
+#define FIRST_LIMIT_ID (G_N_ELEMENTS(properties) + 1)
+
+static GType c2_timing_type(void)
+{
+    static const GEnumValue values[] = {
+        { PIT_C2_TIMING_AUTO, "By the drive's name", "auto" },
+        { PIT_C2_TIMING_PROMPT, "With the sector they belong to", "prompt" },
+        { PIT_C2_TIMING_LATE, "With the next sector", "late" },
+        { 0 },
+    };
+
+    return g_enum_register_static("GstOdiSrcC2Timing", values);
+}
+
+static GParamSpec *describe(const Property *property, GstOdiSrcSettings *defaults)
+{
+    const char *name = property->name, *blurb = property->blurb;
+
+    switch (property->type) {
+    case G_TYPE_STRING:
+        return g_param_spec_string(name, NULL, blurb, NULL, FLAGS);
+    case G_TYPE_BOOLEAN:
+        return g_param_spec_boolean(name, NULL, blurb, FALSE, FLAGS);
+    case G_TYPE_ENUM:
+        return g_param_spec_enum(name, NULL, blurb, c2_timing_type(), 0, FLAGS);
+    default:
+        return g_param_spec_int(name, NULL, blurb, property->lowest, property->highest,
+                                G_STRUCT_MEMBER(int, defaults, property->offset), FLAGS);
+    }
+}
+
+static int *limit_field(GstOdiSrcSettings *settings, guint id, int kind)
+{
+    return G_STRUCT_MEMBER_P(&settings->drive.effort[kind],
+                             limits[(id - FIRST_LIMIT_ID) / KINDS].offset);
+}
+
+void gst_odi_src_settings_install(GObjectClass *klass)
+{
+    static const char *const infixes[] = { "data-", "audio-", "" };
+    static const char *const nouns[] = { "data sector", "audio sector", "sector, data or audio" };
+    GstOdiSrcSettings defaults;
+    guint id = 1;
+
+    gst_odi_src_settings_init(&defaults);
+    for (gsize i = 0; i < G_N_ELEMENTS(properties); i++)
+        g_object_class_install_property(klass, id++, describe(&properties[i], &defaults));
+    for (gsize i = 0; i < G_N_ELEMENTS(limits); i++) {
+        for (int kind = 0; kind < KINDS; kind++, id++) {
+            g_autofree char *name =
+                g_strconcat(limits[i].bound, "-", infixes[kind], limits[i].what, NULL);
+            g_autofree char *blurb = g_strconcat(limits[i].blurb, " ", nouns[kind], NULL);
+
+            g_object_class_install_property(
+                klass, id,
+                g_param_spec_int(name, NULL, blurb, limits[i].lowest, 255,
+                                 *limit_field(&defaults, id, kind != DATA),
+                                 kind == BOTH ? FLAGS & ~G_PARAM_READABLE : FLAGS));
+        }
+    }
+}
+
+void gst_odi_src_settings_init(GstOdiSrcSettings *settings)
+{
+    *settings = (GstOdiSrcSettings){ .drive = PIT_DRIVE_OPTIONS_DEFAULT };
+}
+
+void gst_odi_src_settings_clear(GstOdiSrcSettings *settings)
+{
+    for (gsize i = 0; i < G_N_ELEMENTS(properties); i++) {
+        if (properties[i].type == G_TYPE_STRING)
+            g_free(G_STRUCT_MEMBER(char *, settings, properties[i].offset));
+    }
+}
+
+void gst_odi_src_settings_set(GstOdiSrcSettings *settings, guint id, const GValue *value)
+{
+    if (id >= FIRST_LIMIT_ID) {
+        const int kind = (int)((id - FIRST_LIMIT_ID) % KINDS);
+
+        *limit_field(settings, id, kind == AUDIO) = g_value_get_int(value);
+        *limit_field(settings, id, kind != DATA) = g_value_get_int(value);
+        return;
+    }
+    gpointer field = G_STRUCT_MEMBER_P(settings, properties[id - 1].offset);
+    if (G_VALUE_HOLDS_STRING(value)) {
+        g_free(*(char **)field);
+        *(char **)field = g_value_dup_string(value);
+    } else {
+        *(int *)field = G_VALUE_HOLDS_BOOLEAN(value) ? g_value_get_boolean(value)
+                        : G_VALUE_HOLDS_ENUM(value)  ? g_value_get_enum(value)
+                                                     : g_value_get_int(value);
+    }
+}
+
+void gst_odi_src_settings_get(GstOdiSrcSettings *settings, guint id, GValue *value)
+{
+    gconstpointer field = id >= FIRST_LIMIT_ID
+                              ? limit_field(settings, id, (id - FIRST_LIMIT_ID) % KINDS != DATA)
+                              : G_STRUCT_MEMBER_P(settings, properties[id - 1].offset);
+
+    if (G_VALUE_HOLDS_STRING(value))
+        g_value_set_string(value, *(char *const *)field);
+    else if (G_VALUE_HOLDS_BOOLEAN(value))
+        g_value_set_boolean(value, *(const int *)field);
+    else if (G_VALUE_HOLDS_ENUM(value))
+        g_value_set_enum(value, *(const int *)field);
+    else
+        g_value_set_int(value, *(const int *)field);
+}
+
+PitReader *gst_odi_src_settings_open(const GstOdiSrcSettings *settings, const gint *cancel,
+                                     GError **error)
+{
+    const char *device = settings->device && *settings->device ? settings->device : NULL;
+    PitDriveOptions drive_options = settings->drive;
+    PitOpenOptions image_options = settings->image;
+    g_autoptr(PitReader) earlier = NULL;
+
+    drive_options.drive_table = settings->drive_table;
+    drive_options.cancel = cancel;
+    image_options.encoding = settings->encoding;
+    if (device && !pit_is_device(device)) {
+        if (!settings->refine)
+            return pit_image_open(device, &image_options, error);
+        g_set_error(error, PIT_ERROR, PIT_ERROR_ARGUMENT, "%s: only a drive can refine an image",
+                    device);
+        return NULL;
+    }
+    if (settings->refine && !(earlier = pit_image_open(settings->refine, &image_options, error)))
+        return NULL;
+
+    PitReader *drive = pit_drive_open(device, &drive_options, error);
+    return drive && earlier ? pit_refine_open(drive, g_steal_pointer(&earlier), error) : drive;
+}

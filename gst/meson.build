@@ -1,0 +1,49 @@
+plugin_sources = {
+  'pitlanddisc': files(
+    'disc/audio_intake.c',
+    'disc/demux_input.c',
+    'disc/demux_output.c',
+    'disc/disc_tags.c',
+    'disc/losslessaudiodec.c',
+    'disc/losslessaudioenc.c',
+    'disc/odidemux.c',
+    'disc/odimux.c',
+    'disc/odisrc.c',
+    'disc/patched_output.c',
+    'disc/plugin.c',
+    'disc/push_input.c',
+    'disc/sector_intake.c',
+    'disc/sector_stream.c',
+    'disc/source_settings.c',
+  ),
+}
+gst_base_dep = declare_dependency(
+  include_directories: include_directories('.'),
+  dependencies: [core_dep, gstreamer, dependency('gstreamer-base-1.0')],
+)
+gst_common = static_library('pitland-gst', 'common/messages.c', dependencies: gst_base_dep, pic: true)
+plugin_dependencies = {
+  'pitlanddisc': [
+    drive_dep,
+    dependency('gstreamer-audio-1.0'),
+    dependency('gstreamer-tag-1.0'),
+    dependency('libdiscid'),
+  ],
+}
+
+plugins = []
+linked_plugins = []
+foreach name, sources : plugin_sources
+  dependencies = [gst_base_dep, plugin_dependencies[name]]
+  elements = static_library(name, sources, dependencies: dependencies, link_with: gst_common, pic: true)
+  linked_plugins += declare_dependency(link_with: elements, dependencies: dependencies)
+  plugins += shared_module('gst' + name,
+    link_whole: elements,
+    dependencies: dependencies,
+    # An application may load libpitland too, perhaps another release of it.
+    link_args: '-Wl,--exclude-libs,libpitland-core.a',
+    install: true,
+    install_dir: get_option('libdir') / 'gstreamer-1.0',
+  )
+endforeach
+plugin_dir = meson.current_build_dir()
