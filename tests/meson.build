@@ -1,0 +1,81 @@
+libm = cc.find_library('m')
+test_dependencies = [drive_dep, libm]
+support_include = include_directories('support')
+
+disc_builder = files('support/disc_builder.c')
+simulator = files('support/sim_drive.c', 'support/sim_media.c', 'support/sim_toc.c')
+support_dep = declare_dependency(
+  link_with: static_library('support', disc_builder, 'support/helpers.c', 'support/random_disc.c',
+    dependencies: test_dependencies,
+  ),
+  include_directories: support_include,
+  dependencies: test_dependencies,
+)
+simulator_dep = declare_dependency(
+  link_whole: static_library('simulator', simulator, dependencies: support_dep),
+  link_args: '-Wl,--export-dynamic',
+  dependencies: support_dep,
+)
+shared_module('simdrive', disc_builder, simulator, 'support/sim_preload.c',
+  dependencies: [core_dep, libm],
+  link_args: '-Wl,--exclude-libs,ALL',
+)
+executable('make-disc', 'support/make_disc.c', dependencies: support_dep)
+
+executable('bench-kernels', 'bench/kernels.c', dependencies: core_dep)
+executable('bench-latency', 'bench/latency.c', dependencies: gstreamer)
+
+test_env = environment({
+  'PITLAND_SAMPLES': meson.project_source_root() / '..' / 'shared' / 'samples',
+  'PITLAND_BUILD': meson.project_build_root(),
+  'GST_PLUGIN_PATH': plugin_dir,
+  'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
+  'G_SLICE': 'always-malloc',
+  'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
+})
+
+unit_tests = {
+  'disc': support_dep,
+  'library': pitland_dep,
+  'lossless': support_dep,
+  'odi': support_dep,
+  'rle': support_dep,
+  'sector': support_dep,
+}
+if libcdio.found()
+  unit_tests += {'drive': simulator_dep, 'drive_property': simulator_dep}
+endif
+foreach name, dependency : unit_tests
+  test(name, executable('unit-' + name, 'unit' / name + '.c', dependencies: dependency),
+    suite: 'unit', protocol: 'tap', env: test_env, timeout: 180,
+  )
+endforeach
+
+pipeline_dependencies = [
+  support_dep,
+  dependency('gio-2.0'),
+  dependency('gstreamer-app-1.0'),
+  dependency('gstreamer-check-1.0'),
+]
+pipelines = static_library('pipelines', 'support/http_server.c', 'support/pipelines.c',
+  dependencies: pipeline_dependencies,
+)
+foreach name : ['imaging', 'lossless_audio', 'odidemux']
+  test(name,
+    executable('element-' + name, 'element' / name + '.c',
+      dependencies: pipeline_dependencies,
+      link_with: pipelines,
+    ),
+    suite: 'element', protocol: 'tap', env: test_env, timeout: 180, depends: plugins,
+  )
+endforeach
+
+command_tests = {'odi': 'command', 'play': 'command'}
+if libcdio.found()
+  command_tests += {'drive': 'command', 'qemu': 'qemu'}
+endif
+foreach name, suite : command_tests
+  test(name + '.sh', find_program('command' / name + '.sh'),
+    suite: suite, protocol: 'tap', env: test_env, timeout: 500, depends: [pitland, plugins],
+  )
+endforeach

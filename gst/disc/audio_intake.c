@@ -69,15 +69,19 @@ gboolean gst_cd_audio_intake_take(GstCdAudioIntake *intake, GstBuffer *buffer, G
 static gboolean plan_entry(GstCdAudioIntake *intake, const GstTocEntry *entry, GError **error)
 {
     g_autoptr(GError) failure = NULL;
+    const GstTagList *tags = gst_toc_entry_get_tags(entry);
     gint64 start = -1;
+    guint number = 0;
 
     gst_toc_entry_get_start_stop_times(entry, &start, NULL);
     if (start < 0)
         return TRUE;
+    if (tags)
+        gst_tag_list_get_uint(tags, GST_TAG_TRACK_NUMBER, &number);
 
     const guint64 sample =
         gst_util_uint64_scale_int_round((guint64)start, PIT_SAMPLE_RATE, GST_SECOND);
-    const int track = pit_audio_disc_plan_track(intake->audio, sample, &failure);
+    const int track = pit_audio_disc_plan_track(intake->audio, sample, number == 1, &failure);
     if (failure) {
         g_propagate_error(error, g_steal_pointer(&failure));
         return FALSE;
@@ -91,8 +95,8 @@ static gboolean plan_entry(GstCdAudioIntake *intake, const GstTocEntry *entry, G
         gst_pit_post_warning(intake->element, FALSE,
                              "track %d starts at the sector nearest to %" GST_TIME_FORMAT, track,
                              GST_TIME_ARGS(start));
-    if (track && gst_toc_entry_get_tags(entry))
-        gst_cd_apply_tags(intake->audio, track, gst_toc_entry_get_tags(entry));
+    if (track && tags)
+        gst_cd_apply_tags(intake->audio, track, tags);
     intake->has_toc |= sample > 0;
     return TRUE;
 }

@@ -30,6 +30,7 @@ typedef struct {
     gpointer user_data;
     GHashTable *chunks;
     const PitSession *session;
+    int lag; /* of the last frame seen */
     GError *error;
 } Scan;
 
@@ -71,9 +72,11 @@ static const Chunk *read_chunk(Scan *scan, int lba)
 
         if (pit_q_get_position(chunk->planar[at - base] + PIT_Q_OFFSET, &position) &&
             ABS(position.lba - at) <= PIT_MAX_SUBCHANNEL_LAG && in_session(scan, position.lba) &&
-            position.index <= PIT_MAX_INDEX)
+            position.index <= PIT_MAX_INDEX) {
             find_chunk(scan, position.lba)->marks[position.lba % CHUNK] =
                 MARK(position.track, position.index);
+            scan->lag = position.lba - at;
+        }
     }
     return chunk;
 }
@@ -121,7 +124,8 @@ static gboolean find_between(Scan *scan, int guess, Frame low, Frame high, Frame
 
 static gboolean is_pause(Scan *scan, int lba)
 {
-    const guint8 *p = subchannel_at(scan, lba);
+    const guint8 *p =
+        subchannel_at(scan, in_session(scan, lba - scan->lag) ? lba - scan->lag : lba);
     int ones = 0;
 
     for (int i = 0; i < PIT_CHANNEL_SIZE; i++)
@@ -188,6 +192,7 @@ static void find_codes(Scan *scan, PitTrack *track)
 {
     const int end = MIN(track->end, track->index[1] + CODE_CHANCES * CODE_PERIOD);
     int emphasis_votes = 0, enough = track->index[1] + CODE_PERIOD + 1;
+    gboolean is_own = FALSE;
 
     for (int lba = track->index[1]; lba < MIN(end, enough); lba++) {
         const guint8 *q = subchannel_at(scan, lba) + PIT_Q_OFFSET;
@@ -195,10 +200,13 @@ static void find_codes(Scan *scan, PitTrack *track)
 
         if (!pit_q_is_valid(q))
             enough = MAX(enough, lba + CODE_PERIOD + 1);
-        if (pit_q_get_position(q, &position) && position.track == track->number)
-            emphasis_votes += position.control & PIT_FLAG_PRE_EMPHASIS ? 1 : -1;
-        /* The last one wins: a late frame at the start may belong to the track before. */
-        pit_q_get_isrc(q, track->isrc);
+        /* An ISRC does not name its track, and with lag a neighbour's may turn up here. */
+        if (pit_q_get_position(q, &position)) {
+            is_own = position.track == track->number;
+            emphasis_votes += is_own * (position.control & PIT_FLAG_PRE_EMPHASIS ? 1 : -1);
+        }
+        if (is_own)
+            pit_q_get_isrc(q, track->isrc);
         pit_q_get_catalog(q, scan->disc->catalog);
     }
     if (emphasis_votes > 0 && track->mode == PIT_TRACK_AUDIO)
@@ -222,7 +230,7 @@ static void scan_track(Scan *scan, PitTrack *track)
 gboolean pit_disc_scan(PitDisc *disc, PitSubchannelFunc read, gpointer user_data, GError **error)
 {
     g_autoptr(GHashTable) chunks = g_hash_table_new_full(NULL, NULL, NULL, g_free);
-    Scan scan = { disc, read, user_data, chunks, NULL, NULL };
+    Scan scan = { disc, read, user_data, chunks, NULL, 0, NULL };
 
     for (int i = 0; i < disc->n_tracks && !scan.error; i++) {
         scan.session = &disc->sessions[disc->tracks[i].session];

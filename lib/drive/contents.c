@@ -111,18 +111,24 @@ static PitDisc *parse_full_toc(GBytes *reply, const PitDisc *plain)
     return NULL;
 }
 
-/* From 1, or 0 if the drive does not say. */
-static int ask_for_session(PitMmc *mmc, int track)
+/* Zeros where the drive does not say. */
+typedef struct {
+    int session, length;
+} TrackInformation;
+
+static TrackInformation ask_about_track(PitMmc *mmc, int track)
 {
     guint8 reply[28] = { 0 };
     const PitCdb cdb = { { READ_TRACK_INFORMATION,
                            0x01, [5] = (guint8)track, [8] = sizeof reply } };
 
-    return pit_mmc_run(mmc, &cdb, reply, sizeof reply) == PIT_MMC_OK && reply[2] == track ? reply[3]
-                                                                                          : 0;
+    if (pit_mmc_run(mmc, &cdb, reply, sizeof reply) != PIT_MMC_OK || reply[2] != track)
+        return (TrackInformation){ 0 };
+    return (TrackInformation){ reply[3], (int)MIN(pit_load_be32(reply + 24), PIT_LBA_LIMIT) };
 }
 
-/* Without a full TOC, sessions are taken to lie the standard gap apart. */
+/* Without a full TOC, a session ends with its last track, and at the latest the standard gap
+ * before the next. */
 static void split_sessions(PitMmc *mmc, PitDisc *disc)
 {
     g_autoptr(GBytes) reply = pit_mmc_read_toc(mmc, FORMAT_SESSIONS);
@@ -132,12 +138,17 @@ static void split_sessions(PitMmc *mmc, PitDisc *disc)
 
     for (int i = 1; i < disc->n_tracks; i++) {
         PitTrack *track = &disc->tracks[i];
-        const int position = disc->n_sessions - 1;
-        const int end = track->index[1] - PIT_SESSION_HEAD_SECTORS - pit_lead_out_sectors(position);
+        const int position = disc->n_sessions - 1, start = track[-1].index[1];
+        const int room =
+            track->index[1] - PIT_SESSION_HEAD_SECTORS - pit_lead_out_sectors(position) - start;
 
-        if (end > track[-1].index[1] && ((last_session && last_session[2] == track->number) ||
-                                         ask_for_session(mmc, track->number) > disc->n_sessions))
-            disc->sessions[disc->n_sessions++ - 1].lead_out = end;
+        if (room > 0 && ((last_session && last_session[2] == track->number) ||
+                         ask_about_track(mmc, track->number).session > disc->n_sessions)) {
+            const int length = ask_about_track(mmc, track[-1].number).length;
+
+            disc->sessions[position].lead_out = start + (length > 0 ? MIN(length, room) : room);
+            disc->n_sessions++;
+        }
         track->session = disc->n_sessions - 1;
     }
     disc->sessions[disc->n_sessions - 1].lead_out = lead_out;

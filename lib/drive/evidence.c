@@ -209,14 +209,17 @@ static gboolean looks_mastered(const guint8 *sector)
 }
 
 static PitStatus conclude_data(PitEvidence *evidence, int lba, gboolean agreed,
-                               gboolean drive_omits_edc, gboolean *is_odd)
+                               const PitDriveLimits *drive, gboolean *is_odd)
 {
     guint8 *sector = evidence->data, c2[PIT_C2_SIZE], mended[PIT_SECTOR_SIZE];
     const PitSectorKind kind = pit_sector_kind(sector);
     const gboolean addressed = pit_sector_has_address(sector, lba);
     const PitEdcVerdict edc = pit_sector_check_edc(sector, kind);
 
-    if (drive_omits_edc && addressed && pit_sector_lacks_seal(sector, kind)) {
+    /* Such a drive makes the header up as well, and QEMU's forgets that it is BCD. */
+    if (drive->omits_edc && pit_sector_lacks_seal(sector, kind) &&
+        (addressed || pit_msf_to_lba(sector + PIT_ADDRESS_OFFSET) == lba)) {
+        pit_sector_frame(sector, lba, kind);
         /* An EDC over bytes in doubt would vouch for them. */
         if (agreed)
             pit_sector_seal(sector, kind);
@@ -226,9 +229,10 @@ static PitStatus conclude_data(PitEvidence *evidence, int lba, gboolean agreed,
     memcpy(mended, sector, sizeof mended);
     const gboolean mendable = edc != PIT_EDC_ABSENT && pit_sector_repair(mended, lba, c2);
 
-    /* Without C2, a scratch too can give the same bytes every time. */
-    if (agreed && (evidence->saw_c2 || (addressed && edc != PIT_EDC_BAD) ||
-                   looks_mastered(sector) || (mendable && differs_in_edc_alone(sector, mended)))) {
+    /* Without C2, or from a cache, a scratch too can give the same bytes every time. */
+    if (agreed &&
+        ((evidence->saw_c2 && !drive->may_repeat_itself) || (addressed && edc != PIT_EDC_BAD) ||
+         looks_mastered(sector) || (mendable && differs_in_edc_alone(sector, mended)))) {
         *is_odd = edc != PIT_EDC_ABSENT || !addressed;
         return evidence->dispute && evidence->dispute->pieced ? PIT_STATUS_CORRECTED
                                                               : PIT_STATUS_GOOD;
@@ -240,7 +244,7 @@ static PitStatus conclude_data(PitEvidence *evidence, int lba, gboolean agreed,
 }
 
 PitStatus pit_evidence_conclude(PitEvidence *evidence, int lba, const PitDriveOptions *options,
-                                gboolean drive_omits_edc, gboolean *is_odd)
+                                const PitDriveLimits *drive, gboolean *is_odd)
 {
     const gboolean agreed = evidence->copies >= copies_needed(evidence, options);
 
@@ -252,7 +256,7 @@ PitStatus pit_evidence_conclude(PitEvidence *evidence, int lba, const PitDriveOp
     if (evidence->proven)
         return evidence->mended ? PIT_STATUS_CORRECTED : PIT_STATUS_GOOD;
     if (!evidence->is_audio)
-        return conclude_data(evidence, lba, agreed, drive_omits_edc, is_odd);
+        return conclude_data(evidence, lba, agreed, drive, is_odd);
     if (!agreed)
         return PIT_STATUS_UNCONFIRMED;
     return evidence->dispute && evidence->dispute->pieced ? PIT_STATUS_CORRECTED : PIT_STATUS_GOOD;

@@ -18,6 +18,11 @@ typedef struct {
     gboolean saw_c2; /* a read that counts came with C2 */
 } PitEvidence;
 
+typedef struct {
+    gboolean omits_edc;
+    gboolean may_repeat_itself; /* the disc is too small to push a sector out of the cache */
+} PitDriveLimits;
+
 void pit_evidence_clear(PitEvidence *evidence);
 void pit_evidence_add(PitEvidence *evidence, const PitRead *read);
 /* Whether the limits allow another read, and it could still tell something. */
@@ -26,4 +31,4 @@ gboolean pit_evidence_wants_more(const PitEvidence *evidence, const PitDriveOpti
 /* The last word on the sector; its data may still change. `*is_odd` is set for a data sector that
  * fails its checks on the disc itself. */
 PitStatus pit_evidence_conclude(PitEvidence *evidence, int lba, const PitDriveOptions *options,
-                                gboolean drive_omits_edc, gboolean *is_odd);
+                                const PitDriveLimits *drive, gboolean *is_odd);

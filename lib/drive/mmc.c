@@ -146,17 +146,22 @@ static PitMmcResult send_control(PitMmc *mmc, const PitCdb *cdb, void *buffer, g
 
 GBytes *pit_mmc_read_toc(PitMmc *mmc, guint8 format)
 {
-    /* Some bridges choke on a large allocation, so only CD-Text gets one. */
-    const guint16 room = format == 5 ? MAX_TOC_REPLY : 8192;
     PitCdb cdb = { { READ_TOC, format == 2 ? 0x02 : 0, format } };
     guint8 reply[MAX_TOC_REPLY] = { 0 };
+    guint size = 4;
 
-    pit_store_be16(cdb.bytes + 7, room);
-    if (send_control(mmc, &cdb, reply, room) != PIT_MMC_OK)
-        return NULL;
+    /* The header first, since some bridges refuse more room than they can carry. */
+    for (int step = 0; step < 2; step++) {
+        const guint room = size + size % 2;
 
-    const gsize size = MIN(pit_load_be16(reply) + 2U, room);
-    return size > 4 ? g_bytes_new(reply + 4, size - 4) : NULL;
+        pit_store_be16(cdb.bytes + 7, (guint16)room);
+        if (send_control(mmc, &cdb, reply, room) != PIT_MMC_OK)
+            return NULL;
+        size = MIN(pit_load_be16(reply) + 2U, step == 0 ? sizeof reply : room);
+        if (size <= 4)
+            return NULL;
+    }
+    return g_bytes_new(reply + 4, size - 4);
 }
 
 static gsize sense_page(PitMmc *mmc, guint8 page, guint8 *into, gsize room)

@@ -4,17 +4,18 @@
 #include "cd/subchannel.h"
 
 enum {
-    /* Few enough for the poorest USB bridge, and a size that none is known to cut short. */
+    /* Few enough for the poorest USB bridge. */
     SPOT_SECTORS = 8,
     SPOTS_PER_TRACK = 4,
     MAX_SPOTS = 12,
-    TRIES = 3,
+    TRIES = 5,
+    TELLING_FRAME = 56,
 };
 
 typedef struct {
     PitReadCd *reply;
     gboolean audio;
-    int lba, count;
+    int lba, most, count;
     gboolean troubled; /* a read failed for a reason that says nothing about the drive */
 } Spot;
 
@@ -30,11 +31,13 @@ static gboolean read_spot(Spot *spot, PitReplyShape shape)
         if (result == PIT_MMC_UNSUPPORTED)
             return FALSE;
         if (result == PIT_MMC_FLAKY)
-            spot->count = MAX(spot->count / 2, MIN(spot->count, 2));
+            spot->count = spot->most = MAX(spot->count / 2, MIN(spot->count, 2));
         else if (result != PIT_MMC_OK)
             break;
         else if (tries + 1 == TRIES)
             return FALSE;
+        else if (whole > 0) /* some bridges cut replies of certain lengths */
+            spot->count = spot->count > 2 ? spot->count - 1 : spot->most;
     }
     spot->troubled = TRUE;
     return FALSE;
@@ -69,7 +72,6 @@ static gboolean find_lag(const Spot *spot, PitReplyShape shape, int *lag)
             best = vote;
     }
     *lag = best - PIT_MAX_SUBCHANNEL_LAG;
-    /* Read the wrong way, BCD or binary, the address is off by at least 75 sectors. */
     return votes[best] > 0;
 }
 
@@ -128,11 +130,12 @@ static PitAbilities probe_spot(Spot *spot)
     return found;
 }
 
-/* Moves on to where the seconds are at least 10, since BCD and binary look alike below that. */
+/* Moves on to a frame number so high that mistaking BCD for binary cannot pass for lag. */
 static int telling_address(int lba, int end)
 {
-    const int into_minute = pit_lba_to_frames(lba) % (60 * PIT_SECTORS_PER_SECOND);
-    const int later = lba + MAX(11 * PIT_SECTORS_PER_SECOND - into_minute, 0);
+    const int later =
+        lba + (TELLING_FRAME + PIT_SECTORS_PER_SECOND - lba % PIT_SECTORS_PER_SECOND) %
+                  PIT_SECTORS_PER_SECOND;
 
     return later + SPOT_SECTORS <= end ? later : lba;
 }
@@ -148,8 +151,9 @@ PitAbilities pit_drive_probe(PitReadCd *reply, const PitDisc *disc, gboolean aud
         /* The end of a track may be the next one's pregap, and of another kind. */
         for (int i = 0; i < SPOTS_PER_TRACK && (track->mode == PIT_TRACK_AUDIO) == audio; i++) {
             const int start = track->index[1] + length * i / (2 * SPOTS_PER_TRACK);
-            const int lba = telling_address(start, track->index[1] + length / 2);
-            Spot spot = { reply, audio, lba, MIN(SPOT_SECTORS, track->end - lba), FALSE };
+            const int lba = telling_address(start, track->end);
+            const int count = MIN(SPOT_SECTORS, track->end - lba);
+            Spot spot = { reply, audio, lba, count, count, FALSE };
             const PitAbilities found = probe_spot(&spot);
 
             if (found.probed && !spot.troubled)

@@ -98,13 +98,20 @@ static gboolean check_copies(const DriveReader *drive, int lba, GError **error)
                drive->reader.name, lba, sector->copies, sector->is_audio ? "audio" : "data", least);
 }
 
+/* A sector that never read, where it could be either audio or data. */
+static gboolean is_of_unknown_type(const DriveReader *drive, int lba)
+{
+    return !pit_secure_slot(drive->secure, lba)->sector.has_data &&
+           pit_transfer_may_be_either(&drive->transfer, lba);
+}
+
 /* Copies part of one of the drive's audio sectors, or pads where there is no audio to be had. */
 static PitStatus copy_audio(DriveReader *drive, int lba, gsize from, gsize size, guint8 *into)
 {
     const PitSlot *slot = pit_secure_slot(drive->secure, lba);
     const gboolean in_track = pit_disc_track_at(drive->reader.disc, lba) != NULL;
 
-    if (in_track ? slot->sector.is_audio
+    if (in_track ? slot->sector.is_audio || is_of_unknown_type(drive, lba)
                  : slot->sector.is_audio && !pit_status_is_damage(slot->status)) {
         memcpy(into, slot->sector.data + from, size);
         return slot->status;
@@ -148,7 +155,7 @@ static void report_ranges(DriveReader *drive, GArray *ranges, const char *what)
 
 static void report_track(DriveReader *drive, const PitTrack *track)
 {
-    const int detour = pit_secure_shortest_detour(drive->secure);
+    const gboolean fits_cache = pit_secure_cache_may_have_answered(drive->secure);
 
     report_ranges(drive, drive->odd_data, "the data fails its checks");
     report_ranges(drive, drive->odd_q, "Q fails its CRC");
@@ -162,12 +169,11 @@ static void report_track(DriveReader *drive, const PitTrack *track)
         pit_reader_warn(&drive->reader, "the drive recovered from %d errors in track %d",
                         drive->mmc->recovered, track->number);
     drive->mmc->recovered = 0;
-    if (detour < G_MAXINT && !drive->warned_of_cache &&
-        (gsize)detour * PIT_SECTOR_SIZE <= pit_mmc_cache_size(drive->mmc))
+    if (fits_cache && !drive->warned_of_cache)
         pit_reader_warn(&drive->reader,
                         "the whole disc fits in the drive's cache, so repeated reads are "
                         "independent only if the drive obeys the request to drop it");
-    drive->warned_of_cache |= detour < G_MAXINT;
+    drive->warned_of_cache |= fits_cache;
 }
 
 static gboolean assemble(DriveReader *drive, const PitSectors *one, GError **error)
@@ -181,6 +187,8 @@ static gboolean assemble(DriveReader *drive, const PitSectors *one, GError **err
         return FALSE;
     if (slot->sector.is_audio) {
         *one->status = (guint8)shift_audio(drive, lba, *one->data);
+        if (is_of_unknown_type(drive, lba))
+            *one->status = (guint8)combine(*one->status, PIT_STATUS_UNREADABLE);
     } else {
         memcpy(*one->data, slot->sector.data, PIT_SECTOR_SIZE);
         *one->status = (guint8)slot->status;

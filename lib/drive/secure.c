@@ -31,7 +31,8 @@ struct PitSecure {
     guint8 wanted[RING]; /* in the pass under way, counted from its first sector */
 
     gint64 clock;
-    int lag, shortest_detour;
+    int lag, cache_sectors;
+    PitDriveLimits limits;
 };
 
 static PitSlot *slot_at(const PitSecure *secure, int lba)
@@ -61,17 +62,13 @@ static void prepare(PitSecure *secure, int end)
     }
 }
 
-/* Faulty firmware answers a read past the end with the last sector again. */
-static gboolean is_true_overread(const PitSecure *secure, const PitRead *read)
+/* Faulty firmware answers a read past the end with the last sector again. Only Q can tell. */
+static gboolean is_true_overread(const PitRead *read, int lag)
 {
     PitQPosition position;
 
-    if (read->subchannel && pit_q_get_position(read->subchannel + PIT_Q_OFFSET, &position))
-        return position.lba == read->lba + slot_at(secure, read->lba)->lag;
-
-    const PitEvidence *before = &slot_at(secure, read->lba - 1)->sector;
-    return read->lba == secure->tail || !before->has_data ||
-           memcmp(before->data, read->data, PIT_SECTOR_SIZE) != 0;
+    return read->subchannel && pit_q_get_position(read->subchannel + PIT_Q_OFFSET, &position) &&
+           position.lba == read->lba + lag;
 }
 
 static void take_read(gpointer data, const PitRead *given)
@@ -85,8 +82,9 @@ static void take_read(gpointer data, const PitRead *given)
     slot->read_at = secure->clock;
     if (!secure->rereading)
         slot->lag = secure->lag;
-    if (read.outcome == PIT_READ_OK && !pit_disc_track_at(disc_of(secure), read.lba) &&
-        !is_true_overread(secure, &read))
+    if (read.outcome == PIT_READ_OK && !slot->sector.has_data &&
+        read.lba >= pit_disc_track_near(disc_of(secure), read.lba)->end &&
+        !is_true_overread(&read, slot->lag))
         read = (PitRead){ .lba = read.lba, .outcome = PIT_READ_FAILED, .is_audio = read.is_audio };
     if (!secure->rereading)
         secure->head = read.lba + 1;
@@ -246,8 +244,7 @@ static void take_detour(PitSecure *secure, const Pass *pass)
     }
     for (int lba = pass->start; lba < pass->end; lba++)
         others += is_in_pass(secure, pass, lba) && slot_at(secure, lba)->sector.has_data;
-    if (done + others < DETOUR)
-        secure->shortest_detour = MIN(secure->shortest_detour, done + others);
+    secure->limits.may_repeat_itself |= done + others <= secure->cache_sectors;
 }
 
 static void run_pass(PitSecure *secure, const Pass *pass)
@@ -271,7 +268,8 @@ static void run_pass(PitSecure *secure, const Pass *pass)
             stop++;
         configure(secure, start,
                   wants_data(secure, start) ? slot_at(secure, start)->sector.passes : 0);
-        if (first)
+        /* QEMU's drive hangs on the request for a minute. */
+        if (first && !secure->limits.omits_edc)
             pit_mmc_ask_to_drop_cache(secure->transfer->reply.mmc, start);
         first = FALSE;
         pit_transfer_read(secure->transfer, start, stop - start, pass->want, take_read, secure);
@@ -329,9 +327,8 @@ void pit_secure_settle(PitSecure *secure, int lba, int end, int horizon)
         PitSlot *slot = slot_at(secure, at);
 
         if (!slot->concluded)
-            slot->status =
-                pit_evidence_conclude(&slot->sector, at, secure->options,
-                                      secure->transfer->abilities[FALSE].omits_edc, &slot->is_odd);
+            slot->status = pit_evidence_conclude(&slot->sector, at, secure->options,
+                                                 &secure->limits, &slot->is_odd);
         slot->concluded = TRUE;
     }
 }
@@ -341,9 +338,9 @@ const PitSlot *pit_secure_slot(const PitSecure *secure, int lba)
     return slot_at(secure, lba);
 }
 
-int pit_secure_shortest_detour(const PitSecure *secure)
+gboolean pit_secure_cache_may_have_answered(const PitSecure *secure)
 {
-    return secure->shortest_detour;
+    return secure->limits.may_repeat_itself;
 }
 
 PitSecure *pit_secure_new(PitTransfer *transfer, const PitDriveOptions *options,
@@ -356,7 +353,10 @@ PitSecure *pit_secure_new(PitTransfer *transfer, const PitDriveOptions *options,
     secure->is_needed = is_needed;
     secure->user_data = user_data;
     secure->slots = g_new0(PitSlot, RING);
-    secure->tail = secure->shortest_detour = G_MAXINT;
+    secure->tail = G_MAXINT;
+    secure->cache_sectors =
+        MIN((int)(pit_mmc_cache_size(transfer->reply.mmc) / PIT_SECTOR_SIZE), DETOUR - 1);
+    secure->limits.omits_edc = transfer->abilities[FALSE].omits_edc;
     secure->lag = transfer->abilities[pit_transfer_expects_audio(transfer, 0)].lag;
     return secure;
 }

@@ -34,6 +34,5 @@ void pit_secure_settle(PitSecure *secure, int lba, int end, int horizon);
 /* For a sector that the last call settled. */
 const PitSlot *pit_secure_slot(const PitSecure *secure, int lba);
 
-/* The fewest other sectors that were read between two reads of one; less than the drive caches
- * only on a tiny disc. G_MAXINT if it was always enough. */
-int pit_secure_shortest_detour(const PitSecure *secure);
+/* Whether the disc was ever too small to fill the cache that the drive claims to have. */
+gboolean pit_secure_cache_may_have_answered(const PitSecure *secure);

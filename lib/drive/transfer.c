@@ -74,15 +74,24 @@ static gboolean is_uncertain(const PitDisc *disc, int lba, int *end)
     return FALSE;
 }
 
-/* Damage may have hit the sync too. */
-static gboolean resembles_data(const guint8 *sector)
+gboolean pit_transfer_may_be_either(const PitTransfer *transfer, int lba)
 {
-    int matches = 0;
+    int end = 0;
 
-    for (int i = 0; i < PIT_SYNC_SIZE; i++)
-        matches += sector[i] == pit_sync[i];
-    /* Near-silence is all ones, or all zeros, too. */
-    return matches >= PIT_SYNC_SIZE - 1 && (sector[PIT_MODE_OFFSET] & 0x1f) <= 2;
+    return is_uncertain(transfer->disc, lba, &end);
+}
+
+/* Damage may have hit a byte or two of the header. It must not be the frame number: the read
+ * offset can bring a neighbouring data sector, whole, into what the drive takes for audio. */
+static gboolean resembles_data(const guint8 *sector, int lba)
+{
+    guint8 header[PIT_SECTOR_SIZE];
+    int wrong = 0;
+
+    pit_sector_frame(header, lba, PIT_SECTOR_MODE1);
+    for (int i = 0; i < PIT_MODE_OFFSET; i++)
+        wrong += sector[i] != header[i];
+    return wrong <= 2 && sector[PIT_MODE_OFFSET - 1] == header[PIT_MODE_OFFSET - 1];
 }
 
 /* Returns whether the sector now states its own address. */
@@ -177,7 +186,7 @@ static void pass_on_record(Run *run, const Command *command, int position, PitRe
     PitRead read = { command->lba + position, outcome, command->audio, data, NULL, NULL };
 
     if (command->uncertain)
-        read.is_audio = !descramble_if_needed(data, read.lba) && !resembles_data(data);
+        read.is_audio = !descramble_if_needed(data, read.lba) && !resembles_data(data, read.lba);
     else if (!command->audio)
         descramble_if_needed(data, read.lba);
     /* A drive may order its reply by the sector's type, which here is not the expected one. */
@@ -246,7 +255,12 @@ static void handle_lone_failure(Run *run, const Command *command, PitMmcResult r
         pass_on_record(run, command, 0, PIT_READ_SUSPECT);
     } else {
         run->other_type = FALSE;
-        pass_on(run, &(PitRead){ run->lba, PIT_READ_FAILED, command->audio, NULL, NULL, NULL });
+        const PitTrack *track = pit_disc_track_near(run->transfer->disc, run->lba);
+
+        /* Where the lead-out ends for this drive, it stays ended. */
+        do
+            pass_on(run, &(PitRead){ run->lba, PIT_READ_FAILED, command->audio, NULL, NULL, NULL });
+        while (run->lba > track->end && run->lba < run->end);
     }
 }
 

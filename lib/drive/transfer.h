@@ -54,3 +54,5 @@ int pit_transfer_touch(PitTransfer *transfer, int lba, int count);
 
 /* What the TOC, and any pregaps found so far, lead one to expect. */
 gboolean pit_transfer_expects_audio(const PitTransfer *transfer, int lba);
+/* Whether only reading the sector can tell if it is audio or data. */
+gboolean pit_transfer_may_be_either(const PitTransfer *transfer, int lba);

@@ -109,11 +109,14 @@ gboolean pit_audio_disc_end_stream(PitAudioDisc *audio, GError **error)
     return add_track(audio, audio->lba, error) != 0;
 }
 
-int pit_audio_disc_plan_track(PitAudioDisc *audio, guint64 sample, GError **error)
+int pit_audio_disc_plan_track(PitAudioDisc *audio, guint64 sample, gboolean is_first,
+                              GError **error)
 {
     const guint64 sectors = (sample + PIT_SAMPLES_PER_SECTOR / 2) / PIT_SAMPLES_PER_SECTOR;
     const int lba = audio->stream_start + (int)MIN(sectors, PIT_LBA_LIMIT);
 
+    if (is_first && audio->lba == 0 && audio->disc->n_tracks == 1)
+        last_track(audio)->index[1] = lba;
     for (int i = 0; i < audio->disc->n_tracks; i++) {
         if (audio->disc->tracks[i].index[1] == lba)
             return i + 1;

@@ -14,8 +14,10 @@ void pit_audio_disc_free(PitAudioDisc *audio);
 /* Pads what there is to a whole sector. The next frame starts a track. */
 gboolean pit_audio_disc_end_stream(PitAudioDisc *audio, GError **error);
 /* Plans a track, `sample` samples into this stream, or as near as sectors allow. Plans go in by
- * rising time. Returns its number, or 0 if the stream is past that point. */
-int pit_audio_disc_plan_track(PitAudioDisc *audio, guint64 sample, GError **error);
+ * rising time. Returns its number, or 0 if the stream is past that point. Audio before the one
+ * that `is_first` on the disc becomes its pregap. */
+int pit_audio_disc_plan_track(PitAudioDisc *audio, guint64 sample, gboolean is_first,
+                              GError **error);
 /* The number of the track that the next frame goes to. */
 int pit_audio_disc_current_track(const PitAudioDisc *audio);
 

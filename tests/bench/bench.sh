@@ -1,0 +1,138 @@
+#!/usr/bin/env bash
+# ./dev bench [JOB...]: whole-process times beside peers, on 150,000-sector discs in tmpfs.
+set -euo pipefail
+export LC_ALL=C.UTF-8
+
+build=$1
+music=$(dirname "$build")/../shared/samples/music
+PATH=$build/tests:$PATH
+sectors=150000
+raw=(--silent --force-raw-format --endian=little --sign=signed)
+
+folder=$(mktemp -d -p /dev/shm)
+trap 'rm -rf "$folder"' EXIT
+cd "$folder"
+
+write_sheet() {
+    printf 'FILE "%s.bin" BINARY\n  TRACK 01 %s\n    INDEX 01 00:00:00\n' "$1" "$2" >"$1.cue"
+}
+
+# The music is repeated at a distance that is no whole number of sectors.
+need_audio() {
+    [[ ! -e audio.bin ]] || return 0
+    [[ -d $music ]] || { echo "The audio jobs need music in $music." >&2; exit 1; }
+    { flac -dc "${raw[@]}" "$music"/*.flac && head -c 404 /dev/zero; } >once.raw
+    (for _ in $(seq 12); do cat once.raw; done || true) | head -c $((sectors * 2352)) >audio.bin
+    rm once.raw
+    write_sheet audio AUDIO
+}
+
+# Programs, libraries, text and compressed files: a sample of all under /usr.
+need_data() {
+    [[ ! -e data.bin ]] || return 0
+    (find /usr -type f -size -8M -print0 2>/dev/null | sort -z | shuf -z --random-source=<(yes) |
+        xargs -0 -I{} dd if={} bs=2048 conv=sync status=none 2>/dev/null || true) |
+        head -c $((sectors * 2048)) >data.iso
+    make-disc --frame <data.iso >data.bin
+    write_sheet data MODE1/2352
+}
+
+launch() {
+    echo "gst-launch-1.0 -q $*"
+}
+
+copy() {
+    launch "filesrc location=$1 blocksize=1048576 ! filesink location=out"
+}
+
+# The median of several runs.
+seconds() {
+    hyperfine --shell=none --warmup 1 --runs "${2:-9}" --prepare 'sh -c "rm -rf out*"' --style none \
+        --export-json times.json "$1" >/dev/null 2>&1
+    jq '.results[0].median' times.json
+}
+
+megabytes() {
+    rm -rf out*
+    # shellcheck disable=SC2086 # the command is a list of words
+    command time -f %M -o memory $1 >/dev/null 2>&1
+    echo $(($(<memory) / 1024))
+}
+
+# compare TITLE OURS PEER_NAME PEER faster|within TARGET
+compare() {
+    local ours theirs
+    ours=$(seconds "$2")
+    theirs=$(seconds "$4" "$([[ $5 == faster ]] && echo 3 || echo 9)")
+    awk -v title="$1" -v ours="$ours" -v mb="$(megabytes "$2")" -v peer="$3" -v theirs="$theirs" \
+        -v kind="$5" -v target="$6" 'BEGIN {
+        ratio = kind == "faster" ? theirs / ours : ours / theirs
+        met = kind == "faster" ? ratio >= target : ratio <= target
+        printf "%-26s %6.3f s %3d MB | %-9s %6.3f s | %5.2fx %-11s", title, ours, mb, peer, theirs, ratio,
+            kind == "faster" ? "as fast" : "its time"
+        print target ? sprintf("target %sx: %s", target, met ? "met" : "MISSED") : ""
+    }'
+}
+
+flac_encode="flac -0 --no-md5-sum ${raw[*]} --channels=2 --bps=16 --sample-rate=44100"
+
+job_image() {
+    need_audio
+    need_data
+    compare 'audio BIN -> ODI' "$(launch 'odisrc device=audio.cue ! odimux ! filesink location=out')" \
+        'flac -0' "$flac_encode -o out audio.bin" faster 4
+    compare 'data BIN -> ODI' "$(launch 'odisrc device=data.cue ! odimux ! filesink location=out')" \
+        copy "$(copy data.bin)" within 2.5
+    compare 'pitland odi, audio' 'pitland odi audio.cue out' 'flac -0' "$flac_encode -o out audio.bin" faster 4
+    compare 'pitland odi, data' 'pitland odi data.cue out' copy "$(copy data.bin)" within 2.5
+}
+
+job_play() {
+    need_audio
+    pitland odi --quiet --force audio.cue
+    $flac_encode -f -o audio.flac audio.bin
+    compare 'ODI -> PCM' "$(launch 'filesrc location=audio.odi ! odidemux ! filesink location=out')" \
+        'flac -d' "flac -d ${raw[*]} -o out audio.flac" faster 4
+    flac -d --silent -f -o audio.wav audio.flac
+    compare losslessaudioenc \
+        "$(launch 'filesrc location=audio.wav ! wavparse ! losslessaudioenc ! filesink location=out')" \
+        'flac -0' 'flac -0 --no-md5-sum --silent -o out audio.wav' faster 3
+    rm audio.flac audio.wav
+
+    make-disc long "$(printf 'audio:150+17850 %.0s' {1..20})"
+    pitland odi --quiet long.cue
+    bench-latency long.odi
+    rm long.*
+}
+
+# rip TITLE LAYOUT TARGET
+rip() {
+    rm -rf out*
+    command time -f %M -o memory env LD_PRELOAD="$build/tests/libsimdrive.so" \
+        PITLAND_SIM="disc=$2;correction=667;cache=1200;q_errors=1000;log=log" \
+        pitland odi --quiet --read-correction=667 /dev/null out
+    jq -r --arg title "$1" --argjson target "$3" --argjson kb "$(<memory)" '(.ms / .linear_ms) as $ratio |
+        "\($title): \($ratio * 1000 | round / 1000)x one linear read in drive time, target \($target)x: " +
+        "\(if $ratio <= $target then "met" else "MISSED" end); \(.edge_commands) commands beyond the " +
+        "tracks; \($kb / 1024 | floor) MB"' log
+}
+
+job_drive() {
+    rip '80-minute data disc' mode1:360000 1.1
+    rip '80-minute audio disc' "$(printf 'audio:150+17850 %.0s' {1..20})" 2.2
+    PITLAND_ROUNDS=3000 unit-drive_property >/dev/null
+    echo '3000 random discs, drives and faults: nothing wrong called good, all within reach recovered'
+}
+
+job_kernels() {
+    need_audio
+    need_data
+    bench-kernels audio.bin data.bin
+}
+
+all=$(compgen -A function job_ | sed 's/^job_//')
+for job in ${2:+"${@:2}"} $( (($# > 1)) || echo "$all"); do
+    grep -qxF "$job" <<<"$all" || { echo "The jobs are: ${all//$'\n'/ }" >&2; exit 2; }
+    echo "== $job"
+    "job_$job"
+done

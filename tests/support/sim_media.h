@@ -1,0 +1,19 @@
+/* The simulated drive's pickup, cache and clock. */
+#pragma once
+
+#include "sim_drive.h"
+
+#define SIM_FULL_SPEED (24 * 176)
+
+typedef struct {
+    guint8 data[PIT_SECTOR_SIZE], c2[PIT_C2_SIZE], subchannel[PIT_SUBCHANNEL_SIZE];
+    gboolean recovered;
+} SimSector;
+
+void sim_media_reset(void);
+void sim_media_drop_cache(void);
+/* NULL if the sector cannot be read. */
+const SimSector *sim_media_read(int lba);
+/* The C2 flags that the last read of a sector had. */
+const guint8 *sim_media_last_c2(int lba);
+gboolean sim_one_in(int n);
