@@ -13,14 +13,14 @@
 static void report_abilities(JsonObject *drive, const char *kind, const PitAbilities *abilities)
 {
     const gboolean together = abilities->for_c2.c2 && abilities->for_c2.subchannel;
-    JsonObject *object = json_object_new();
+    JsonObject *value = json_object_new();
 
-    json_object_set_boolean_member(object, "c2", abilities->for_c2.c2);
-    json_object_set_string_member(object, "subchannel", pit_abilities_subchannel_name(abilities));
-    json_object_set_boolean_member(object, "c2_with_subchannel", together);
-    json_object_set_boolean_member(object, "subchannel_first", abilities->for_c2.subchannel_first);
-    json_object_set_int_member(object, "subchannel_lag", abilities->lag);
-    json_object_set_object_member(drive, kind, object);
+    json_object_set_boolean_member(value, "c2", abilities->for_c2.c2);
+    json_object_set_string_member(value, "subchannel", pit_abilities_subchannel_name(abilities));
+    json_object_set_boolean_member(value, "c2_with_subchannel", together);
+    json_object_set_boolean_member(value, "subchannel_first", abilities->for_c2.subchannel_first);
+    json_object_set_int_member(value, "subchannel_lag", abilities->lag);
+    json_object_set_object_member(drive, kind, value);
     if (!cli_json)
         cli_print("Reading %s: C2 %s, subchannel %s%s%s, lag %+d%s", kind,
                   abilities->for_c2.c2 ? "yes" : "no", pit_abilities_subchannel_name(abilities),

@@ -1,7 +1,6 @@
 plugin_sources = {
   'pitlanddisc': files(
     'disc/audio_intake.c',
-    'disc/demux_input.c',
     'disc/demux_output.c',
     'disc/disc_tags.c',
     'disc/losslessaudiodec.c',
@@ -11,17 +10,24 @@ plugin_sources = {
     'disc/odisrc.c',
     'disc/patched_output.c',
     'disc/plugin.c',
-    'disc/push_input.c',
     'disc/sector_intake.c',
     'disc/sector_stream.c',
     'disc/source_settings.c',
+    'disc/stream_reader.c',
   ),
 }
 gst_base_dep = declare_dependency(
   include_directories: include_directories('.'),
   dependencies: [core_dep, gstreamer, dependency('gstreamer-base-1.0')],
 )
-gst_common = static_library('pitland-gst', 'common/messages.c', dependencies: gst_base_dep, pic: true)
+gst_common = static_library('pitland-gst',
+  'common/driver.c',
+  'common/input.c',
+  'common/messages.c',
+  'common/push_input.c',
+  dependencies: gst_base_dep,
+  pic: true,
+)
 plugin_dependencies = {
   'pitlanddisc': [
     drive_dep,

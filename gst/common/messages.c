@@ -4,6 +4,8 @@
 
 #include "base/text.h"
 
+#define ABORTED_EVENT "stream-aborted"
+
 static void classify(const GError *error, GQuark *domain, int *code)
 {
     static const struct {
@@ -64,4 +66,16 @@ gboolean gst_pit_is_echo_of_error(GstMessage *message)
         gst_message_parse_error_details(message, &details);
     return details && gst_structure_get_int(details, "flow-return", &flow) &&
            flow == GST_FLOW_ERROR;
+}
+
+GstEvent *gst_pit_aborted_event_new(void)
+{
+    return gst_event_new_custom(GST_EVENT_CUSTOM_DOWNSTREAM,
+                                gst_structure_new_empty(ABORTED_EVENT));
+}
+
+gboolean gst_pit_event_is_aborted(GstEvent *event)
+{
+    return GST_EVENT_TYPE(event) == GST_EVENT_CUSTOM_DOWNSTREAM &&
+           gst_event_has_name(event, ABORTED_EVENT);
 }

@@ -11,3 +11,7 @@ void gst_pit_post_warning(gpointer element, gboolean is_damage, const char *form
 /* Whether this is the "Internal data stream error" that a source adds to an error which has been
  * posted already. */
 gboolean gst_pit_is_echo_of_error(GstMessage *message);
+
+/* Sent before the end of a stream that an error cut short, so that nobody reports it again. */
+GstEvent *gst_pit_aborted_event_new(void);
+gboolean gst_pit_event_is_aborted(GstEvent *event);

@@ -211,10 +211,8 @@ static void aim(GstDemuxOutput *output)
     output->batch.count = 0;
 }
 
-void gst_demux_output_start_segment(GstDemuxOutput *output, const GstSegment *segment,
-                                    guint32 seqnum)
+void gst_demux_output_start_segment(GstDemuxOutput *output, const GstSegment *segment)
 {
-    GstEvent *event = gst_event_new_segment(segment);
     GstElement *element = GST_PAD_PARENT(output->pad);
 
     output->stop =
@@ -226,8 +224,6 @@ void gst_demux_output_start_segment(GstDemuxOutput *output, const GstSegment *se
     output->damage.count = 0;
     aim(output);
 
-    gst_event_set_seqnum(event, seqnum);
-    gst_pad_push_event(output->pad, event);
     if (output->kind != PCM || output->announced)
         return;
     output->announced = TRUE;

@@ -19,8 +19,7 @@ gboolean gst_demux_output_find_entry(const GstDemuxOutput *output, const char *u
 
 /* The rest is for the streaming thread. */
 void gst_demux_output_push_caps(GstDemuxOutput *output);
-/* Pushes the segment, and then whatever tags and TOC are due. */
-void gst_demux_output_start_segment(GstDemuxOutput *output, const GstSegment *segment,
-                                    guint32 seqnum);
+/* Goes to a segment that has just been pushed, and pushes whatever tags and TOC are due. */
+void gst_demux_output_start_segment(GstDemuxOutput *output, const GstSegment *segment);
 /* Pushes tags if a track begins. Gives NULL at the segment's end. */
 gboolean gst_demux_output_next(GstDemuxOutput *output, GstBuffer **buffer, GError **error);

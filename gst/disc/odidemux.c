@@ -4,259 +4,97 @@
  *   gst-launch-1.0 filesrc location=disc.odi ! odidemux track=3 ! flacenc ! filesink
  * location=3.flac gst-launch-1.0 filesrc location=disc.odi ! odidemux track=1 ! filesink
  * location=data.iso
- *
- * However the disc arrives, a task on the source pad reads it through one PitReader, so playing
- * and seeking are the same in every scheduling mode.
  */
 #include "disc/elements.h"
 
+#include "base/error.h"
 #include "cd/playlist.h"
+#include "common/driver.h"
 #include "common/messages.h"
-#include "disc/demux_input.h"
 #include "disc/demux_output.h"
 #include "disc/sector_stream.h"
+#include "disc/stream_reader.h"
+#include "image/odi/reader.h"
 
 enum {
     PROP_TRACK = 1
 };
 
 struct _GstOdiDemux {
-    GstElement parent;
-    GstPad *sink, *source;
-
-    /* Held to seek, and to start or stop, so that the input and output stay meanwhile. */
-    GRecMutex control;
-    GstDemuxInput *input;
-
-    /* Changed under the object lock. */
+    GstDriver driver;
     int track;
-    GstDemuxOutput *output;
-    GstEvent *early_seek; /* that came before the disc was open */
-    GstSegment segment;
-
-    /* Under the source pad's stream lock. */
-    guint32 seqnum;
-    gboolean segment_due;
+    GstCaps *sector_caps;
+    GstDemuxOutput *output; /* other threads use it only while the driver is open */
 };
 
 G_DEFINE_TYPE(GstOdiDemux, gst_odi_demux, GST_TYPE_ELEMENT)
 
-static void push_with_seqnum(GstPad *pad, GstEvent *event, guint32 seqnum)
+static void take_caps(GstDriver *driver, const GstCaps *caps)
 {
-    gst_event_set_seqnum(event, seqnum);
-    gst_pad_push_event(pad, event);
-}
+    GstOdiDemux *demux = GST_ODI_DEMUX(driver);
 
-static void start_stream(GstOdiDemux *demux)
-{
-    g_autoptr(GstEvent) ours = gst_pad_get_sticky_event(demux->source, GST_EVENT_STREAM_START, 0);
-    g_autoptr(GstEvent) upstream = gst_pad_get_sticky_event(demux->sink, GST_EVENT_STREAM_START, 0);
-    guint group = 0;
-
-    if (ours)
+    if (gst_input_get_units(driver->input) ||
+        !gst_structure_has_name(gst_caps_get_structure(caps, 0), GST_CD_SECTORS_CAPS))
         return;
-    g_autofree char *id = gst_pad_create_stream_id(demux->source, GST_ELEMENT(demux), "disc");
-    GstEvent *event = gst_event_new_stream_start(id);
-    gst_event_set_group_id(event, upstream && gst_event_parse_group_id(upstream, &group)
-                                      ? group
-                                      : gst_util_group_id_next());
-    gst_pad_push_event(demux->source, event);
+    gst_caps_take(&demux->sector_caps, gst_caps_copy(caps));
+    gst_input_expect_units(
+        driver->input, (GstInputUnit){ gst_cd_sector_format(), PIT_RECORD_SIZE, -PIT_FIRST_LBA });
 }
 
-/* Applies a seek to a copy of the segment. Called with the object lock held. */
-static gboolean plan_seek(const GstOdiDemux *demux, GstEvent *event, GstSegment *segment)
+static PitReader *open_reader(GstOdiDemux *demux, GError **error)
 {
-    GstFormat format;
-    GstSeekFlags flags;
-    GstSeekType types[2];
-    gint64 values[2];
-    gdouble rate;
+    if (gst_input_get_units(demux->driver.input))
+        return gst_cd_stream_reader_new(demux->driver.input, demux->sector_caps, error);
 
-    gst_event_parse_seek(event, &rate, &format, &flags, &types[0], &values[0], &types[1],
-                         &values[1]);
-    if (rate <= 0 || flags & GST_SEEK_FLAG_INSTANT_RATE_CHANGE)
-        return FALSE;
-    for (int i = 0; i < 2; i++) {
-        gint64 end = 0;
-
-        if (types[i] == GST_SEEK_TYPE_END &&
-            gst_demux_output_convert(demux->output, GST_FORMAT_TIME,
-                                     (gint64)demux->segment.duration, format, &end)) {
-            values[i] = MAX(end + values[i], 0);
-            types[i] = GST_SEEK_TYPE_SET;
-        }
-        if (types[i] != GST_SEEK_TYPE_NONE &&
-            !gst_demux_output_convert(demux->output, format, values[i], GST_FORMAT_TIME,
-                                      &values[i]))
-            return FALSE;
-    }
-    *segment = demux->segment;
-    return gst_segment_do_seek(segment, rate, GST_FORMAT_TIME, flags, types[0], (guint64)values[0],
-                               types[1], (guint64)values[1], NULL);
+    g_autoptr(PitSource) source = gst_input_to_source(demux->driver.input, error);
+    return source ? pit_odi_open(source, error) : NULL;
 }
 
-static gboolean open_disc(GstOdiDemux *demux, GError **error)
+static gboolean open_disc(GstDriver *driver, guint64 *duration, GError **error)
 {
-    PitReader *reader = gst_demux_input_open(demux->input, error);
-    GstDemuxOutput *output =
-        reader ? gst_demux_output_new(demux->source, reader, g_atomic_int_get(&demux->track), error)
-               : NULL;
-    GstSegment sought;
+    GstOdiDemux *demux = GST_ODI_DEMUX(driver);
+    PitReader *reader = open_reader(demux, error);
 
-    if (!output)
-        return FALSE;
-    GST_OBJECT_LOCK(demux);
-    demux->output = output;
-    demux->segment.duration = gst_demux_output_duration(output);
-    if (demux->early_seek && plan_seek(demux, demux->early_seek, &sought)) {
-        demux->segment = sought;
-        demux->seqnum = gst_event_get_seqnum(demux->early_seek);
-    }
-    gst_clear_event(&demux->early_seek);
-    GST_OBJECT_UNLOCK(demux);
-
-    start_stream(demux);
-    gst_demux_output_push_caps(output);
-    gst_element_post_message(GST_ELEMENT(demux),
-                             gst_message_new_duration_changed(GST_OBJECT(demux)));
-    return TRUE;
+    if (reader)
+        demux->output =
+            gst_demux_output_new(driver->source, reader, g_atomic_int_get(&demux->track), error);
+    if (demux->output)
+        *duration = gst_demux_output_duration(demux->output);
+    return demux->output != NULL;
 }
 
-static GstFlowReturn step(GstOdiDemux *demux, GError **error)
+static void close_disc(GstDriver *driver)
 {
+    g_clear_pointer(&GST_ODI_DEMUX(driver)->output, gst_demux_output_free);
+}
+
+static GstFlowReturn step(GstDriver *driver, GError **error)
+{
+    GstDemuxOutput *output = GST_ODI_DEMUX(driver)->output;
     GstBuffer *buffer = NULL;
 
-    if (!demux->output && !open_disc(demux, error))
+    if (!gst_pad_has_current_caps(driver->source))
+        gst_demux_output_push_caps(output);
+    if (gst_driver_start_segment(driver))
+        gst_demux_output_start_segment(output, &driver->segment);
+    if (gst_demux_output_next(output, &buffer, error))
+        return buffer ? gst_driver_push(driver, buffer,
+                                        GST_BUFFER_PTS(buffer) + GST_BUFFER_DURATION(buffer))
+                      : GST_FLOW_EOS;
+    if (!g_error_matches(*error, PIT_ERROR, PIT_ERROR_NOT_FOUND) ||
+        gst_input_has_aborted(driver->input))
         return GST_FLOW_ERROR;
-    if (demux->segment_due)
-        gst_demux_output_start_segment(demux->output, &demux->segment, demux->seqnum);
-    demux->segment_due = FALSE;
-    if (!gst_demux_output_next(demux->output, &buffer, error))
-        return GST_FLOW_ERROR;
-    if (!buffer)
-        return GST_FLOW_EOS;
 
-    GST_OBJECT_LOCK(demux);
-    demux->segment.position =
-        MIN(GST_BUFFER_PTS(buffer) + GST_BUFFER_DURATION(buffer), demux->segment.stop);
-    GST_OBJECT_UNLOCK(demux);
-    return gst_pad_push(demux->source, buffer);
+    /* An application may well end a stream early. */
+    gst_pit_post_warning(driver, TRUE, "%s", (*error)->message);
+    g_clear_error(error);
+    return GST_FLOW_EOS;
 }
 
-static GstFlowReturn report(GstOdiDemux *demux, const GError *error)
+static gboolean convert(GstDriver *driver, GstFormat from, gint64 value, GstFormat to,
+                        gint64 *result)
 {
-    const GstFlowReturn blame = gst_demux_input_blame(demux->input, error);
-
-    if (blame == GST_FLOW_FLUSHING)
-        return blame;
-    if (blame == GST_FLOW_OK)
-        gst_pit_post_error(demux, error);
-    if (blame == GST_FLOW_EOS) {
-        gst_pit_post_warning(demux, TRUE, "%s", error->message);
-        return blame;
-    }
-    start_stream(demux);
-    gst_pad_push_event(demux->source, gst_cd_aborted_event_new());
-    return GST_FLOW_ERROR;
-}
-
-static void post_with_seqnum(GstOdiDemux *demux, GstMessage *message)
-{
-    gst_message_set_seqnum(message, demux->seqnum);
-    gst_element_post_message(GST_ELEMENT(demux), message);
-}
-
-static void loop(gpointer data)
-{
-    GstOdiDemux *demux = data;
-    g_autoptr(GError) error = NULL;
-    GstFlowReturn flow = step(demux, &error);
-
-    if (flow == GST_FLOW_OK)
-        return;
-    if (error)
-        flow = report(demux, error);
-    gst_pad_pause_task(demux->source);
-    if (flow == GST_FLOW_FLUSHING)
-        return;
-
-    gst_demux_input_rest(demux->input);
-    if (flow == GST_FLOW_EOS && demux->segment.flags & GST_SEGMENT_FLAG_SEGMENT) {
-        const gint64 stop = (gint64)MIN(demux->segment.stop, demux->segment.duration);
-
-        post_with_seqnum(demux,
-                         gst_message_new_segment_done(GST_OBJECT(demux), GST_FORMAT_TIME, stop));
-        push_with_seqnum(demux->source, gst_event_new_segment_done(GST_FORMAT_TIME, stop),
-                         demux->seqnum);
-        return;
-    }
-    if (flow != GST_FLOW_EOS && flow != GST_FLOW_ERROR)
-        GST_ELEMENT_FLOW_ERROR(demux, flow);
-    push_with_seqnum(demux->source, gst_event_new_eos(), demux->seqnum);
-}
-
-/* Leaves the task paused, and the input ready for it. */
-static void halt(GstOdiDemux *demux)
-{
-    gst_demux_input_interrupt(demux->input, TRUE);
-    gst_pad_pause_task(demux->source);
-    gst_demux_input_interrupt(demux->input, FALSE);
-}
-
-static void resume(GstOdiDemux *demux)
-{
-    demux->segment_due = TRUE;
-    gst_pad_start_task(demux->source, loop, demux, NULL);
-}
-
-static void perform_seek(GstOdiDemux *demux, GstEvent *event)
-{
-    const guint32 seqnum = gst_event_get_seqnum(event);
-    const gboolean pulling = GST_PAD_MODE(demux->sink) == GST_PAD_MODE_PULL;
-    GstSeekFlags flags;
-    GstSegment segment;
-
-    gst_event_parse_seek(event, NULL, NULL, &flags, NULL, NULL, NULL, NULL);
-    if (flags & GST_SEEK_FLAG_FLUSH) {
-        push_with_seqnum(demux->source, gst_event_new_flush_start(), seqnum);
-        if (pulling)
-            push_with_seqnum(demux->sink, gst_event_new_flush_start(), seqnum);
-    }
-    halt(demux);
-    GST_PAD_STREAM_LOCK(demux->source);
-    if (flags & GST_SEEK_FLAG_FLUSH) {
-        if (pulling)
-            push_with_seqnum(demux->sink, gst_event_new_flush_stop(TRUE), seqnum);
-        push_with_seqnum(demux->source, gst_event_new_flush_stop(TRUE), seqnum);
-    }
-    /* Planned anew, now that the position stands still. */
-    GST_OBJECT_LOCK(demux);
-    if (plan_seek(demux, event, &segment))
-        demux->segment = segment;
-    demux->seqnum = seqnum;
-    GST_OBJECT_UNLOCK(demux);
-    if (flags & GST_SEEK_FLAG_SEGMENT)
-        post_with_seqnum(demux, gst_message_new_segment_start(GST_OBJECT(demux), GST_FORMAT_TIME,
-                                                              (gint64)demux->segment.position));
-    resume(demux);
-    GST_PAD_STREAM_UNLOCK(demux->source);
-}
-
-static gboolean handle_seek(GstOdiDemux *demux, GstEvent *event)
-{
-    g_autoptr(GRecMutexLocker) locker = g_rec_mutex_locker_new(&demux->control);
-    GstSegment segment;
-
-    GST_OBJECT_LOCK(demux);
-    const gboolean is_open = demux->output && demux->input;
-    const gboolean is_repeat = gst_event_get_seqnum(event) == demux->seqnum;
-    const gboolean possible = is_open && plan_seek(demux, event, &segment);
-    if (!is_open)
-        gst_event_replace(&demux->early_seek, event);
-    GST_OBJECT_UNLOCK(demux);
-    if (possible && !is_repeat)
-        perform_seek(demux, event);
-    return possible || !is_open;
+    return gst_demux_output_convert(GST_ODI_DEMUX(driver)->output, from, value, to, result);
 }
 
 static gboolean select_entry(GstOdiDemux *demux, GstEvent *event)
@@ -266,7 +104,8 @@ static gboolean select_entry(GstOdiDemux *demux, GstEvent *event)
 
     gst_event_parse_toc_select(event, &uid);
     GST_OBJECT_LOCK(demux);
-    const gboolean found = demux->output && gst_demux_output_find_entry(demux->output, uid, &start);
+    const gboolean found =
+        demux->driver.is_open && gst_demux_output_find_entry(demux->output, uid, &start);
     GST_OBJECT_UNLOCK(demux);
     if (!found)
         return FALSE;
@@ -275,27 +114,22 @@ static gboolean select_entry(GstOdiDemux *demux, GstEvent *event)
         gst_event_new_seek(1.0, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE,
                            GST_SEEK_TYPE_SET, start, GST_SEEK_TYPE_SET, -1);
     gst_event_set_seqnum(seek, gst_event_get_seqnum(event));
-    return handle_seek(demux, seek);
+    return gst_driver_seek(&demux->driver, seek);
 }
 
 static gboolean source_event(GstPad *pad, GstObject *parent, GstEvent *event)
 {
     g_autoptr(GstEvent) owned = event;
 
-    switch (GST_EVENT_TYPE(event)) {
-    case GST_EVENT_SEEK:
-        return handle_seek(GST_ODI_DEMUX(parent), event);
-    case GST_EVENT_TOC_SELECT:
+    if (GST_EVENT_TYPE(event) == GST_EVENT_TOC_SELECT)
         return select_entry(GST_ODI_DEMUX(parent), event);
-    default:
-        return gst_pad_event_default(pad, parent, g_steal_pointer(&owned));
-    }
+    return gst_driver_source_event(pad, parent, g_steal_pointer(&owned));
 }
 
 static gboolean send_event(GstElement *element, GstEvent *event)
 {
     if (GST_EVENT_TYPE(event) == GST_EVENT_SEEK || GST_EVENT_TYPE(event) == GST_EVENT_TOC_SELECT)
-        return source_event(GST_ODI_DEMUX(element)->source, GST_OBJECT(element), event);
+        return source_event(GST_ODI_DEMUX(element)->driver.source, GST_OBJECT(element), event);
     return GST_ELEMENT_CLASS(gst_odi_demux_parent_class)->send_event(element, event);
 }
 
@@ -308,7 +142,7 @@ static gboolean time_in(const GstOdiDemux *demux, GstClockTime time, GstFormat f
 /* Called with the object lock held, and the disc open. */
 static gboolean answer(const GstOdiDemux *demux, GstQuery *query)
 {
-    const GstSegment *segment = &demux->segment;
+    const GstSegment *segment = &demux->driver.segment;
     GstFormat format, from;
     gint64 value = -1, given;
     gboolean ok = TRUE;
@@ -366,96 +200,14 @@ static gboolean source_query(GstPad *pad, GstObject *parent, GstQuery *query)
         return gst_pad_query_default(pad, parent, query);
     }
     GST_OBJECT_LOCK(parent);
-    const gboolean ok = demux->output && answer(demux, query);
+    const gboolean ok = demux->driver.is_open && answer(demux, query);
     GST_OBJECT_UNLOCK(parent);
     return ok;
 }
 
-static GstFlowReturn chain(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstBuffer *buffer)
-{
-    return gst_demux_input_chain(GST_ODI_DEMUX(parent)->input, buffer);
-}
-
-/* Upstream's events end here, but for a flush that we did not ask for. */
-static gboolean sink_event(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstEvent *event)
-{
-    GstOdiDemux *demux = GST_ODI_DEMUX(parent);
-    const gboolean is_stop = GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP;
-
-    if (!demux->input || gst_demux_input_event(demux->input, event)) {
-        gst_event_unref(event);
-        return TRUE;
-    }
-    gst_pad_push_event(demux->source, event);
-    if (!is_stop) {
-        halt(demux);
-        return TRUE;
-    }
-    GST_OBJECT_LOCK(demux);
-    demux->segment.position = demux->segment.start;
-    GST_OBJECT_UNLOCK(demux);
-    resume(demux);
-    return TRUE;
-}
-
 static gboolean sink_query(GstPad *pad, GstObject *parent, GstQuery *query)
 {
-    /* Serialized queries would overtake our task's buffers. */
-    if (GST_QUERY_IS_SERIALIZED(query) || gst_cd_query_add_consumer(query))
-        return FALSE;
-    return gst_pad_query_default(pad, parent, query);
-}
-
-static gboolean activate_sink(GstPad *pad, G_GNUC_UNUSED GstObject *parent)
-{
-    g_autoptr(GstQuery) query = gst_query_new_scheduling();
-    const gboolean pull = gst_pad_peer_query(pad, query) &&
-                          gst_query_has_scheduling_mode_with_flags(query, GST_PAD_MODE_PULL,
-                                                                   GST_SCHEDULING_FLAG_SEEKABLE);
-
-    return gst_pad_activate_mode(pad, pull ? GST_PAD_MODE_PULL : GST_PAD_MODE_PUSH, TRUE);
-}
-
-/* Stops the task and the streaming thread, and closes the disc. The input outlasts this, since a
- * flush may arrive at any time. */
-static void close_disc(GstOdiDemux *demux)
-{
-    if (demux->input)
-        gst_demux_input_shut(demux->input);
-    gst_pad_stop_task(demux->source);
-
-    GST_OBJECT_LOCK(demux);
-    GstDemuxOutput *output = g_steal_pointer(&demux->output);
-    GST_OBJECT_UNLOCK(demux);
-    g_clear_pointer(&output, gst_demux_output_free);
-}
-
-static gboolean activate_sink_mode(GstPad *pad, GstObject *parent, GstPadMode mode, gboolean active)
-{
-    GstOdiDemux *demux = GST_ODI_DEMUX(parent);
-    g_autoptr(GRecMutexLocker) locker = g_rec_mutex_locker_new(&demux->control);
-
-    close_disc(demux);
-    if (!active)
-        return TRUE;
-    g_clear_pointer(&demux->input, gst_demux_input_free);
-    demux->input = gst_demux_input_new(pad, mode == GST_PAD_MODE_PULL);
-    demux->seqnum = gst_util_seqnum_next();
-    gst_segment_init(&demux->segment, GST_FORMAT_TIME);
-    resume(demux);
-    return TRUE;
-}
-
-/* The pad cannot go inactive while the task waits for input, since that holds its stream lock. */
-static gboolean activate_source_mode(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstPadMode mode,
-                                     gboolean active)
-{
-    GstOdiDemux *demux = GST_ODI_DEMUX(parent);
-    g_autoptr(GRecMutexLocker) locker = g_rec_mutex_locker_new(&demux->control);
-
-    if (!active)
-        close_disc(demux);
-    return mode == GST_PAD_MODE_PUSH;
+    return !gst_cd_query_add_consumer(query) && gst_driver_sink_query(pad, parent, query);
 }
 
 static void set_property(GObject *object, G_GNUC_UNUSED guint id, const GValue *value,
@@ -474,9 +226,8 @@ static void finalize(GObject *object)
 {
     GstOdiDemux *demux = GST_ODI_DEMUX(object);
 
-    g_clear_pointer(&demux->input, gst_demux_input_free);
-    gst_clear_event(&demux->early_seek);
-    g_rec_mutex_clear(&demux->control);
+    gst_driver_clear(&demux->driver);
+    gst_clear_caps(&demux->sector_caps);
     G_OBJECT_CLASS(gst_odi_demux_parent_class)->finalize(object);
 }
 
@@ -512,22 +263,12 @@ static void gst_odi_demux_class_init(GstOdiDemuxClass *klass)
 
 static void gst_odi_demux_init(GstOdiDemux *demux)
 {
+    static const GstDriverClass klass = { GST_FORMAT_TIME, TRUE,     open_disc, close_disc, step,
+                                          convert,         take_caps };
+
     demux->track = PIT_PLAY_ALL;
-    g_rec_mutex_init(&demux->control);
-
-    demux->sink = gst_pad_new_from_static_template(&sink_template, "sink");
-    gst_pad_set_activate_function(demux->sink, activate_sink);
-    gst_pad_set_activatemode_function(demux->sink, activate_sink_mode);
-    gst_pad_set_chain_function(demux->sink, chain);
-    gst_pad_set_event_function(demux->sink, sink_event);
-    gst_pad_set_query_function(demux->sink, sink_query);
-    GST_PAD_SET_ACCEPT_TEMPLATE(demux->sink);
-    gst_element_add_pad(GST_ELEMENT(demux), demux->sink);
-
-    demux->source = gst_pad_new_from_static_template(&source_template, "src");
-    gst_pad_set_activatemode_function(demux->source, activate_source_mode);
-    gst_pad_set_event_function(demux->source, source_event);
-    gst_pad_set_query_function(demux->source, source_query);
-    gst_pad_use_fixed_caps(demux->source);
-    gst_element_add_pad(GST_ELEMENT(demux), demux->source);
+    gst_driver_init(&demux->driver, &klass);
+    gst_pad_set_query_function(demux->driver.sink, sink_query);
+    gst_pad_set_event_function(demux->driver.source, source_event);
+    gst_pad_set_query_function(demux->driver.source, source_query);
 }

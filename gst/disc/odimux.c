@@ -158,7 +158,7 @@ static gboolean take_event(GstOdiMux *mux, GstEvent *event, GError **error)
         finish(mux);
         return TRUE;
     default:
-        mux->sectors.aborted |= gst_cd_event_is_aborted(event);
+        mux->sectors.aborted |= gst_pit_event_is_aborted(event);
         return TRUE;
     }
 }

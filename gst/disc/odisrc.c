@@ -112,7 +112,7 @@ static GstFlowReturn create(GstPushSrc *base, GstBuffer **buffer)
     report(src, &batch);
     if (!ok) {
         gst_pit_post_error(src, error);
-        gst_pad_push_event(GST_BASE_SRC_PAD(src), gst_cd_aborted_event_new());
+        gst_pad_push_event(GST_BASE_SRC_PAD(src), gst_pit_aborted_event_new());
         return GST_FLOW_ERROR;
     }
     if (batch.count == 0)

@@ -15,6 +15,6 @@ typedef struct {
 } GstPatchedOutput;
 
 void gst_patched_output_reset(GstPatchedOutput *output);
-/* A PitEmitFunc. The pad's caps must have been set. */
-gboolean gst_patched_output_write(GBytes *bytes, gpointer output);
+/* A PitEmitFunc whose `data` is the output. The pad's caps must have been set. */
+gboolean gst_patched_output_write(GBytes *bytes, gpointer data);
 gboolean gst_patched_output_finish(GstPatchedOutput *output, const guint8 *header, gsize size);

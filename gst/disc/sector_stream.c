@@ -6,7 +6,6 @@
 #include "base/recycler.h"
 #include "cd/disc_json.h"
 
-#define ABORTED_EVENT   "cd-sectors-aborted"
 #define CONSUMERS_QUERY "cd-sectors-consumers"
 
 typedef struct {
@@ -118,18 +117,6 @@ GBytes *gst_cd_sectors_buffer_map(GstBuffer *buffer, const PitDisc *disc, PitSec
 
     *sectors = pit_sectors_in_block(info.data, (int)offset + PIT_FIRST_LBA, (int)count);
     return check_statuses(sectors, error) ? g_steal_pointer(&owner) : NULL;
-}
-
-GstEvent *gst_cd_aborted_event_new(void)
-{
-    return gst_event_new_custom(GST_EVENT_CUSTOM_DOWNSTREAM,
-                                gst_structure_new_empty(ABORTED_EVENT));
-}
-
-gboolean gst_cd_event_is_aborted(GstEvent *event)
-{
-    return GST_EVENT_TYPE(event) == GST_EVENT_CUSTOM_DOWNSTREAM &&
-           gst_event_has_name(event, ABORTED_EVENT);
 }
 
 guint gst_cd_count_consumers(GstPad *source_pad)

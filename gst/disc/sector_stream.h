@@ -28,10 +28,6 @@ GstBuffer *gst_cd_sectors_buffer_new(const PitDisc *disc, const PitSectors *sect
 GBytes *gst_cd_sectors_buffer_map(GstBuffer *buffer, const PitDisc *disc, PitSectors *sectors,
                                   GError **error);
 
-/* Sent before the end of a stream that an error cut short, so that nobody reports it again. */
-GstEvent *gst_cd_aborted_event_new(void);
-gboolean gst_cd_event_is_aborted(GstEvent *event);
-
 /* One consumer's seek would take sectors from the others, so the source counts them first. */
 guint gst_cd_count_consumers(GstPad *source_pad);
 /* Counts the caller if `query` is that one. Then leave it unanswered, so that a tee goes on. */

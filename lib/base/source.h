@@ -3,6 +3,10 @@
 
 #include <glib.h>
 
+/* For a stream of unknown length. Returns less than `size` only at its end, and -1 on failure. */
+typedef gssize (*PitReadAtFunc)(gpointer data, guint64 offset, guint8 *into, gsize size,
+                                GError **error);
+
 typedef struct PitSource PitSource;
 
 typedef struct {

@@ -25,7 +25,7 @@ static inline int pit_lead_out_sectors(int session_position)
 
 static inline guint8 pit_to_bcd(int value)
 {
-    return (guint8)(value / 10 << 4 | value % 10);
+    return (guint8)(value / 10 * 16 + value % 10);
 }
 
 static inline int pit_from_bcd(guint8 value)

@@ -28,8 +28,8 @@ typedef struct {
 /* "title", "performer" and so on. */
 const char *pit_text_field_name(PitTextField field);
 
-/* `packs` may be NULL. */
-PitCdText *pit_cd_text_decode(GBytes *packs);
+/* `bytes` are packs, or NULL for no text. */
+PitCdText *pit_cd_text_decode(GBytes *bytes);
 void pit_cd_text_free(PitCdText *text);
 /* Sets the disc's packs, or none if there is no text. Fails if CD-Text cannot hold it all. */
 gboolean pit_cd_text_encode(const PitCdText *text, PitDisc *disc, GError **error);

@@ -18,8 +18,8 @@ typedef struct {
     PitPlaylistItem items[PIT_MAX_TRACKS + 1];
 } PitPlaylist;
 
-/* `track` is a number, of audio or data, or one of the above. `disc` must outlive the list. */
-gboolean pit_playlist_init(PitPlaylist *list, const PitDisc *disc, int track, GError **error);
+/* `number` is a track's, audio or data, or one of the above. `disc` must outlive the list. */
+gboolean pit_playlist_init(PitPlaylist *list, const PitDisc *disc, int number, GError **error);
 /* The item that holds `position`; the last one from the end on. */
 const PitPlaylistItem *pit_playlist_item_at(const PitPlaylist *list, int position);
 /* The LBA at which the unbroken stretch of disc that holds `item` ends. */

@@ -7,7 +7,7 @@ build=$1
 music=$(dirname "$build")/../shared/samples/music
 PATH=$build/tests:$PATH
 sectors=150000
-raw=(--silent --force-raw-format --endian=little --sign=signed)
+raw=(--totally-silent --force-raw-format --endian=little --sign=signed)
 
 folder=$(mktemp -d -p /dev/shm)
 trap 'rm -rf "$folder"' EXIT
@@ -93,10 +93,10 @@ job_play() {
     $flac_encode -f -o audio.flac audio.bin
     compare 'ODI -> PCM' "$(launch 'filesrc location=audio.odi ! odidemux ! filesink location=out')" \
         'flac -d' "flac -d ${raw[*]} -o out audio.flac" faster 4
-    flac -d --silent -f -o audio.wav audio.flac
+    flac -d --totally-silent -f -o audio.wav audio.flac
     compare losslessaudioenc \
         "$(launch 'filesrc location=audio.wav ! wavparse ! losslessaudioenc ! filesink location=out')" \
-        'flac -0' 'flac -0 --no-md5-sum --silent -o out audio.wav' faster 3
+        'flac -0' 'flac -0 --no-md5-sum --totally-silent -o out audio.wav' faster 3
     rm audio.flac audio.wav
 
     make-disc long "$(printf 'audio:150+17850 %.0s' {1..20})"

@@ -4,10 +4,10 @@
 
 #define PATIENCE (60 * GST_SECOND)
 
-#define FORMAT(text, format)                                                                       \
+#define FORMAT_DESCRIPTION(format)                                                                 \
     va_list arguments;                                                                             \
     va_start(arguments, format);                                                                   \
-    g_autofree char *text = g_strdup_vprintf(format, arguments);                                   \
+    g_autofree char *description = g_strdup_vprintf(format, arguments);                            \
     va_end(arguments)
 
 void test_gst_init(int *argc, char ***argv)
@@ -29,7 +29,7 @@ int test_gst_run(void)
 GstElement *test_pipeline(const char *format, ...)
 {
     g_autoptr(GError) error = NULL;
-    FORMAT(description, format);
+    FORMAT_DESCRIPTION(format);
     GstElement *pipeline = gst_parse_launch(description, &error);
 
     g_assert_no_error(error);
@@ -86,7 +86,7 @@ char *test_play(GstElement *pipeline)
 
 char *test_launch(const char *format, ...)
 {
-    FORMAT(description, format);
+    FORMAT_DESCRIPTION(format);
     GstElement *pipeline = test_pipeline("%s", description);
     char *report = test_play(pipeline);
 
@@ -128,7 +128,7 @@ GBytes *test_collect(GstElement *pipeline)
 
 GBytes *test_launch_and_collect(const char *format, ...)
 {
-    FORMAT(description, format);
+    FORMAT_DESCRIPTION(format);
     GstElement *pipeline = test_pipeline("%s ! " TEST_SINK, description);
     GBytes *bytes = test_collect(pipeline);
 

@@ -265,18 +265,18 @@ static gboolean parse_remark(Parser *parser, char *rest, GError **error)
 {
     const char *keyword = take_word(&rest);
     /* Lead-in and pregap lines come after their session's line; the lead-out comes before. */
-    PitCueSessionGap *gap = parser->track ? &parser->sheet->gaps[parser->track->session] : NULL;
+    PitCueSessionGap *gap = &parser->sheet->gaps[parser->track ? parser->track->session : 0];
     const gboolean numeric = g_ascii_isdigit(rest[0]);
 
     if (is(keyword, "HIGH-DENSITY") || is(keyword, "SINGLE-DENSITY"))
         return PIT_FAIL(error, UNSUPPORTED, "this is a GD-ROM, which is not supported");
     if (is(keyword, "SESSION") && numeric)
         parser->session = parser->track ? parser->track->session + 1 : 0;
-    else if (gap && numeric && is(keyword, "LEAD-OUT"))
+    else if (numeric && is(keyword, "LEAD-OUT"))
         return parse_time(take_word(&rest), &gap->lead_out, error);
-    else if (gap && numeric && is(keyword, "LEAD-IN"))
+    else if (numeric && is(keyword, "LEAD-IN"))
         return parse_time(take_word(&rest), &gap->lead_in, error);
-    else if (gap && numeric && is(keyword, "PREGAP"))
+    else if (numeric && is(keyword, "PREGAP"))
         return parse_time(take_word(&rest), &gap->pregap, error);
     else
         parse_text(parser, keyword, rest);

@@ -136,14 +136,14 @@ void pit_audio_disc_set_text(PitAudioDisc *audio, int track, PitTextField field,
     audio->text->fields[track][field] = g_strdup(text);
 }
 
-void pit_audio_disc_set_codes(PitAudioDisc *audio, int number, const char *isrc, gboolean emphasis)
+void pit_audio_disc_set_codes(PitAudioDisc *audio, int track, const char *isrc, gboolean emphasis)
 {
-    PitTrack *track = &audio->disc->tracks[number - 1];
+    PitTrack *target = &audio->disc->tracks[track - 1];
 
     if (isrc && pit_is_isrc(isrc))
-        g_strlcpy(track->isrc, isrc, sizeof track->isrc);
+        g_strlcpy(target->isrc, isrc, sizeof target->isrc);
     if (emphasis)
-        track->control |= PIT_FLAG_PRE_EMPHASIS;
+        target->control |= PIT_FLAG_PRE_EMPHASIS;
 }
 
 const PitDisc *pit_audio_disc_finish(PitAudioDisc *audio, GError **text_error, GError **error)

@@ -1,12 +1,19 @@
 /* Random access to a stream that upstream pushes. Another thread reads; where what it wants is not
- * about to come, upstream is asked to seek. Offsets are bytes, or a sector stream's offsets. */
+ * about to come, upstream is asked to seek.  */
 #pragma once
 
 #include <gst/gst.h>
 
 typedef struct GstPushInput GstPushInput;
 
-GstPushInput *gst_push_input_new(GstPad *sink, GstFormat format);
+/* Buffers of units other than bytes bring their own offsets. */
+typedef struct {
+    GstFormat format;
+    gsize size;     /* of one, in bytes */
+    guint64 origin; /* the offset that position 0 in `format` has */
+} GstInputUnit;
+
+GstPushInput *gst_push_input_new(GstPad *sink, GstInputUnit unit);
 void gst_push_input_free(GstPushInput *input);
 
 /* For the streaming thread. The chain waits while the reader has enough to go on with. */

@@ -1,16 +1,16 @@
-#include "disc/push_input.h"
+#include "common/push_input.h"
 
 #include "base/error.h"
-#include "disc/sector_stream.h"
 
 #define MAX_QUEUED_BYTES (1 << 20)
 /* Up to here, waiting is quicker than seeking. */
-#define NEAR_BYTES   (256 << 10)
-#define NEAR_SECTORS PIT_BATCH_SECTORS
-#define NO_STOP      G_MAXUINT64
+#define NEAR_BYTES (256 << 10)
+
+#define NO_STOP G_MAXUINT64
 
 struct GstPushInput {
     GstPad *sink;
+    GstInputUnit unit;
     gboolean in_bytes;
 
     GMutex lock;
@@ -25,12 +25,13 @@ struct GstPushInput {
     gboolean refused, flushing, ended, interrupted, resting, shut;
 };
 
-GstPushInput *gst_push_input_new(GstPad *sink, GstFormat format)
+GstPushInput *gst_push_input_new(GstPad *sink, GstInputUnit unit)
 {
     GstPushInput *input = g_new0(GstPushInput, 1);
 
     input->sink = sink;
-    input->in_bytes = format == GST_FORMAT_BYTES;
+    input->unit = unit;
+    input->in_bytes = unit.format == GST_FORMAT_BYTES;
     input->stop = NO_STOP;
     g_mutex_init(&input->lock);
     g_cond_init(&input->changed);
@@ -68,9 +69,8 @@ GstFlowReturn gst_push_input_chain(GstPushInput *input, GstBuffer *buffer)
 
     if (input->in_bytes)
         GST_BUFFER_OFFSET(owned) = input->next;
-    input->next = GST_BUFFER_OFFSET_END(owned) =
-        GST_BUFFER_OFFSET(owned) + (input->in_bytes ? size : size / PIT_RECORD_SIZE);
-    if (!input->resting) {
+    input->next = GST_BUFFER_OFFSET_END(owned) = GST_BUFFER_OFFSET(owned) + size / input->unit.size;
+    if (!input->resting && size > 0) {
         input->queued_bytes += size;
         g_queue_push_tail(&input->buffers, g_steal_pointer(&owned));
         g_cond_broadcast(&input->changed);
@@ -138,15 +138,14 @@ static gint64 to_seek_position(const GstPushInput *input, guint64 offset)
 {
     if (offset == NO_STOP)
         return -1;
-    return input->in_bytes ? (gint64)offset : MAX((gint64)offset + PIT_FIRST_LBA, 0);
+    return (gint64)(MAX(offset, input->unit.origin) - input->unit.origin);
 }
 
 /* Called with the lock held; drops it meanwhile. */
 static void seek(GstPushInput *input, guint64 offset, guint64 stop)
 {
     GstEvent *event = gst_event_new_seek(
-        1.0, input->in_bytes ? GST_FORMAT_BYTES : gst_cd_sector_format(),
-        GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE, GST_SEEK_TYPE_SET,
+        1.0, input->unit.format, GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE, GST_SEEK_TYPE_SET,
         to_seek_position(input, offset), GST_SEEK_TYPE_SET, to_seek_position(input, stop));
 
     input->seek_seqnum = gst_event_get_seqnum(event);
@@ -162,9 +161,7 @@ static void seek(GstPushInput *input, guint64 offset, guint64 stop)
 
 static gboolean is_out_of_reach(const GstPushInput *input, guint64 offset, guint64 first)
 {
-    /* A sector stream starts at LBA 0, or before it. */
-    const guint64 near = input->in_bytes ? input->next + NEAR_BYTES
-                                         : MAX(input->next, (guint64)-PIT_FIRST_LBA) + NEAR_SECTORS;
+    const guint64 near = MAX(input->next, input->unit.origin) + NEAR_BYTES / input->unit.size;
 
     return offset < first || (offset > near && !input->refused);
 }

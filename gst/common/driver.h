@@ -1,0 +1,58 @@
+/* The pads, task and seeking of an element that reads its input at its own pace. A task on the
+ * source pad does all the work, so the element behaves the same in every scheduling mode. */
+#pragma once
+
+#include "common/input.h"
+
+typedef struct GstDriver GstDriver;
+
+typedef struct {
+    GstFormat format; /* of the segment */
+    gboolean spool_pipes;
+    /* Runs in the task once there is input. It sets `*duration` if it knows that. */
+    gboolean (*open)(GstDriver *driver, guint64 *duration, GError **error);
+    /* Undoes any part of that. */
+    void (*close)(GstDriver *driver);
+    /* Pushes one buffer, or returns GST_FLOW_EOS. An error is reported for it. */
+    GstFlowReturn (*step)(GstDriver *driver, GError **error);
+    /* Converts a value for a seek; NULL if there is no seeking. Called with the object lock. */
+    gboolean (*convert)(GstDriver *driver, GstFormat from, gint64 value, GstFormat to,
+                        gint64 *result);
+    /* Sees upstream's caps. May be NULL. */
+    void (*take_caps)(GstDriver *driver, const GstCaps *caps);
+} GstDriverClass;
+
+/* The element's instance struct starts with this. */
+struct GstDriver {
+    GstElement element;
+    const GstDriverClass *klass;
+    GstPad *sink, *source;
+
+    /* Held to seek, and to start or stop, so that the input stays meanwhile. */
+    GRecMutex control;
+    GstInput *input;
+
+    /* Changed under the object lock. */
+    gboolean is_open;
+    GstEvent *early_seek; /* that came before that */
+    GstSegment segment;
+
+    /* Under the source pad's stream lock. */
+    guint32 seqnum;
+    gboolean segment_due;
+};
+
+/* Adds the pads "sink" and "src" from the class's templates. The element sets any query functions.
+ */
+void gst_driver_init(GstDriver *driver, const GstDriverClass *klass);
+void gst_driver_clear(GstDriver *driver);
+
+/* Pushes the segment if a new one begins, and says so. The caps go first. */
+gboolean gst_driver_start_segment(GstDriver *driver);
+/* Pushes a buffer, after which the position is `position`. */
+GstFlowReturn gst_driver_push(GstDriver *driver, GstBuffer *buffer, guint64 position);
+gboolean gst_driver_seek(GstDriver *driver, GstEvent *event);
+
+/* The pads' defaults, for elements that handle more. */
+gboolean gst_driver_source_event(GstPad *pad, GstObject *parent, GstEvent *event);
+gboolean gst_driver_sink_query(GstPad *pad, GstObject *parent, GstQuery *query);

@@ -1,0 +1,336 @@
+#include "common/input.h"
+
+#include "base/error.h"
+#include "base/file.h"
+#include "common/messages.h"
+
+typedef enum {
+    UNDECIDED,
+    PULLED,
+    SOUGHT,
+    STREAMED,
+    SPOOLED,
+    UNITS,
+} Mode;
+
+struct GstInput {
+    GstPad *sink;
+    gboolean spool_pipes;
+    gboolean no_ranges; /* an HTTP server did not offer them */
+    PitFile *spool;
+
+    GMutex lock;
+    GCond changed;
+    Mode mode;
+    GstPushInput *pushed; /* unless pulled or spooled */
+    guint64 size;
+    gboolean ended, aborted, interrupted, shut;
+};
+
+typedef struct {
+    PitSource source;
+    GstInput *input;
+} InputSource;
+
+GstInput *gst_input_new(GstPad *sink, gboolean pull, gboolean spool_pipes)
+{
+    GstInput *input = g_new0(GstInput, 1);
+
+    input->sink = sink;
+    input->spool_pipes = spool_pipes;
+    input->mode = pull ? PULLED : UNDECIDED;
+    g_mutex_init(&input->lock);
+    g_cond_init(&input->changed);
+    return input;
+}
+
+void gst_input_free(GstInput *input)
+{
+    g_clear_pointer(&input->pushed, gst_push_input_free);
+    g_clear_pointer(&input->spool, pit_file_free);
+    g_cond_clear(&input->changed);
+    g_mutex_clear(&input->lock);
+    g_free(input);
+}
+
+static void decide(GstInput *input, Mode mode, GstInputUnit unit)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
+
+    input->mode = mode;
+    if (mode != SPOOLED) {
+        input->pushed = gst_push_input_new(input->sink, unit);
+        gst_push_input_interrupt(input->pushed, input->interrupted);
+        if (input->shut)
+            gst_push_input_shut(input->pushed);
+    }
+    g_cond_broadcast(&input->changed);
+}
+
+static GstPushInput *pushed_stream(GstInput *input)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
+
+    return input->pushed;
+}
+
+/* Sets a flag, and returns the pushed stream if there is one yet. */
+static GstPushInput *announce(GstInput *input, gboolean *flag, gboolean value)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
+
+    *flag = value;
+    g_cond_broadcast(&input->changed);
+    return input->pushed;
+}
+
+static gboolean query_size(GstInput *input)
+{
+    gint64 size = 0;
+
+    if (!gst_pad_peer_query_duration(input->sink, GST_FORMAT_BYTES, &size) || size < 0)
+        return FALSE;
+    input->size = (guint64)size;
+    return TRUE;
+}
+
+static gboolean can_seek(GstInput *input)
+{
+    g_autoptr(GstQuery) query = gst_query_new_seeking(GST_FORMAT_BYTES);
+    gboolean seekable = FALSE;
+
+    if (!input->no_ranges && gst_pad_peer_query(input->sink, query))
+        gst_query_parse_seeking(query, NULL, &seekable, NULL, NULL);
+    return seekable && query_size(input) && input->size > 0;
+}
+
+static gboolean spool(GstInput *input, GstBuffer *buffer, GError **error)
+{
+    GstMapInfo map;
+
+    if (!input->spool && !(input->spool = pit_file_create_spool(error)))
+        return FALSE;
+    if (!gst_buffer_map(buffer, &map, GST_MAP_READ))
+        return PIT_FAIL(error, IO, "cannot map an input buffer");
+
+    const gboolean ok = pit_file_append(input->spool, map.data, map.size, error);
+    gst_buffer_unmap(buffer, &map);
+    return ok;
+}
+
+GstFlowReturn gst_input_chain(GstInput *input, GstBuffer *buffer)
+{
+    g_autoptr(GstBuffer) owned = buffer;
+    g_autoptr(GError) error = NULL;
+
+    if (input->mode == UNDECIDED)
+        decide(input,
+               can_seek(input)      ? SOUGHT
+               : input->spool_pipes ? SPOOLED
+                                    : STREAMED,
+               (GstInputUnit){ GST_FORMAT_BYTES, 1, 0 });
+    if (input->pushed)
+        return gst_push_input_chain(input->pushed, g_steal_pointer(&owned));
+    if (spool(input, owned, &error))
+        return GST_FLOW_OK;
+    gst_pit_post_error(GST_PAD_PARENT(input->sink), error);
+    announce(input, &input->aborted, TRUE);
+    return GST_FLOW_ERROR;
+}
+
+static gboolean offers_no_ranges(GQuark name, const GValue *value, G_GNUC_UNUSED gpointer unused)
+{
+    return g_ascii_strcasecmp(g_quark_to_string(name), "Accept-Ranges") != 0 ||
+           !G_VALUE_HOLDS_STRING(value) || g_strcmp0(g_value_get_string(value), "bytes") != 0;
+}
+
+/* souphttpsrc claims to seek until a server has refused, and that refusal is fatal. */
+static void note_http_headers(GstInput *input, GstEvent *event)
+{
+    const GValue *headers =
+        gst_structure_get_value(gst_event_get_structure(event), "response-headers");
+
+    if (input->mode == UNDECIDED && headers && GST_VALUE_HOLDS_STRUCTURE(headers))
+        input->no_ranges =
+            gst_structure_foreach(gst_value_get_structure(headers), offers_no_ranges, NULL);
+}
+
+void gst_input_expect_units(GstInput *input, GstInputUnit unit)
+{
+    if (input->mode == UNDECIDED)
+        decide(input, UNITS, unit);
+}
+
+gboolean gst_input_event(GstInput *input, GstEvent *event)
+{
+    const GstEventType type = GST_EVENT_TYPE(event);
+
+    if (type == GST_EVENT_EOS)
+        announce(input, &input->ended, TRUE);
+    else if (gst_pit_event_is_aborted(event))
+        announce(input, &input->aborted, TRUE);
+    else if (type == GST_EVENT_CUSTOM_DOWNSTREAM_STICKY &&
+             gst_event_has_name(event, "http-headers"))
+        note_http_headers(input, event);
+    /* A pipe that is flushed starts again. */
+    else if (type == GST_EVENT_FLUSH_STOP && !input->ended)
+        g_clear_pointer(&input->spool, pit_file_free);
+
+    GstPushInput *pushed = pushed_stream(input);
+    return pushed ? gst_push_input_event(pushed, event)
+                  : type != GST_EVENT_FLUSH_START && type != GST_EVENT_FLUSH_STOP;
+}
+
+void gst_input_interrupt(GstInput *input, gboolean interrupted)
+{
+    GstPushInput *pushed = announce(input, &input->interrupted, interrupted);
+
+    if (pushed)
+        gst_push_input_interrupt(pushed, interrupted);
+}
+
+void gst_input_rest(GstInput *input)
+{
+    GstPushInput *pushed = pushed_stream(input);
+
+    if (pushed)
+        gst_push_input_rest(pushed);
+}
+
+void gst_input_shut(GstInput *input)
+{
+    GstPushInput *pushed = announce(input, &input->shut, TRUE);
+
+    if (pushed)
+        gst_push_input_shut(pushed);
+}
+
+gboolean gst_input_wait(GstInput *input, GError **error)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
+
+    while (!input->interrupted && !input->shut) {
+        if (input->mode != UNDECIDED && input->mode != SPOOLED)
+            return TRUE;
+        if (input->aborted)
+            break;
+        if (input->ended)
+            return TRUE;
+        g_cond_wait(&input->changed, &input->lock);
+    }
+    return PIT_FAIL(error, CANCELLED, "interrupted");
+}
+
+gboolean gst_input_can_seek(const GstInput *input)
+{
+    return input->mode != STREAMED && input->mode != UNDECIDED;
+}
+
+char *gst_input_name(GstInput *input)
+{
+    g_autoptr(GstQuery) query = gst_query_new_uri();
+    g_autofree char *uri = NULL;
+
+    if (gst_pad_peer_query(input->sink, query))
+        gst_query_parse_uri(query, &uri);
+    char *path = uri ? g_filename_from_uri(uri, NULL, NULL) : NULL;
+    return path ? path : g_strdup(uri && !g_str_has_prefix(uri, "fd:") ? uri : "input");
+}
+
+GstPushInput *gst_input_get_units(GstInput *input)
+{
+    return input->mode == UNITS ? input->pushed : NULL;
+}
+
+static gssize pull_some(GstInput *input, guint64 offset, guint8 *into, gsize size, GError **error)
+{
+    /* Upstream fills our memory, which saves a copy. */
+    g_autoptr(GstBuffer) ours = gst_buffer_new_wrapped_full(0, into, size, 0, size, NULL, NULL);
+    GstBuffer *filled = ours;
+    const GstFlowReturn flow = gst_pad_pull_range(input->sink, offset, (guint)size, &filled);
+
+    if (flow == GST_FLOW_EOS)
+        return 0;
+    if (flow != GST_FLOW_OK) {
+        announce(input, &input->aborted, flow == GST_FLOW_ERROR);
+        g_set_error(
+            error, PIT_ERROR, flow == GST_FLOW_FLUSHING ? PIT_ERROR_CANCELLED : PIT_ERROR_IO,
+            "cannot read at byte %" G_GUINT64_FORMAT ": %s", offset, gst_flow_get_name(flow));
+        return -1;
+    }
+    if (filled == ours)
+        return (gssize)gst_buffer_get_size(ours);
+
+    g_autoptr(GstBuffer) theirs = filled;
+    return (gssize)gst_buffer_extract(theirs, 0, into, size);
+}
+
+static gssize fetch_some(GstInput *input, guint64 offset, guint8 *into, gsize size, GError **error)
+{
+    GError *failure = NULL;
+    g_autoptr(GstBuffer) buffer =
+        gst_push_input_fetch(input->pushed, offset, G_MAXUINT64, &failure);
+
+    if (buffer)
+        return (gssize)gst_buffer_extract(buffer, offset - GST_BUFFER_OFFSET(buffer), into, size);
+    if (!failure && !gst_input_has_aborted(input))
+        return 0;
+    g_propagate_error(error,
+                      failure ? failure : g_error_new(PIT_ERROR, PIT_ERROR_IO, "upstream failed"));
+    return -1;
+}
+
+gssize gst_input_read(gpointer data, guint64 offset, guint8 *into, gsize size, GError **error)
+{
+    GstInput *input = data;
+    gsize done = 0;
+
+    /* Asking a server for what is beyond the end would be an error. */
+    if (input->mode == SOUGHT)
+        size = MIN(size, input->size - MIN(offset, input->size));
+    while (done < size && input->mode != UNDECIDED) {
+        const gssize got = (input->mode == PULLED ? pull_some : fetch_some)(
+            input, offset + done, into + done, size - done, error);
+
+        if (got < 0)
+            return -1;
+        if (got == 0)
+            break;
+        done += (gsize)got;
+    }
+    return (gssize)done;
+}
+
+static gboolean read_exactly(PitSource *source, guint64 offset, guint8 *into, gsize size,
+                             GError **error)
+{
+    const gssize got = gst_input_read(((InputSource *)source)->input, offset, into, size, error);
+
+    return got == (gssize)size ||
+           (got >= 0 && PIT_FAIL(error, CORRUPT,
+                                 "%s: the file is truncated: it ends at byte %" G_GUINT64_FORMAT,
+                                 source->name, offset + (guint64)got));
+}
+
+PitSource *gst_input_to_source(GstInput *input, GError **error)
+{
+    static const PitSourceClass klass = { read_exactly, NULL };
+    g_autofree char *name = gst_input_name(input);
+
+    if (input->spool)
+        return pit_file_reread(input->spool, name, error);
+    if (input->mode == PULLED && !query_size(input)) {
+        g_set_error(error, PIT_ERROR, PIT_ERROR_IO, "%s: cannot find out its size", name);
+        return NULL;
+    }
+    InputSource *source = pit_source_new(sizeof *source, &klass, name, input->size);
+    source->input = input;
+    return &source->source;
+}
+
+gboolean gst_input_has_aborted(GstInput *input)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
+
+    return input->aborted;
+}
