@@ -12,14 +12,16 @@ add_project_arguments(
   language: 'c',
 )
 
-glib = dependency('glib-2.0', version: '>= 2.72')
+glib = dependency('glib-2.0', version: '>= 2.74')
 gstreamer = dependency('gstreamer-1.0', version: '>= 1.22')
 libcdio = dependency('libcdio', required: get_option('libcdio'))
+sndfile = dependency('sndfile', version: '>= 1.1', required: get_option('sndfile'))
 
 config = configuration_data()
 config.set_quoted('PACKAGE', meson.project_name())
 config.set_quoted('PIT_VERSION', meson.project_version())
 config.set_quoted('PIT_DISC_LICENSE', libcdio.found() ? 'GPL' : 'LGPL')
+config.set10('HAVE_SNDFILE', sndfile.found())
 configure_file(output: 'config.h', configuration: config)
 config_include = include_directories('.')
 

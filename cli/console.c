@@ -1,5 +1,6 @@
 #include "console.h"
 
+#include <gst/gst.h>
 #include <stdio.h>
 #include <unistd.h>
 
@@ -65,7 +66,10 @@ void cli_print_reader_warnings(PitReader *reader)
 ExitStatus cli_fail(const GError *error)
 {
     put_error("%s%s", error->message,
-              g_error_matches(error, PIT_ERROR, PIT_ERROR_EXISTS) ? "; --force replaces it" : "");
+              g_error_matches(error, PIT_ERROR, PIT_ERROR_EXISTS) ||
+                      g_error_matches(error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_OPEN_WRITE)
+                  ? "; --force replaces it"
+                  : "");
     return EXIT_FAILED;
 }
 

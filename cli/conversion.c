@@ -25,24 +25,19 @@ void cli_conversion_clear(CliConversion *conversion)
     g_free(conversion->target);
 }
 
-static gboolean has_extension(const char *path, const char *extension)
-{
-    const char *dot = strrchr(path, '.');
-
-    return dot && g_ascii_strcasecmp(dot + 1, extension) == 0;
-}
-
 /* An image lends its name; a drive has none. */
 static char *default_stem(const char *device)
 {
     g_autofree char *name = g_path_get_basename(device);
-    g_autofree char *unpacked = has_extension(name, "ecm") ? pit_path_stem(name) : g_strdup(name);
 
-    return pit_is_device(device) ? g_strdup("image") : pit_path_stem(unpacked);
+    return pit_is_device(device) ? g_strdup("image") : pit_unpacked_stem(name);
 }
 
 static char *name_target(const char *device, const char *given, const char *extension)
 {
+    g_autofree char *given_stem = given ? pit_path_stem(given) : NULL;
+    const gboolean keeps_any_extension =
+        given && strcmp(extension, "iso") == 0 && strcmp(given_stem, given) != 0;
     const gboolean is_folder = given && g_str_has_suffix(given, "/");
 
     if (!given || is_folder) {
@@ -51,7 +46,8 @@ static char *name_target(const char *device, const char *given, const char *exte
         return g_strconcat(is_folder ? given : "", stem, ".", extension, NULL);
     }
     /* A device keeps its name, and is then refused: nobody wants /dev/null.odi. */
-    return strcmp(given, "-") == 0 || has_extension(given, extension) || pit_is_device(given)
+    return strcmp(given, "-") == 0 || pit_has_extension(given, extension) || keeps_any_extension ||
+                   pit_is_device(given)
                ? g_strdup(given)
                : g_strconcat(given, ".", extension, NULL);
 }

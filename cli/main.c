@@ -10,12 +10,19 @@
 #include "tasks.h"
 
 GST_PLUGIN_STATIC_DECLARE(pitlanddisc);
+GST_PLUGIN_STATIC_DECLARE(pitlandecm);
 
 static const struct {
     const char *name, *summary;
     ExitStatus (*run)(char **arguments);
 } tasks[] = {
     { "odi", "write a disc or an image as ODI", cli_odi },
+    { "cue", "... as BIN/CUE", cli_cue },
+    { "iso", "... as ISO", cli_iso },
+    { "mds", "... as MDS and MDF", cli_mds },
+    { "ccd", "... as CloneCD files", cli_ccd },
+    { "ecm", "pack a file as ECM", cli_ecm },
+    { "unecm", "unpack an ECM file", cli_unecm },
     { "info", "describe a disc or an image", cli_info },
     { "drives", "list the drives and what they can do", cli_drives },
     { "offset", "find a drive's read offset correction", cli_offset },
@@ -44,6 +51,7 @@ static ExitStatus dispatch(char **arguments)
             gst_init(NULL, NULL);
             /* Linked in, so that the command works wherever the plugins are installed. */
             GST_PLUGIN_STATIC_REGISTER(pitlanddisc);
+            GST_PLUGIN_STATIC_REGISTER(pitlandecm);
             return tasks[i].run(arguments);
         }
     }

@@ -20,16 +20,6 @@ typedef struct {
     gboolean refine;
 } Job;
 
-static gboolean check_inputs_are_safe(const PitReader *reader, const char *target, GError **error)
-{
-    for (guint i = 0; i < reader->paths->len; i++) {
-        if (pit_same_file(reader->paths->pdata[i], target))
-            return PIT_FAIL(error, ARGUMENT, "%s: is part of the source; name another target",
-                            target);
-    }
-    return TRUE;
-}
-
 static ExitStatus write_to_stdout(const Job *job)
 {
     g_autoptr(GstElement) sink = cli_make_descriptor_sink(STDOUT_FILENO);
@@ -65,7 +55,8 @@ static ExitStatus write_to_file(const Job *job)
     g_autoptr(GError) error = NULL;
     PitReader *reader = cli_open_source(conversion->source, conversion->device, &error);
 
-    if (!reader || !check_inputs_are_safe(reader, conversion->target, &error))
+    if (!reader || !pit_check_not_an_input(conversion->target,
+                                           (const char *const *)reader->paths->pdata, &error))
         return cli_fail(error);
     g_autoptr(PitFile) file =
         pit_file_create(conversion->target, conversion->force || job->refine, &error);

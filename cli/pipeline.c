@@ -131,6 +131,9 @@ static gboolean take_message(CliRun *run, GstMessage *message)
         take_warning(run, message);
         return TRUE;
     case GST_MESSAGE_ELEMENT:
+        if (gst_message_has_name(message, "cd-files"))
+            gst_structure_get(gst_message_get_structure(message), "paths", G_TYPE_STRV, &run->files,
+                              NULL);
         take_progress(run, message);
         return TRUE;
     default:

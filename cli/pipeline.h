@@ -12,6 +12,7 @@ typedef struct {
     GError *error; /* the first */
     gboolean finished, damaged;
     int padded_samples;
+    char **files; /* that a discsink wrote */
 } CliRun;
 
 /* Returns a reference of the caller's, or exits if the element is missing. */

@@ -4,6 +4,12 @@
 #include "console.h"
 
 ExitStatus cli_odi(char **arguments);
+ExitStatus cli_cue(char **arguments);
+ExitStatus cli_iso(char **arguments);
+ExitStatus cli_mds(char **arguments);
+ExitStatus cli_ccd(char **arguments);
+ExitStatus cli_ecm(char **arguments);
+ExitStatus cli_unecm(char **arguments);
 ExitStatus cli_info(char **arguments);
 ExitStatus cli_drives(char **arguments);
 ExitStatus cli_offset(char **arguments);

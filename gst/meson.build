@@ -3,6 +3,7 @@ plugin_sources = {
     'disc/audio_intake.c',
     'disc/demux_output.c',
     'disc/disc_tags.c',
+    'disc/discsink.c',
     'disc/losslessaudiodec.c',
     'disc/losslessaudioenc.c',
     'disc/odidemux.c',
@@ -12,9 +13,11 @@ plugin_sources = {
     'disc/plugin.c',
     'disc/sector_intake.c',
     'disc/sector_stream.c',
+    'disc/sink_settings.c',
     'disc/source_settings.c',
     'disc/stream_reader.c',
   ),
+  'pitlandecm': files('ecm/ecmdec.c', 'ecm/ecmenc.c', 'ecm/plugin.c'),
 }
 gst_base_dep = declare_dependency(
   include_directories: include_directories('.'),
@@ -24,6 +27,7 @@ gst_common = static_library('pitland-gst',
   'common/driver.c',
   'common/input.c',
   'common/messages.c',
+  'common/properties.c',
   'common/push_input.c',
   dependencies: gst_base_dep,
   pic: true,
@@ -35,6 +39,7 @@ plugin_dependencies = {
     dependency('gstreamer-tag-1.0'),
     dependency('libdiscid'),
   ],
+  'pitlandecm': [],
 }
 
 plugins = []

@@ -35,7 +35,10 @@ test_env = environment({
 })
 
 unit_tests = {
+  'cue': support_dep,
   'disc': support_dep,
+  'ecm': support_dep,
+  'formats': support_dep,
   'library': pitland_dep,
   'lossless': support_dep,
   'odi': support_dep,
@@ -60,8 +63,8 @@ pipeline_dependencies = [
 pipelines = static_library('pipelines', 'support/http_server.c', 'support/pipelines.c',
   dependencies: pipeline_dependencies,
 )
-foreach name : ['imaging', 'lossless_audio', 'odidemux']
-  test(name,
+foreach name : ['ecm', 'imaging', 'lossless_audio', 'odidemux']
+  test(name + '-elements',
     executable('element-' + name, 'element' / name + '.c',
       dependencies: pipeline_dependencies,
       link_with: pipelines,
@@ -70,7 +73,7 @@ foreach name : ['imaging', 'lossless_audio', 'odidemux']
   )
 endforeach
 
-command_tests = {'odi': 'command', 'play': 'command'}
+command_tests = {'convert': 'command', 'ecm': 'command', 'odi': 'command', 'peers': 'command', 'play': 'command'}
 if libcdio.found()
   command_tests += {'drive': 'command', 'qemu': 'qemu'}
 endif

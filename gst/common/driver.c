@@ -109,6 +109,13 @@ GstFlowReturn gst_driver_push(GstDriver *driver, GstBuffer *buffer, guint64 posi
     return gst_pad_push(driver->source, buffer);
 }
 
+GstFlowReturn gst_driver_push_bytes(GstDriver *driver, GstBuffer *buffer)
+{
+    GST_BUFFER_OFFSET(buffer) = driver->segment.position;
+    GST_BUFFER_OFFSET_END(buffer) = driver->segment.position + gst_buffer_get_size(buffer);
+    return gst_driver_push(driver, buffer, GST_BUFFER_OFFSET_END(buffer));
+}
+
 static GstFlowReturn report(GstDriver *driver, const GError *error)
 {
     if (!gst_input_has_aborted(driver->input)) {
@@ -257,6 +264,15 @@ static gboolean sink_event(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstEven
     driver->segment.position = driver->segment.start;
     GST_OBJECT_UNLOCK(driver);
     resume(driver);
+    return TRUE;
+}
+
+/* That upstream can be pulled from says nothing of us. */
+gboolean gst_driver_source_query(GstPad *pad, GstObject *parent, GstQuery *query)
+{
+    if (GST_QUERY_TYPE(query) != GST_QUERY_SCHEDULING)
+        return gst_pad_query_default(pad, parent, query);
+    gst_query_add_scheduling_mode(query, GST_PAD_MODE_PUSH);
     return TRUE;
 }
 

@@ -51,8 +51,11 @@ void gst_driver_clear(GstDriver *driver);
 gboolean gst_driver_start_segment(GstDriver *driver);
 /* Pushes a buffer, after which the position is `position`. */
 GstFlowReturn gst_driver_push(GstDriver *driver, GstBuffer *buffer, guint64 position);
+/* The same for a segment in bytes. */
+GstFlowReturn gst_driver_push_bytes(GstDriver *driver, GstBuffer *buffer);
 gboolean gst_driver_seek(GstDriver *driver, GstEvent *event);
 
 /* The pads' defaults, for elements that handle more. */
 gboolean gst_driver_source_event(GstPad *pad, GstObject *parent, GstEvent *event);
+gboolean gst_driver_source_query(GstPad *pad, GstObject *parent, GstQuery *query);
 gboolean gst_driver_sink_query(GstPad *pad, GstObject *parent, GstQuery *query);

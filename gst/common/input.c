@@ -15,7 +15,7 @@ typedef enum {
 
 struct GstInput {
     GstPad *sink;
-    gboolean spool_pipes;
+    gboolean is_pulled, spool_pipes;
     gboolean no_ranges; /* an HTTP server did not offer them */
     PitFile *spool;
 
@@ -24,7 +24,7 @@ struct GstInput {
     Mode mode;
     GstPushInput *pushed; /* unless pulled or spooled */
     guint64 size;
-    gboolean ended, aborted, interrupted, shut;
+    gboolean size_is_known, ended, aborted, interrupted, shut;
 };
 
 typedef struct {
@@ -37,6 +37,7 @@ GstInput *gst_input_new(GstPad *sink, gboolean pull, gboolean spool_pipes)
     GstInput *input = g_new0(GstInput, 1);
 
     input->sink = sink;
+    input->is_pulled = pull;
     input->spool_pipes = spool_pipes;
     input->mode = pull ? PULLED : UNDECIDED;
     g_mutex_init(&input->lock);
@@ -91,7 +92,7 @@ static gboolean query_size(GstInput *input)
     if (!gst_pad_peer_query_duration(input->sink, GST_FORMAT_BYTES, &size) || size < 0)
         return FALSE;
     input->size = (guint64)size;
-    return TRUE;
+    return input->size_is_known = TRUE;
 }
 
 static gboolean can_seek(GstInput *input)
@@ -207,8 +208,10 @@ void gst_input_shut(GstInput *input)
 
 gboolean gst_input_wait(GstInput *input, GError **error)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
+    if (input->is_pulled)
+        query_size(input);
 
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
     while (!input->interrupted && !input->shut) {
         if (input->mode != UNDECIDED && input->mode != SPOOLED)
             return TRUE;
@@ -244,8 +247,15 @@ GstPushInput *gst_input_get_units(GstInput *input)
 
 static gssize pull_some(GstInput *input, guint64 offset, guint8 *into, gsize size, GError **error)
 {
-    /* Upstream fills our memory, which saves a copy. */
-    g_autoptr(GstBuffer) ours = gst_buffer_new_wrapped_full(0, into, size, 0, size, NULL, NULL);
+    if (input->size_is_known && offset >= input->size)
+        return 0;
+    size = input->size_is_known ? MIN(size, input->size - offset) : size;
+
+    /* Upstream fills our memory, which saves a copy. At the end of a file it does not say how far,
+     * so that needs the size. */
+    g_autoptr(GstBuffer) ours =
+        input->size_is_known ? gst_buffer_new_wrapped_full(0, into, size, 0, size, NULL, NULL)
+                             : NULL;
     GstBuffer *filled = ours;
     const GstFlowReturn flow = gst_pad_pull_range(input->sink, offset, (guint)size, &filled);
 
@@ -259,7 +269,7 @@ static gssize pull_some(GstInput *input, guint64 offset, guint8 *into, gsize siz
         return -1;
     }
     if (filled == ours)
-        return (gssize)gst_buffer_get_size(ours);
+        return (gssize)MIN(gst_buffer_get_size(ours), GST_BUFFER_OFFSET_END(ours) - offset);
 
     g_autoptr(GstBuffer) theirs = filled;
     return (gssize)gst_buffer_extract(theirs, 0, into, size);
@@ -319,7 +329,7 @@ PitSource *gst_input_to_source(GstInput *input, GError **error)
 
     if (input->spool)
         return pit_file_reread(input->spool, name, error);
-    if (input->mode == PULLED && !query_size(input)) {
+    if (input->mode == PULLED && !input->size_is_known) {
         g_set_error(error, PIT_ERROR, PIT_ERROR_IO, "%s: cannot find out its size", name);
         return NULL;
     }

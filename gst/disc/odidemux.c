@@ -197,7 +197,7 @@ static gboolean source_query(GstPad *pad, GstObject *parent, GstQuery *query)
     case GST_QUERY_FORMATS:
         break;
     default:
-        return gst_pad_query_default(pad, parent, query);
+        return gst_driver_source_query(pad, parent, query);
     }
     GST_OBJECT_LOCK(parent);
     const gboolean ok = demux->driver.is_open && answer(demux, query);

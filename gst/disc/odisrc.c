@@ -27,11 +27,13 @@ struct _GstOdiSrc {
     /* Set under the object lock. */
     PitReader *reader;
     GstCaps *caps;
+    PitTrackSet tracks; /* that downstream needs, if `skips_tracks` */
+    gboolean skips_tracks;
 
     /* The streaming thread's. */
     PitReadAhead *ahead;
-    PitRange range; /* the run of one status that the last sector belongs to */
-    int sectors_done;
+    int next, stop, stretch_end; /* the last is where the read-ahead was told to stop */
+    PitRange range;              /* the run of one status that the last sector belongs to */
     gint64 progress_due;
 };
 
@@ -79,24 +81,45 @@ static void report(GstOdiSrc *src, const PitSectors *batch)
             }
             src->range.count++;
         }
-        src->sectors_done += part.count;
     }
     if (batch->count == 0)
         end_range(src);
     if (batch->count == 0 || g_get_monotonic_time() >= src->progress_due) {
         src->progress_due = g_get_monotonic_time() + PROGRESS_INTERVAL;
         post(src,
-             gst_structure_new("cd-progress", "done", G_TYPE_INT, src->sectors_done, "total",
-                               G_TYPE_INT, pit_disc_count_track_sectors(disc), "padded-samples",
+             gst_structure_new("cd-progress", "done", G_TYPE_INT,
+                               pit_disc_count_track_sectors(disc, src->next), "total", G_TYPE_INT,
+                               pit_disc_count_track_sectors(disc, G_MAXINT), "padded-samples",
                                G_TYPE_INT, src->reader->padded_samples, NULL));
     }
+}
+
+/* Aims the read-ahead at the next stretch of tracks that are needed, where that is news to it. */
+static void skip_tracks(GstOdiSrc *src)
+{
+    int lba = src->next;
+
+    GST_OBJECT_LOCK(src);
+    const int end = src->skips_tracks
+                        ? MIN(pit_track_set_next(&src->tracks, src->reader->disc, &lba), src->stop)
+                        : src->stop;
+    GST_OBJECT_UNLOCK(src);
+    if (end != src->stretch_end || lba != src->next)
+        pit_read_ahead_seek(src->ahead, lba, end);
+    src->next = lba;
+    src->stretch_end = end;
 }
 
 static gboolean read_batch(GstOdiSrc *src, PitSectors *batch, GError **error)
 {
     if (g_atomic_int_get(&src->cancel) & INTERRUPTED && !src->settings.refine)
         return PIT_FAIL(error, CANCELLED, "%s: interrupted", src->reader->name);
-    return pit_read_ahead_next(src->ahead, batch, error);
+    skip_tracks(src);
+    if (!pit_read_ahead_next(src->ahead, batch, error))
+        return FALSE;
+    if (batch->count > 0)
+        src->next = batch->lba + batch->count;
+    return TRUE;
 }
 
 static GstFlowReturn create(GstPushSrc *base, GstBuffer **buffer)
@@ -124,21 +147,16 @@ static GstFlowReturn create(GstPushSrc *base, GstBuffer **buffer)
 static gboolean do_seek(GstBaseSrc *base, GstSegment *segment)
 {
     GstOdiSrc *src = GST_ODI_SRC(base);
-    const PitDisc *disc = src->reader->disc;
-    const int lba = gst_cd_time_to_sectors(segment->position, FALSE);
 
     if (segment->rate < 0)
         return FALSE;
     /* Time 0 takes in whatever the source holds of the lead-in. */
-    pit_read_ahead_seek(src->ahead, segment->position == 0 ? PIT_FIRST_LBA : lba,
-                        GST_CLOCK_TIME_IS_VALID(segment->stop)
-                            ? gst_cd_time_to_sectors(segment->stop, TRUE)
-                            : G_MAXINT);
+    src->next =
+        segment->position == 0 ? PIT_FIRST_LBA : gst_cd_time_to_sectors(segment->position, FALSE);
+    src->stop = GST_CLOCK_TIME_IS_VALID(segment->stop) ? gst_cd_time_to_sectors(segment->stop, TRUE)
+                                                       : G_MAXINT;
+    src->stretch_end = G_MININT;
     end_range(src);
-    src->sectors_done = 0;
-    for (int i = 0; i < disc->n_sessions; i++)
-        src->sectors_done += CLAMP(lba, disc->sessions[i].start, disc->sessions[i].lead_out) -
-                             disc->sessions[i].start;
     return TRUE;
 }
 
@@ -147,10 +165,35 @@ static gboolean is_seekable(G_GNUC_UNUSED GstBaseSrc *base)
     return TRUE;
 }
 
+static gboolean choose_tracks(GstOdiSrc *src, const PitTrackSet *tracks)
+{
+    if (gst_cd_count_consumers(GST_BASE_SRC_PAD(src)) > 1)
+        return FALSE;
+    GST_OBJECT_LOCK(src);
+    src->tracks = *tracks;
+    src->skips_tracks = FALSE;
+    for (int i = 0; src->reader && i < src->reader->disc->n_tracks; i++)
+        src->skips_tracks |= !tracks->has[src->reader->disc->tracks[i].number];
+    GST_OBJECT_UNLOCK(src);
+    return TRUE;
+}
+
+static gboolean name_files(GstOdiSrc *src, GstQuery *query)
+{
+    GST_OBJECT_LOCK(src);
+    const gboolean answered =
+        src->reader && gst_cd_query_set_source_files(query, (char **)src->reader->paths->pdata);
+    GST_OBJECT_UNLOCK(src);
+    return answered;
+}
+
 static gboolean handle_event(GstBaseSrc *base, GstEvent *event)
 {
     GstFormat format = GST_FORMAT_UNDEFINED;
+    PitTrackSet tracks;
 
+    if (gst_cd_event_parse_tracks(event, &tracks))
+        return choose_tracks(GST_ODI_SRC(base), &tracks);
     if (GST_EVENT_TYPE(event) == GST_EVENT_SEEK)
         gst_event_parse_seek(event, NULL, &format, NULL, NULL, NULL, NULL, NULL);
     if (format == gst_cd_sector_format() && gst_cd_count_consumers(GST_BASE_SRC_PAD(base)) > 1)
@@ -182,6 +225,8 @@ static gboolean handle_query(GstBaseSrc *base, GstQuery *query)
     switch (GST_QUERY_TYPE(query)) {
     case GST_QUERY_CONVERT:
         return convert(query);
+    case GST_QUERY_CUSTOM:
+        return name_files(GST_ODI_SRC(base), query);
     case GST_QUERY_FORMATS:
         gst_query_set_formats(query, 2, GST_FORMAT_TIME, gst_cd_sector_format());
         return TRUE;
@@ -261,6 +306,7 @@ static gboolean stop(GstBaseSrc *base)
     GST_OBJECT_LOCK(src);
     PitReader *reader = g_steal_pointer(&src->reader);
     gst_clear_caps(&src->caps);
+    src->skips_tracks = FALSE;
     GST_OBJECT_UNLOCK(src);
     pit_reader_free(reader);
     return TRUE;

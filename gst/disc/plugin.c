@@ -47,6 +47,7 @@ static gboolean plugin_init(GstPlugin *plugin)
     return gst_element_register(plugin, "odisrc", GST_RANK_PRIMARY, gst_odi_src_get_type()) &&
            gst_element_register(plugin, "odimux", GST_RANK_PRIMARY, gst_odi_mux_get_type()) &&
            gst_element_register(plugin, "odidemux", GST_RANK_PRIMARY, gst_odi_demux_get_type()) &&
+           gst_element_register(plugin, "discsink", GST_RANK_NONE, gst_disc_sink_get_type()) &&
            gst_element_register(plugin, "losslessaudioenc", GST_RANK_PRIMARY,
                                 gst_lossless_audio_enc_get_type()) &&
            gst_element_register(plugin, "losslessaudiodec", GST_RANK_PRIMARY,

@@ -30,17 +30,15 @@ gboolean gst_cd_intake_set_caps(GstCdIntake *intake, const GstCaps *caps, GError
     }
     gst_cd_intake_clear(intake);
     intake->disc = g_steal_pointer(&disc);
-    return TRUE;
+    return pit_track_set_parse(&intake->tracks, NULL, intake->disc, error);
 }
 
 /* The first sector of a track that is still to come, or G_MAXINT. */
 static int first_owed(const GstCdIntake *intake)
 {
-    for (int i = 0; i < intake->disc->n_sessions; i++) {
-        if (intake->next < intake->disc->sessions[i].lead_out)
-            return MAX(intake->next, intake->disc->sessions[i].start);
-    }
-    return G_MAXINT;
+    int lba = intake->next;
+
+    return pit_track_set_next(&intake->tracks, intake->disc, &lba) ? lba : G_MAXINT;
 }
 
 GBytes *gst_cd_intake_take(GstCdIntake *intake, GstBuffer *buffer, PitSectors *sectors,
@@ -61,7 +59,14 @@ GBytes *gst_cd_intake_take(GstCdIntake *intake, GstBuffer *buffer, PitSectors *s
     }
     if (!intake->tally)
         intake->tally = pit_tally_new(FALSE);
-    pit_tally_add(intake->tally, intake->disc, sectors);
+    for (int lba = sectors->lba, end;
+         (end = pit_track_set_next(&intake->tracks, intake->disc, &lba)) &&
+         lba < sectors->lba + sectors->count;
+         lba = end) {
+        const PitSectors chosen = pit_sectors_within(sectors, lba, end);
+
+        pit_tally_add(intake->tally, intake->disc, &chosen);
+    }
     intake->next = sectors->lba + sectors->count;
     return g_steal_pointer(&owner);
 }

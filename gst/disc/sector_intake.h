@@ -6,6 +6,7 @@
 
 typedef struct {
     PitDisc *disc;
+    PitTrackSet tracks; /* that must come; all, unless the element changes it */
     PitTally *tally;
     int next;         /* the lowest LBA that may come */
     gboolean aborted; /* upstream has reported why the stream ends early */

@@ -7,6 +7,8 @@
 #include "cd/disc_json.h"
 
 #define CONSUMERS_QUERY "cd-sectors-consumers"
+#define FILES_QUERY     "cd-sectors-files"
+#define TRACKS_EVENT    "cd-sectors-tracks"
 
 typedef struct {
     GstBuffer *buffer;
@@ -130,15 +132,58 @@ guint gst_cd_count_consumers(GstPad *source_pad)
     return count;
 }
 
-gboolean gst_cd_query_add_consumer(GstQuery *query)
+static gboolean is_custom_query(GstQuery *query, const char *name)
 {
     const GstStructure *structure = gst_query_get_structure(query);
+
+    return GST_QUERY_TYPE(query) == GST_QUERY_CUSTOM && structure &&
+           gst_structure_has_name(structure, name);
+}
+
+gboolean gst_cd_query_add_consumer(GstQuery *query)
+{
     guint count = 0;
 
-    if (GST_QUERY_TYPE(query) != GST_QUERY_CUSTOM || !structure ||
-        !gst_structure_has_name(structure, CONSUMERS_QUERY))
+    if (!is_custom_query(query, CONSUMERS_QUERY))
         return FALSE;
-    gst_structure_get_uint(structure, "count", &count);
+    gst_structure_get_uint(gst_query_get_structure(query), "count", &count);
     gst_structure_set(gst_query_writable_structure(query), "count", G_TYPE_UINT, count + 1, NULL);
+    return TRUE;
+}
+
+GstEvent *gst_cd_tracks_event_new(const PitTrackSet *tracks)
+{
+    g_autofree char *numbers = pit_track_set_to_string(tracks);
+
+    return gst_event_new_custom(
+        GST_EVENT_CUSTOM_UPSTREAM,
+        gst_structure_new(TRACKS_EVENT, "numbers", G_TYPE_STRING, numbers, NULL));
+}
+
+gboolean gst_cd_event_parse_tracks(GstEvent *event, PitTrackSet *tracks)
+{
+    return GST_EVENT_TYPE(event) == GST_EVENT_CUSTOM_UPSTREAM &&
+           gst_event_has_name(event, TRACKS_EVENT) &&
+           pit_track_set_parse(tracks,
+                               gst_structure_get_string(gst_event_get_structure(event), "numbers"),
+                               NULL, NULL);
+}
+
+char **gst_cd_query_source_files(GstPad *sink_pad)
+{
+    g_autoptr(GstQuery) query =
+        gst_query_new_custom(GST_QUERY_CUSTOM, gst_structure_new_empty(FILES_QUERY));
+    char **paths = NULL;
+
+    if (gst_pad_peer_query(sink_pad, query))
+        gst_structure_get(gst_query_get_structure(query), "paths", G_TYPE_STRV, &paths, NULL);
+    return paths;
+}
+
+gboolean gst_cd_query_set_source_files(GstQuery *query, char *const *paths)
+{
+    if (!is_custom_query(query, FILES_QUERY))
+        return FALSE;
+    gst_structure_set(gst_query_writable_structure(query), "paths", G_TYPE_STRV, paths, NULL);
     return TRUE;
 }

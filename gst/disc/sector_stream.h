@@ -5,6 +5,7 @@
 
 #include "cd/disc.h"
 #include "cd/sectors.h"
+#include "cd/track_set.h"
 
 #define GST_CD_SECTORS_CAPS "application/x-cd-sectors"
 #define GST_ODI_CAPS        "application/x-odi"
@@ -32,3 +33,12 @@ GBytes *gst_cd_sectors_buffer_map(GstBuffer *buffer, const PitDisc *disc, PitSec
 guint gst_cd_count_consumers(GstPad *source_pad);
 /* Counts the caller if `query` is that one. Then leave it unanswered, so that a tee goes on. */
 gboolean gst_cd_query_add_consumer(GstQuery *query);
+
+/* Tells upstream that the other tracks are not needed. */
+GstEvent *gst_cd_tracks_event_new(const PitTrackSet *tracks);
+gboolean gst_cd_event_parse_tracks(GstEvent *event, PitTrackSet *tracks);
+
+/* The files that upstream reads, so that a sink does not replace them; NULL if it does not say. */
+char **gst_cd_query_source_files(GstPad *sink_pad);
+/* Answers `query` if it is that one. */
+gboolean gst_cd_query_set_source_files(GstQuery *query, char *const *paths);

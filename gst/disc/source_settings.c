@@ -3,43 +3,48 @@
 #include <gst/gst.h>
 
 #include "base/error.h"
+#include "common/properties.h"
 #include "drive/reader.h"
 #include "drive/refine.h"
 
-#define FLAGS         (G_PARAM_READWRITE | GST_PARAM_MUTABLE_READY)
-#define FIELD(member) G_STRUCT_OFFSET(GstOdiSrcSettings, member)
+#define FIELD(member) .offset = G_STRUCT_OFFSET(GstOdiSrcSettings, member)
 
-typedef struct {
-    const char *name, *blurb;
-    GType type;
-    glong offset;
-    int lowest, highest;
-} Property;
+static GType c2_timing_type(void)
+{
+    static const GEnumValue values[] = {
+        { PIT_C2_TIMING_AUTO, "By the drive's name", "auto" },
+        { PIT_C2_TIMING_PROMPT, "With the sector they belong to", "prompt" },
+        { PIT_C2_TIMING_LATE, "With the next sector", "late" },
+        { 0 },
+    };
 
-/* A property's id is its place here plus one. The limits on effort follow. */
-static const Property properties[] = {
+    return g_enum_register_static("GstOdiSrcC2Timing", values);
+}
+
+static const GstPitProperty properties[] = {
     { "device", "A drive or an image; by default the first drive that holds a disc", G_TYPE_STRING,
-      FIELD(device), 0, 0 },
+      FIELD(device) },
     { "read-correction",
       "The drive's read offset correction in samples, with AccurateRip's sign; by default the "
       "value that is saved for the drive",
       G_TYPE_INT, FIELD(drive.read_correction), PIT_CORRECTION_UNSET, PIT_MAX_CORRECTION },
     { "drive-table", "A text file of drive names and their read offset corrections", G_TYPE_STRING,
-      FIELD(drive_table), 0, 0 },
+      FIELD(drive_table) },
     { "c2-timing", "When the drive's C2 flags arrive: auto, prompt, or late as from a Plextor",
-      G_TYPE_ENUM, FIELD(drive.c2_timing), 0, 0 },
+      G_TYPE_ENUM, FIELD(drive.c2_timing), .enum_type = c2_timing_type },
     { "max-data-rereads", "Reads beyond the passes for a data sector that its EDC does not confirm",
       G_TYPE_INT, FIELD(drive.max_rereads), 0, 255 },
     { "refine", "An earlier image of the disc; only what it lacks or could not confirm is read",
-      G_TYPE_STRING, FIELD(refine), 0, 0 },
+      G_TYPE_STRING, FIELD(refine) },
     { "encoding", "The code page of a sheet that is not Unicode; by default a guess", G_TYPE_STRING,
-      FIELD(encoding), 0, 0 },
+      FIELD(encoding) },
     { "swap-audio", "Take raw audio in the other byte order than the sheet says", G_TYPE_BOOLEAN,
-      FIELD(image.swap_audio), 0, 0 },
+      FIELD(image.swap_audio) },
     { "salvage", "Open an image whose files are too short; what is missing is unreadable",
-      G_TYPE_BOOLEAN, FIELD(image.salvage), 0, 0 },
+      G_TYPE_BOOLEAN, FIELD(image.salvage) },
     { "outside-files", "Let a sheet name files outside its own folder", G_TYPE_BOOLEAN,
-      FIELD(image.outside_files), 0, 0 },
+      FIELD(image.outside_files) },
+    { NULL },
 };
 
 /* Each is three properties: for data, for audio, and one that sets both. */
@@ -65,36 +70,7 @@ enum {
     KINDS
 };
 
-#define FIRST_LIMIT_ID (G_N_ELEMENTS(properties) + 1)
-
-static GType c2_timing_type(void)
-{
-    static const GEnumValue values[] = {
-        { PIT_C2_TIMING_AUTO, "By the drive's name", "auto" },
-        { PIT_C2_TIMING_PROMPT, "With the sector they belong to", "prompt" },
-        { PIT_C2_TIMING_LATE, "With the next sector", "late" },
-        { 0 },
-    };
-
-    return g_enum_register_static("GstOdiSrcC2Timing", values);
-}
-
-static GParamSpec *describe(const Property *property, GstOdiSrcSettings *defaults)
-{
-    const char *name = property->name, *blurb = property->blurb;
-
-    switch (property->type) {
-    case G_TYPE_STRING:
-        return g_param_spec_string(name, NULL, blurb, NULL, FLAGS);
-    case G_TYPE_BOOLEAN:
-        return g_param_spec_boolean(name, NULL, blurb, FALSE, FLAGS);
-    case G_TYPE_ENUM:
-        return g_param_spec_enum(name, NULL, blurb, c2_timing_type(), 0, FLAGS);
-    default:
-        return g_param_spec_int(name, NULL, blurb, property->lowest, property->highest,
-                                G_STRUCT_MEMBER(int, defaults, property->offset), FLAGS);
-    }
-}
+#define FIRST_LIMIT_ID G_N_ELEMENTS(properties)
 
 static int *limit_field(GstOdiSrcSettings *settings, guint id, int kind)
 {
@@ -107,11 +83,10 @@ void gst_odi_src_settings_install(GObjectClass *klass)
     static const char *const infixes[] = { "data-", "audio-", "" };
     static const char *const nouns[] = { "data sector", "audio sector", "sector, data or audio" };
     GstOdiSrcSettings defaults;
-    guint id = 1;
+    guint id = FIRST_LIMIT_ID;
 
     gst_odi_src_settings_init(&defaults);
-    for (gsize i = 0; i < G_N_ELEMENTS(properties); i++)
-        g_object_class_install_property(klass, id++, describe(&properties[i], &defaults));
+    gst_pit_properties_install(klass, properties, &defaults);
     for (gsize i = 0; i < G_N_ELEMENTS(limits); i++) {
         for (int kind = 0; kind < KINDS; kind++, id++) {
             g_autofree char *name =
@@ -122,7 +97,8 @@ void gst_odi_src_settings_install(GObjectClass *klass)
                 klass, id,
                 g_param_spec_int(name, NULL, blurb, limits[i].lowest, 255,
                                  *limit_field(&defaults, id, kind != DATA),
-                                 kind == BOTH ? FLAGS & ~G_PARAM_READABLE : FLAGS));
+                                 kind == BOTH ? GST_PIT_PROPERTY_FLAGS & ~G_PARAM_READABLE
+                                              : GST_PIT_PROPERTY_FLAGS));
         }
     }
 }
@@ -134,10 +110,7 @@ void gst_odi_src_settings_init(GstOdiSrcSettings *settings)
 
 void gst_odi_src_settings_clear(GstOdiSrcSettings *settings)
 {
-    for (gsize i = 0; i < G_N_ELEMENTS(properties); i++) {
-        if (properties[i].type == G_TYPE_STRING)
-            g_free(G_STRUCT_MEMBER(char *, settings, properties[i].offset));
-    }
+    gst_pit_properties_clear(properties, settings);
 }
 
 void gst_odi_src_settings_set(GstOdiSrcSettings *settings, guint id, const GValue *value)
@@ -149,31 +122,15 @@ void gst_odi_src_settings_set(GstOdiSrcSettings *settings, guint id, const GValu
         *limit_field(settings, id, kind != DATA) = g_value_get_int(value);
         return;
     }
-    gpointer field = G_STRUCT_MEMBER_P(settings, properties[id - 1].offset);
-    if (G_VALUE_HOLDS_STRING(value)) {
-        g_free(*(char **)field);
-        *(char **)field = g_value_dup_string(value);
-    } else {
-        *(int *)field = G_VALUE_HOLDS_BOOLEAN(value) ? g_value_get_boolean(value)
-                        : G_VALUE_HOLDS_ENUM(value)  ? g_value_get_enum(value)
-                                                     : g_value_get_int(value);
-    }
+    gst_pit_member_set(G_STRUCT_MEMBER_P(settings, properties[id - 1].offset), value);
 }
 
 void gst_odi_src_settings_get(GstOdiSrcSettings *settings, guint id, GValue *value)
 {
-    gconstpointer field = id >= FIRST_LIMIT_ID
-                              ? limit_field(settings, id, (id - FIRST_LIMIT_ID) % KINDS != DATA)
-                              : G_STRUCT_MEMBER_P(settings, properties[id - 1].offset);
-
-    if (G_VALUE_HOLDS_STRING(value))
-        g_value_set_string(value, *(char *const *)field);
-    else if (G_VALUE_HOLDS_BOOLEAN(value))
-        g_value_set_boolean(value, *(const int *)field);
-    else if (G_VALUE_HOLDS_ENUM(value))
-        g_value_set_enum(value, *(const int *)field);
-    else
-        g_value_set_int(value, *(const int *)field);
+    gst_pit_member_get(id >= FIRST_LIMIT_ID
+                           ? limit_field(settings, id, (id - FIRST_LIMIT_ID) % KINDS != DATA)
+                           : G_STRUCT_MEMBER_P(settings, properties[id - 1].offset),
+                       value);
 }
 
 PitReader *gst_odi_src_settings_open(const GstOdiSrcSettings *settings, const gint *cancel,

@@ -97,6 +97,11 @@ int pit_file_get_fd(const PitFile *file)
     return file->fd;
 }
 
+const char *pit_file_get_path(const PitFile *file)
+{
+    return file->path;
+}
+
 PitSource *pit_file_reread(const PitFile *file, const char *name, GError **error)
 {
     const int fd = fcntl(file->fd, F_DUPFD_CLOEXEC, 0);
@@ -120,10 +125,14 @@ static int rename_to_new(const char *from, const char *to)
     return -1;
 }
 
-static gboolean commit(PitFile *file, const char *path, gboolean replace, GError **error)
+static gboolean flush(const PitFile *file, GError **error)
 {
-    if (fsync(file->fd) != 0 && errno != EINVAL)
-        return PIT_FAIL_ERRNO(error, errno, path, "write");
+    return fsync(file->fd) == 0 || errno == EINVAL ||
+           PIT_FAIL_ERRNO(error, errno, file->path, "write");
+}
+
+static gboolean take_name(PitFile *file, const char *path, gboolean replace, GError **error)
+{
     if ((replace ? rename(file->temporary, path) : rename_to_new(file->temporary, path)) != 0)
         return errno == EEXIST ? fail_exists(path, error)
                                : PIT_FAIL_ERRNO(error, errno, path, "create");
@@ -133,12 +142,57 @@ static gboolean commit(PitFile *file, const char *path, gboolean replace, GError
 
 gboolean pit_file_commit(PitFile *file, GError **error)
 {
-    return commit(file, file->path, file->replace, error);
+    return flush(file, error) && take_name(file, file->path, file->replace, error);
 }
 
 gboolean pit_file_commit_as(PitFile *file, const char *path, GError **error)
 {
-    return commit(file, path, TRUE, error);
+    return flush(file, error) && take_name(file, path, TRUE, error);
+}
+
+/* Sets what `file` replaces aside, and returns its name there, or NULL if there is nothing. */
+static char *set_aside(const PitFile *file)
+{
+    g_autofree char *backup = g_strconcat(file->temporary, ".old", NULL);
+
+    return file->replace && !g_file_test(file->path, G_FILE_TEST_IS_DIR) &&
+                   rename(file->path, backup) == 0
+               ? g_steal_pointer(&backup)
+               : NULL;
+}
+
+gboolean pit_files_commit(PitFile *const *files, guint count, GError **error)
+{
+    g_autoptr(GPtrArray) backups = g_ptr_array_new_with_free_func(g_free);
+    gboolean ok = TRUE;
+
+    for (guint i = 0; i < count; i++) {
+        if (!flush(files[i], error))
+            return FALSE;
+    }
+    for (guint i = 0; i < count; i++)
+        g_ptr_array_add(backups, set_aside(files[i]));
+    for (guint i = count; ok && i > 0; i--)
+        ok = take_name(files[i - 1], files[i - 1]->path, files[i - 1]->replace, error);
+    for (guint i = 0; i < count; i++) {
+        const char *backup = backups->pdata[i];
+
+        if (!ok && !files[i]->temporary)
+            unlink(files[i]->path);
+        if (backup && ok)
+            unlink(backup);
+        else if (backup)
+            rename(backup, files[i]->path);
+    }
+    return ok;
+}
+
+gboolean pit_check_readable(const char *path, GError **error)
+{
+    if (g_file_test(path, G_FILE_TEST_IS_DIR))
+        return PIT_FAIL_ERRNO(error, EISDIR, path, "open");
+    return faccessat(AT_FDCWD, path, R_OK, AT_EACCESS) == 0 ||
+           PIT_FAIL_ERRNO(error, errno, path, "open");
 }
 
 gboolean pit_same_file(const char *path, const char *other)
@@ -147,4 +201,14 @@ gboolean pit_same_file(const char *path, const char *other)
 
     return stat(path, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev &&
            a.st_ino == b.st_ino;
+}
+
+gboolean pit_check_not_an_input(const char *path, const char *const *inputs, GError **error)
+{
+    for (; inputs && *inputs; inputs++) {
+        if (pit_same_file(*inputs, path))
+            return PIT_FAIL(error, ARGUMENT, "%s: is part of the source; name another target",
+                            path);
+    }
+    return TRUE;
 }

@@ -14,15 +14,24 @@ void pit_file_free(PitFile *file);
 
 gboolean pit_file_append(PitFile *file, const void *bytes, gsize size, GError **error);
 int pit_file_get_fd(const PitFile *file);
+const char *pit_file_get_path(const PitFile *file);
 /* A reader of all that has been appended so far. */
 PitSource *pit_file_reread(const PitFile *file, const char *name, GError **error);
 
 /* Flushes to the disk and takes the name given at creation. */
 gboolean pit_file_commit(PitFile *file, GError **error);
-/* The same under another name, in the same folder, replacing what is there. */
+/* The same for all of them or, on failure, for none: what they replaced is put back. The first goes
+ * last, so that a sheet never stands without its data. */
+gboolean pit_files_commit(PitFile *const *files, guint count, GError **error);
+/* The same for one file under another name, in the same folder, replacing what is there. */
 gboolean pit_file_commit_as(PitFile *file, const char *path, GError **error);
 
+/* For a file or pipe that another program will open. */
+gboolean pit_check_readable(const char *path, GError **error);
 /* Whether both paths exist and lead to one file. */
 gboolean pit_same_file(const char *path, const char *other);
+
+/* `inputs` may be NULL. */
+gboolean pit_check_not_an_input(const char *path, const char *const *inputs, GError **error);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(PitFile, pit_file_free)

@@ -14,6 +14,8 @@ enum {
     /* What lies before a session's first addressable sector. */
     PIT_SESSION_HEAD_SECTORS = PIT_LEAD_IN_SECTORS + PIT_PREGAP_SECTORS,
     PIT_FIRST_LBA = -PIT_SESSION_HEAD_SECTORS,
+    /* How far before a track of another type its pregap is looked for, where nothing marks it. */
+    PIT_LONGEST_LIKELY_PREGAP = 10 * PIT_SECTORS_PER_SECOND,
     /* Two BCD digits stretch to 159 minutes. */
     PIT_LBA_LIMIT = 160 * 60 * PIT_SECTORS_PER_SECOND - PIT_PREGAP_SECTORS,
 };

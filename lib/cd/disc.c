@@ -14,6 +14,7 @@ PitDisc *pit_disc_copy(const PitDisc *disc)
     PitDisc *copy = pit_disc_new();
 
     *copy = *disc;
+    copy->remarks = g_strdupv(disc->remarks);
     if (copy->cd_text)
         g_bytes_ref(copy->cd_text);
     if (copy->toc)
@@ -32,6 +33,7 @@ static void clear_disc(gpointer data)
 
     g_bytes_unref(disc->cd_text);
     g_bytes_unref(disc->toc);
+    g_strfreev(disc->remarks);
 }
 
 void pit_disc_unref(PitDisc *disc)
@@ -156,6 +158,12 @@ int pit_track_index_at(const PitTrack *track, int lba)
     return index;
 }
 
+gboolean pit_track_lacks_pregap_after_data(const PitTrack *track)
+{
+    return track->mode == PIT_TRACK_AUDIO && track[-1].mode != PIT_TRACK_AUDIO &&
+           track->session == track[-1].session && track->index[0] == track->index[1];
+}
+
 int pit_disc_lead_out(const PitDisc *disc)
 {
     return disc->sessions[disc->n_sessions - 1].lead_out;
@@ -172,12 +180,13 @@ int pit_disc_next_session_start(const PitDisc *disc, int position)
            PIT_SESSION_HEAD_SECTORS;
 }
 
-int pit_disc_count_track_sectors(const PitDisc *disc)
+int pit_disc_count_track_sectors(const PitDisc *disc, int before_lba)
 {
     int count = 0;
 
     for (int i = 0; i < disc->n_sessions; i++)
-        count += disc->sessions[i].lead_out - disc->sessions[i].start;
+        count += CLAMP(before_lba, disc->sessions[i].start, disc->sessions[i].lead_out) -
+                 disc->sessions[i].start;
     return count;
 }
 
@@ -215,6 +224,18 @@ gboolean pit_disc_get_track(const PitDisc *disc, int number, PitTrackMode *mode,
         *start = track->index[1];
     if (end)
         *end = track->end;
+    return TRUE;
+}
+
+gboolean pit_disc_add_remark(PitDisc *disc, int track, const char *text)
+{
+    const guint count = disc->remarks ? g_strv_length(disc->remarks) : 0;
+
+    if (count == PIT_MAX_REMARKS)
+        return FALSE;
+    disc->remarks = g_renew(char *, disc->remarks, count + 2);
+    disc->remarks[count] = g_strdup_printf("%02d%s", track, text);
+    disc->remarks[count + 1] = NULL;
     return TRUE;
 }
 

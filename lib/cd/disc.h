@@ -8,6 +8,7 @@
 enum {
     PIT_MAX_TRACKS = 99,
     PIT_MAX_INDEX = 99,
+    PIT_MAX_REMARKS = 2000,
     PIT_ISRC_LENGTH = 12,
     PIT_CATALOG_LENGTH = 13,
 
@@ -57,6 +58,7 @@ struct PitDisc {
     char catalog[PIT_CATALOG_LENGTH + 1];
     GBytes *cd_text; /* 18-byte packs, or NULL */
     GBytes *toc;     /* the 11-byte rows that the source gave, or NULL */
+    char **remarks;  /* a sheet's REM lines, each behind its track's two digits; or NULL */
     PitOrigin origin;
 };
 
@@ -77,16 +79,31 @@ const PitTrack *pit_disc_track_at(const PitDisc *disc, int lba);
 /* The same, but a session's lead-in counts to its first track and its lead-out to its last. */
 const PitTrack *pit_disc_track_near(const PitDisc *disc, int lba);
 int pit_track_index_at(const PitTrack *track, int lba);
+/* For any track but the first. A real disc always has a gap there. */
+gboolean pit_track_lacks_pregap_after_data(const PitTrack *track);
 
 int pit_disc_lead_out(const PitDisc *disc);
 /* The sector after the last lead-out. */
 int pit_disc_end(const PitDisc *disc);
 /* Where the session after `position` starts, by the standard gap. */
 int pit_disc_next_session_start(const PitDisc *disc, int position);
-int pit_disc_count_track_sectors(const PitDisc *disc);
+int pit_disc_count_track_sectors(const PitDisc *disc, int before_lba);
 /* Moves `*lba` up to the next sector that the source holds. Returns how many follow on from
  * there without a gap, or 0. */
 int pit_disc_next_held(const PitDisc *disc, int *lba);
+
+/* Track 0 is the disc. Returns FALSE once there are more than any sheet has. */
+gboolean pit_disc_add_remark(PitDisc *disc, int track, const char *text);
+
+static inline int pit_remark_track(const char *remark)
+{
+    return (remark[0] - '0') * 10 + remark[1] - '0';
+}
+
+static inline const char *pit_remark_text(const char *remark)
+{
+    return remark + 2;
+}
 
 gboolean pit_is_isrc(const char *text);
 gboolean pit_is_catalog(const char *text);

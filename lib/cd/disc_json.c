@@ -25,6 +25,18 @@ static void set_text(JsonObject *object, char *const *fields)
     }
 }
 
+static void set_remarks(JsonObject *object, const PitDisc *disc, int track)
+{
+    g_autoptr(JsonArray) array = json_array_new();
+
+    for (char **remark = disc->remarks; remark && *remark; remark++) {
+        if (pit_remark_track(*remark) == track)
+            json_array_add_string_element(array, pit_remark_text(*remark));
+    }
+    if (json_array_get_length(array) > 0)
+        json_object_set_array_member(object, "remarks", json_array_ref(array));
+}
+
 static void set_bytes(JsonObject *object, const char *name, GBytes *bytes)
 {
     if (bytes) {
@@ -48,7 +60,7 @@ static JsonObject *describe_session(const PitSession *session, int number)
     return object;
 }
 
-static JsonObject *describe_track(const PitTrack *track, const PitCdText *text)
+static JsonObject *describe_track(const PitDisc *disc, const PitTrack *track, const PitCdText *text)
 {
     JsonObject *object = json_object_new();
     JsonArray *indexes = json_array_new();
@@ -67,6 +79,7 @@ static JsonObject *describe_track(const PitTrack *track, const PitCdText *text)
     if (track->isrc[0])
         json_object_set_string_member(object, "isrc", track->isrc);
     set_text(object, text->fields[track->number]);
+    set_remarks(object, disc, track->number);
     return object;
 }
 
@@ -90,11 +103,12 @@ JsonObject *pit_disc_to_json_object(const PitDisc *disc)
     if (disc->catalog[0])
         json_object_set_string_member(object, "catalog", disc->catalog);
     set_text(object, text->fields[0]);
+    set_remarks(object, disc, 0);
     for (int i = 0; i < disc->n_sessions; i++)
         json_array_add_object_element(sessions, describe_session(&disc->sessions[i], i + 1));
     json_object_set_array_member(object, "sessions", sessions);
     for (int i = 0; i < disc->n_tracks; i++)
-        json_array_add_object_element(tracks, describe_track(&disc->tracks[i], text));
+        json_array_add_object_element(tracks, describe_track(disc, &disc->tracks[i], text));
     json_object_set_array_member(object, "tracks", tracks);
     if (disc->origin.drive[0])
         json_object_set_object_member(object, "origin", describe_origin(&disc->origin));
@@ -218,6 +232,20 @@ static int get_array(JsonObject *object, const char *name, GType type, JsonArray
     return 0;
 }
 
+static void parse_remarks(PitDisc *disc, int track, JsonObject *object, const char **bad)
+{
+    JsonNode *node = json_object_get_member(object, "remarks");
+    JsonArray *array = holds(node, JSON_TYPE_ARRAY) ? json_node_get_array(node) : NULL;
+
+    for (guint i = 0; array && i < json_array_get_length(array); i++) {
+        JsonNode *item = json_array_get_element(array, i);
+
+        if (!holds(item, G_TYPE_STRING) ||
+            !pit_disc_add_remark(disc, track, json_node_get_string(item)))
+            complain(bad, "remarks");
+    }
+}
+
 static void parse_track(PitDisc *disc, JsonObject *object, const char **bad)
 {
     PitTrackMode mode = PIT_TRACK_AUDIO;
@@ -247,6 +275,7 @@ static void parse_track(PitDisc *disc, JsonObject *object, const char **bad)
             track->control |= flags[i].bit;
     }
     get_code(object, "isrc", pit_is_isrc, track->isrc, bad);
+    parse_remarks(disc, track->number, object, bad);
 }
 
 static void parse_origin(PitOrigin *origin, JsonObject *object, const char **bad)
@@ -287,6 +316,7 @@ static gboolean parse_disc(PitDisc *disc, JsonObject *object, GError **error)
         disc->sessions[i].format = (guint8)get_int_or(session, "disc_type", 0, 255, 0, &bad);
         disc->sessions[i].lead_out = get_int(session, "lead_out", 1, PIT_LBA_LIMIT, &bad);
     }
+    parse_remarks(disc, 0, object, &bad);
     const int n_tracks = get_array(object, "tracks", JSON_TYPE_OBJECT, &tracks, &bad);
     for (int i = 0; i < n_tracks; i++)
         parse_track(disc, json_array_get_object_element(tracks, (guint)i), &bad);

@@ -12,7 +12,7 @@ gpointer pit_reader_new(gsize struct_size, const PitReaderClass *klass, const ch
     reader->format = format;
     reader->name = g_filename_display_name(name);
     reader->wanted_end = G_MAXINT;
-    reader->paths = g_ptr_array_new_with_free_func(g_free);
+    reader->paths = g_ptr_array_new_null_terminated(1, g_free, TRUE);
     reader->warnings = g_async_queue_new_full(g_free);
     return reader;
 }
@@ -130,6 +130,35 @@ gboolean pit_reader_detect_modes(PitReader *reader, GError **error)
         PitTrack *track = &reader->disc->tracks[i];
 
         if (track->mode != PIT_TRACK_AUDIO && !detect_mode(reader, track, error))
+            return FALSE;
+    }
+    return TRUE;
+}
+
+static gboolean detect_pregap(PitReader *reader, PitTrack *track, GError **error)
+{
+    const int lowest =
+        MAX(track[-1].index[track[-1].last_index], track->index[1] - PIT_LONGEST_LIKELY_PREGAP);
+
+    for (int lba = track->index[1] - 1; lba >= lowest; lba--) {
+        guint8 sector[PIT_SECTOR_SIZE], status;
+
+        if (!pit_reader_read(reader, lba, 1, sector, NULL, &status, error))
+            return FALSE;
+        if (status != PIT_STATUS_GOOD || pit_sector_has_sync(sector)) {
+            track[-1].end = track->index[0] = lba + 1;
+            break;
+        }
+    }
+    return TRUE;
+}
+
+gboolean pit_reader_detect_pregaps(PitReader *reader, GError **error)
+{
+    for (int i = 1; i < reader->disc->n_tracks; i++) {
+        PitTrack *track = &reader->disc->tracks[i];
+
+        if (pit_track_lacks_pregap_after_data(track) && !detect_pregap(reader, track, error))
             return FALSE;
     }
     return TRUE;

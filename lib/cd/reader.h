@@ -25,7 +25,7 @@ struct PitReader {
     /* Where the caller will stop, if known; a drive then reads no further ahead. */
     int wanted_end;
     int padded_samples; /* that a drive's read offset pushed out of reach */
-    GPtrArray *paths;   /* the files that it reads */
+    GPtrArray *paths;   /* the files that it reads, with a NULL after them */
     GAsyncQueue *warnings;
 };
 
@@ -39,3 +39,5 @@ void pit_reader_warn(const PitReader *reader, const char *format, ...) G_GNUC_PR
 gboolean pit_reader_read_sectors(PitReader *reader, const PitSectors *sectors, GError **error);
 /* Takes each data track's mode from its own sectors. */
 gboolean pit_reader_detect_modes(PitReader *reader, GError **error);
+/* Where a source does not mark the pregap of audio after data, finds it by the sectors' content. */
+gboolean pit_reader_detect_pregaps(PitReader *reader, GError **error);

@@ -220,9 +220,24 @@ static void scan_track(Scan *scan, PitTrack *track)
     const Frame limit = last ? (Frame){ track->end, MARK(track->number, PIT_MAX_INDEX) }
                              : (Frame){ track[1].index[1], MARK(track->number + 1, 0) };
 
+    const PitTrack given = *track;
+    const int next_pregap = last ? 0 : track[1].index[0];
+
     find_codes(scan, track);
     track->last_index = 1;
     find_boundaries(scan, start, limit);
+
+    if (given.isrc[0])
+        memcpy(track->isrc, given.isrc, sizeof track->isrc);
+    if (given.last_index > 1) {
+        memcpy(track->index, given.index, sizeof track->index);
+        track->last_index = given.last_index;
+    }
+    if (!last &&
+        (next_pregap < track[1].index[1] || track[1].index[0] <= track->index[track->last_index]))
+        track[1].index[0] = next_pregap;
+    while (!last && track->index[track->last_index] >= track[1].index[0])
+        track->last_index--;
     if (!last)
         track->end = track[1].index[0];
 }

@@ -8,5 +8,6 @@ typedef gboolean (*PitSubchannelFunc)(gpointer user_data, int lba, int count, gu
                                       GError **error);
 
 /* Completes a finished disc. It searches rather than reads through, so that a drive needs seconds
- * and an image microseconds. Without valid Q, the disc stays as it is. */
+ * and an image microseconds. What the disc says already, and all that has no valid Q, stays as it
+ * is. */
 gboolean pit_disc_scan(PitDisc *disc, PitSubchannelFunc read, gpointer user_data, GError **error);

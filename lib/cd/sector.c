@@ -87,19 +87,20 @@ PitEdcVerdict pit_sector_check_edc(const guint8 *sector, PitSectorKind kind)
     return kind == PIT_SECTOR_FORM2 && stored == 0 ? PIT_EDC_ABSENT : PIT_EDC_BAD;
 }
 
-gboolean pit_sector_is_sealed(const guint8 *sector, PitSectorKind kind)
+gboolean pit_sector_has_right_ecc(const guint8 *sector, PitSectorKind kind)
 {
     guint8 parity[PIT_ECC_SIZE];
 
-    if (kind == PIT_SECTOR_MODE1 &&
-        !pit_all_zero(sector + PIT_ECC_P_OFFSET - MODE1_ZEROS, MODE1_ZEROS))
-        return FALSE;
-    if (pit_sector_check_edc(sector, kind) != PIT_EDC_GOOD)
-        return FALSE;
-    if (!layouts[kind].has_ecc)
-        return TRUE;
     pit_ecc()->generate(sector, kind == PIT_SECTOR_FORM1, parity);
     return memcmp(sector + PIT_ECC_P_OFFSET, parity, sizeof parity) == 0;
+}
+
+gboolean pit_sector_is_sealed(const guint8 *sector, PitSectorKind kind)
+{
+    return (kind != PIT_SECTOR_MODE1 ||
+            pit_all_zero(sector + PIT_ECC_P_OFFSET - MODE1_ZEROS, MODE1_ZEROS)) &&
+           pit_sector_check_edc(sector, kind) == PIT_EDC_GOOD &&
+           (!layouts[kind].has_ecc || pit_sector_has_right_ecc(sector, kind));
 }
 
 gboolean pit_sector_lacks_seal(const guint8 *sector, PitSectorKind kind)

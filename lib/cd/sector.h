@@ -44,6 +44,8 @@ gboolean pit_sector_track_mode(const guint8 *sector, PitTrackMode *mode);
 gsize pit_sector_user_data_offset(PitSectorKind kind);
 
 PitEdcVerdict pit_sector_check_edc(const guint8 *sector, PitSectorKind kind);
+/* For Mode 1 and Form 1. */
+gboolean pit_sector_has_right_ecc(const guint8 *sector, PitSectorKind kind);
 /* Whether all that follows the user data is just what pit_sector_seal() would write. */
 gboolean pit_sector_is_sealed(const guint8 *sector, PitSectorKind kind);
 /* Whether all that follows the user data is zero, as from a drive that keeps it to itself. */

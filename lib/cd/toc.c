@@ -4,6 +4,9 @@
 
 #include "base/error.h"
 
+/* Real discs have a handful. */
+#define MAX_FURTHER_ROWS 16
+
 /* The rows that matter, by track and by session number. */
 typedef struct {
     const guint8 *tracks[PIT_MAX_TRACKS + 1];
@@ -92,12 +95,30 @@ static void append_address(GByteArray *rows, const PitTrack *track, int point, i
     append_row(rows, track, point, time);
 }
 
+/* Such as B0 and C0, which say where a recorder may go on. */
+static void append_further_rows(GByteArray *rows, GBytes *toc, int session)
+{
+    gsize size = 0;
+    const guint8 *row = toc ? g_bytes_get_data(toc, &size) : NULL;
+
+    for (int room = MAX_FURTHER_ROWS; size > 0 && room > 0;
+         row += PIT_TOC_ROW_SIZE, size -= PIT_TOC_ROW_SIZE) {
+        if (row[PIT_TOC_SESSION] == session && row[PIT_TOC_ADR_CONTROL] >> 4 != 1) {
+            g_byte_array_append(rows, row, PIT_TOC_ROW_SIZE);
+            room--;
+        }
+    }
+}
+
 GBytes *pit_disc_to_toc(const PitDisc *disc)
 {
-    if (disc->toc)
-        return g_bytes_ref(disc->toc);
+    return disc->toc ? g_bytes_ref(disc->toc) : pit_disc_to_tidy_toc(disc);
+}
 
+GBytes *pit_disc_to_tidy_toc(const PitDisc *disc)
+{
     GByteArray *rows = g_byte_array_new();
+
     for (int i = 0; i < disc->n_sessions; i++) {
         const PitSession *session = &disc->sessions[i];
         const PitTrack *first = pit_disc_track_near(disc, session->start);
@@ -109,6 +130,7 @@ GBytes *pit_disc_to_toc(const PitDisc *disc)
         append_address(rows, last, PIT_POINT_LEAD_OUT, session->lead_out);
         for (const PitTrack *track = first; track <= last; track++)
             append_address(rows, track, track->number, track->index[1]);
+        append_further_rows(rows, disc->toc, i + 1);
     }
     return g_byte_array_free_to_bytes(rows);
 }

@@ -30,3 +30,6 @@ static inline gboolean pit_toc_row_is_track(const guint8 *row)
 PitDisc *pit_disc_from_toc(const guint8 *rows, gsize count, GError **error);
 /* The rows that the disc came with, or else rows made from its tracks. */
 GBytes *pit_disc_to_toc(const PitDisc *disc);
+/* Rows made from the tracks, in the usual order, and in each session any further rows that the disc
+ * came with. */
+GBytes *pit_disc_to_tidy_toc(const PitDisc *disc);

@@ -5,7 +5,8 @@
 
 void pit_user_data_losses_init(PitUserDataLosses *losses)
 {
-    *losses = (PitUserDataLosses){ pit_ranges_new(), pit_ranges_new(), pit_ranges_new() };
+    *losses = (PitUserDataLosses){ pit_ranges_new(), pit_ranges_new(), pit_ranges_new(),
+                                   pit_ranges_new() };
 }
 
 void pit_user_data_losses_clear(PitUserDataLosses *losses)
@@ -13,6 +14,7 @@ void pit_user_data_losses_clear(PitUserDataLosses *losses)
     g_clear_pointer(&losses->mended, g_array_unref);
     g_clear_pointer(&losses->wrong, g_array_unref);
     g_clear_pointer(&losses->form2, g_array_unref);
+    g_clear_pointer(&losses->headers, g_array_unref);
 }
 
 static void describe(GStrvBuilder *sentences, GArray *ranges, const char *what)
@@ -36,6 +38,7 @@ char **pit_user_data_losses_take(PitUserDataLosses *losses, gboolean *is_damage)
              "the data fails its EDC beyond repair, and is copied as it is");
     describe(sentences, losses->form2,
              "Form 2 sectors hold 2324 bytes and do not fit an ISO; only the first 2048 are kept");
+    describe(sentences, losses->headers, "the sync or header is unusual, and is not kept");
     return g_strv_builder_end(sentences);
 }
 

@@ -6,8 +6,9 @@
 /* Arrays of PitRange. */
 typedef struct {
     GArray *mended;
-    GArray *wrong; /* they fail their EDC, beyond repair */
-    GArray *form2; /* their last 276 bytes do not fit */
+    GArray *wrong;   /* they fail their EDC, beyond repair */
+    GArray *form2;   /* their last 276 bytes do not fit */
+    GArray *headers; /* theirs are not the ones that their place implies */
 } PitUserDataLosses;
 
 void pit_user_data_losses_init(PitUserDataLosses *losses);

@@ -15,9 +15,13 @@ static void copy_shifted_c(guint8 *out, const guint8 *in, gsize count, unsigned 
         pit_store_be64(out + i, pit_load_be64(in + i) << shift);
 }
 
-static void fill_c(guint8 *out, guint8 value, gsize count)
+PIT_ALWAYS_INLINE void expand_c(guint8 *out, const guint8 *in, gsize count, unsigned shift,
+                                gsize is_run)
 {
-    memset(out, value, count);
+    const guint64 run = (pit_load_be64(in) << shift >> 56) * 0x0101010101010101ULL & -is_run;
+
+    for (gsize i = 0; i < count; i += 7, in += 7 & (is_run - 1))
+        pit_store_be64(out + i, run | (pit_load_be64(in) << shift & (is_run - 1)));
 }
 
 static gsize encode_c(const guint8 *in, gsize size, guint8 *out, gsize limit)
@@ -25,9 +29,9 @@ static gsize encode_c(const guint8 *in, gsize size, guint8 *out, gsize limit)
     return rle_encode(in, size, out, limit, find_repeats_c, rle_list_bits, copy_shifted_c);
 }
 
-static gboolean decode_c(const guint8 *in, gsize in_size, guint8 *out, gsize size)
+static void decode_c(PitRleBlock *blocks, int count)
 {
-    return rle_decode(in, in_size, out, size, copy_shifted_c, fill_c);
+    rle_decode(blocks, count, expand_c);
 }
 
 void pit_rle_dsp_init(PitRleDsp *dsp, PitCpuLevel level)

@@ -13,7 +13,9 @@ typedef void (*RleFindRepeats)(const guint8 *in, gsize size, guint8 *copy, guint
 typedef void (*RleListBits)(guint64 bits, unsigned base, guint16 *list);
 /* Sets each of `count` bytes to the 8 bits that start `shift` (0 to 8) bits into its source. */
 typedef void (*RleCopyShifted)(guint8 *out, const guint8 *in, gsize count, unsigned shift);
-typedef void (*RleFill)(guint8 *out, guint8 value, gsize count);
+/* The same, but for a run every byte is the first. It must not branch on `is_run`, which no
+ * processor predicts. */
+typedef void (*RleExpand)(guint8 *out, const guint8 *in, gsize count, unsigned shift, gsize is_run);
 
 /* A sequence starts with its type bit, then the Exp-Golomb code of `number` - 1, which is
  * `number` itself after one zero for each of its bits but the first. */
@@ -94,30 +96,64 @@ PIT_ALWAYS_INLINE gsize rle_encode(const guint8 *source, gsize size, guint8 *out
     return coded < limit ? coded : 0;
 }
 
-PIT_ALWAYS_INLINE gboolean rle_decode(const guint8 *in, gsize in_size, guint8 *target, gsize size,
-                                      RleCopyShifted copy_shifted, RleFill fill)
+/* A block being decoded. Its bytes go to `scratch` first, since the kernels overshoot. */
+typedef struct {
+    PitRleBlock *block;
+    guint8 *scratch;
+    gsize position, done;
+} RleLane;
+
+/* Decodes one sequence. Returns FALSE if that was the last, or a bad one. */
+PIT_ALWAYS_INLINE gboolean rle_step(RleLane *lane, RleExpand expand)
 {
-    guint8 out[PIT_RLE_MAX_INPUT + RLE_OVERSHOOT];
-    const gsize end = in_size * 8;
-    gsize position = 0;
+    const PitRleBlock *block = lane->block;
+    const guint64 bits = pit_bits_peek(block->in, lane->position);
+    /* The sentinel caps the count of zeros at one that no block can hold. */
+    const unsigned head = 2 * (unsigned)__builtin_clzll(bits << 1 | 1ULL << 48) + 2;
+    const gsize is_run = bits >> 63, number = bits << 1 >> (65 - head);
+    const gsize start = lane->position + head, count = number + is_run;
 
-    for (gsize done = 0; done < size;) {
-        const guint64 bits = pit_bits_peek(in, position);
-        /* The sentinel caps the count of zeros at one that no block can hold. */
-        const unsigned head = 2 * (unsigned)__builtin_clzll(bits << 1 | 1ULL << 48) + 2;
-        const gsize is_run = bits >> 63;
-        const gsize count = (bits << 1 >> (65 - head)) + is_run;
-        const gsize start = position + head;
+    lane->position = start + 8 + ((number - 1) * 8 & (is_run - 1));
+    if (head > rle_head_bits(PIT_RLE_MAX_INPUT) || count > block->size - lane->done ||
+        lane->position > block->in_size * 8)
+        return FALSE;
+    expand(lane->scratch + lane->done, block->in + (start >> 3), count, start & 7, is_run);
+    lane->done += count;
+    return lane->done < block->size;
+}
 
-        position = start + (is_run ? 8 : count * 8);
-        if (head > rle_head_bits(PIT_RLE_MAX_INPUT) || count > size - done || position > end)
-            return FALSE;
-        if (is_run)
-            fill(out + done, (guint8)(bits << head >> 56), count);
-        else
-            copy_shifted(out + done, in + (start >> 3), count, start & 7);
-        done += count;
+/* Hands the lane's block over, and starts it on `next`. */
+PIT_ALWAYS_INLINE void rle_turn_over(RleLane *lane, PitRleBlock *next)
+{
+    PitRleBlock *block = lane->block;
+
+    block->valid = lane->done == block->size && (lane->position + 7) / 8 == block->in_size;
+    memcpy(block->out, lane->scratch, lane->done);
+    *lane = (RleLane){ .block = next, .scratch = lane->scratch };
+}
+
+PIT_ALWAYS_INLINE void rle_decode(PitRleBlock *blocks, int count, RleExpand expand)
+{
+    guint8 scratch[2][PIT_RLE_MAX_INPUT + RLE_OVERSHOOT];
+    RleLane first = { blocks, scratch[0], 0, 0 },
+            second = { blocks + (count > 0), scratch[1], 0, 0 };
+    const PitRleBlock *end = blocks + count;
+
+    /* `second` always holds the later block, so it is the one to run out. */
+    while (second.block < end) {
+        if (!rle_step(&second, expand)) {
+            rle_turn_over(&second, second.block + 1);
+        } else if (!rle_step(&first, expand)) {
+            rle_turn_over(&first, second.block + 1);
+
+            const RleLane later = first;
+            first = second;
+            second = later;
+        }
     }
-    memcpy(target, out, size);
-    return (position + 7) / 8 == in_size;
+    if (count > 0) {
+        while (rle_step(&first, expand))
+            continue;
+        rle_turn_over(&first, NULL);
+    }
 }

@@ -1,7 +1,6 @@
 #include "drive/evidence.h"
 
 #include "base/bytes.h"
-#include "cd/ecc.h"
 
 enum {
     /* Without an EDC, no limit that the user sets makes one read a confirmation. */
@@ -199,11 +198,7 @@ static gboolean differs_in_edc_alone(const guint8 *sector, const guint8 *mended)
 /* No read error leaves parity that fits, or the fill that mastering tools use. */
 static gboolean looks_mastered(const guint8 *sector)
 {
-    const PitSectorKind kind = pit_sector_kind(sector);
-    guint8 parity[PIT_ECC_SIZE];
-
-    pit_ecc()->generate(sector, kind == PIT_SECTOR_FORM1, parity);
-    return memcmp(parity, sector + PIT_ECC_P_OFFSET, sizeof parity) == 0 ||
+    return pit_sector_has_right_ecc(sector, pit_sector_kind(sector)) ||
            (sector[PIT_HEADER_END] == PLACEHOLDER_FILL &&
             memcmp(sector + PIT_HEADER_END, sector + PIT_HEADER_END + 1, PIT_MODE2_SIZE - 1) == 0);
 }

@@ -7,9 +7,6 @@
 /* Some quirks need a few sectors more than were asked for: this many after, or one before. */
 #define PIT_TRANSFER_OVERSHOOT 2
 
-/* How far before a track of another type its pregap is looked for, where Q has not told. */
-#define PIT_LONGEST_LIKELY_PREGAP (10 * PIT_SECTORS_PER_SECOND)
-
 typedef enum {
     PIT_READ_OK,
     PIT_READ_SUSPECT, /* the drive sent the sector, but reported it bad */

@@ -1,48 +1,125 @@
 #include "image/formats.h"
 
+#include <string.h>
+
 #include "base/error.h"
+#include "image/bare.h"
+#include "image/ccd/ccd.h"
 #include "image/cue/reader.h"
+#include "image/cue/writer.h"
+#include "image/iso_writer.h"
+#include "image/locate.h"
+#include "image/mds/mds.h"
 #include "image/odi/reader.h"
 
 #define HEAD_SIZE 16384
+
+typedef struct {
+    const char *extension;
+    /* Looks at the file's first bytes. */
+    gboolean (*recognise)(const guint8 *head, gsize size);
+    PitReader *(*open)(const PitImageFile *file, GError **error);
+    const PitWriterClass *writer;
+    gboolean is_sheet; /* it describes another file */
+} Format;
 
 static PitReader *open_odi(const PitImageFile *file, GError **error)
 {
     return pit_odi_open(file->source, error);
 }
 
-/* Those with a magic number come first. */
-static const PitFormat formats[] = {
-    { "odi", pit_odi_has_magic, open_odi },
-    { "cue", pit_cue_recognise, pit_cue_open },
+/* Those with a magic number come first. What none of them recognises goes to pit_bare_open(). */
+static const Format formats[] = {
+    { "odi", pit_odi_has_magic, open_odi, NULL, FALSE },
+    { "mds", pit_mds_has_magic, pit_mds_open, &pit_mds_writer, TRUE },
+    { "ccd", pit_ccd_recognise, pit_ccd_open, &pit_ccd_writer, TRUE },
+    { "cue", pit_cue_recognise, pit_cue_open, &pit_cue_writer, TRUE },
+    { "iso", NULL, NULL, &pit_iso_writer, FALSE },
 };
+
+static gboolean recognise(PitSource *source, const Format **found, GError **error)
+{
+    const gsize size = MIN(source->size, HEAD_SIZE);
+    guint8 head[HEAD_SIZE];
+
+    *found = NULL;
+    if (!pit_source_read(source, 0, head, size, error))
+        return FALSE;
+    for (gsize i = 0; i < G_N_ELEMENTS(formats) && !*found; i++) {
+        if (formats[i].recognise && formats[i].recognise(head, size))
+            *found = &formats[i];
+    }
+    return TRUE;
+}
+
+/* NULL unless the file at `path` is a sound sheet that describes `data`. */
+static PitReader *open_as_sheet(const char *path, const PitImageFile *data)
+{
+    g_autoptr(PitSource) source = pit_source_open(path, NULL);
+    const Format *format = NULL;
+
+    if (!source || !recognise(source, &format, NULL) || !format || !format->is_sheet)
+        return NULL;
+
+    g_autoptr(PitReader) reader =
+        format->open(&(PitImageFile){ path, source, data->options, data }, NULL);
+    for (guint i = 0; reader && i < reader->paths->len; i++) {
+        if (pit_same_file(reader->paths->pdata[i], data->path)) {
+            g_ptr_array_add(reader->paths, g_strdup(path));
+            pit_reader_warn(reader, "this sheet describes %s, so it is used", data->source->name);
+            return g_steal_pointer(&reader);
+        }
+    }
+    return NULL;
+}
+
+/* Whoever names a BIN, IMG or MDF means the disc that its sheet describes. */
+static PitReader *open_by_sheet(const PitImageFile *data)
+{
+    PitReader *reader = NULL;
+
+    for (gsize i = 0; i < G_N_ELEMENTS(formats) && !reader; i++) {
+        g_autofree char *path =
+            formats[i].is_sheet ? pit_locate_sheet(data->path, formats[i].extension) : NULL;
+
+        reader = path ? open_as_sheet(path, data) : NULL;
+    }
+    return reader;
+}
 
 PitReader *pit_image_open(const char *path, const PitOpenOptions *options, GError **error)
 {
-    g_autoptr(PitSource) source = pit_source_open(path, error);
-    guint8 head[HEAD_SIZE];
+    g_autoptr(PitSource) source = pit_open_unpacked(path, error);
+    const PitImageFile file = { path, source, options, NULL };
+    const Format *format = NULL;
 
-    if (!source)
-        return NULL;
-    const gsize size = MIN(source->size, sizeof head);
-    if (!pit_source_read(source, 0, head, size, error))
+    if (!source || !recognise(source, &format, error))
         return NULL;
 
-    for (const PitFormat *format = formats; format < formats + G_N_ELEMENTS(formats); format++) {
-        if (format->recognise(head, size)) {
-            PitReader *reader = format->open(&(PitImageFile){ path, source, options }, error);
-
-            if (reader)
-                g_ptr_array_add(reader->paths, g_strdup(path));
-            return reader;
-        }
-    }
-    g_set_error(error, PIT_ERROR, PIT_ERROR_UNKNOWN_FORMAT, "%s: %s", source->name,
-                size ? "not a disc image in any format that Pitland reads" : "the file is empty");
-    return NULL;
+    PitReader *reader = format ? format->open(&file, error) : open_by_sheet(&file);
+    if (!format && !reader)
+        reader = pit_bare_open(&file, error);
+    if (reader)
+        g_ptr_array_add(reader->paths, g_strdup(path));
+    return reader;
 }
 
 PitReader *pit_reader_open(const char *path, GError **error)
 {
     return pit_image_open(path, &(PitOpenOptions){ 0 }, error);
+}
+
+const PitWriterClass *pit_find_writer(const char *path, GError **error)
+{
+    g_autoptr(GString) known = g_string_new(NULL);
+
+    for (gsize i = 0; i < G_N_ELEMENTS(formats); i++) {
+        if (formats[i].writer && pit_has_extension(path, formats[i].extension))
+            return formats[i].writer;
+        if (formats[i].writer)
+            g_string_append_printf(known, " .%s", formats[i].extension);
+    }
+    g_set_error(error, PIT_ERROR, PIT_ERROR_ARGUMENT,
+                "%s: the name must end in one of%s; odimux writes ODI", path, known->str);
+    return NULL;
 }

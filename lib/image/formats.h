@@ -3,6 +3,7 @@
 
 #include "base/source.h"
 #include "cd/reader.h"
+#include "image/writer.h"
 
 /* Answers to what an image cannot say for itself. Zeros are the defaults. */
 typedef struct {
@@ -13,17 +14,14 @@ typedef struct {
 } PitOpenOptions;
 
 /* An image being opened. */
-typedef struct {
+typedef struct PitImageFile {
     const char *path;
-    PitSource *source;
+    PitSource *source; /* unpacked, if it is ECM */
     const PitOpenOptions *options;
+    const struct PitImageFile
+        *data; /* the file that the user named, if this is the sheet beside it */
 } PitImageFile;
 
-typedef struct {
-    const char *name;
-    /* Looks at the file's first bytes. */
-    gboolean (*recognise)(const guint8 *head, gsize size);
-    PitReader *(*open)(const PitImageFile *file, GError **error);
-} PitFormat;
-
 PitReader *pit_image_open(const char *path, const PitOpenOptions *options, GError **error);
+/* By the extension. */
+const PitWriterClass *pit_find_writer(const char *path, GError **error);

@@ -32,6 +32,11 @@ gsize pit_fragment_stride(const PitFragment *fragment)
     return fragment->source ? pit_storage_size(fragment->storage) + sizes[fragment->subchannel] : 0;
 }
 
+static gboolean stores_subchannel(const PitFragment *fragment)
+{
+    return fragment->subchannel != PIT_SUBCHANNEL_NONE || fragment->subchannel_source;
+}
+
 static gboolean reads_in_place(const PitFragment *fragment)
 {
     return fragment->storage == PIT_STORED_RAW && fragment->subchannel == PIT_SUBCHANNEL_NONE;
@@ -61,6 +66,17 @@ static gboolean next_piece(const PitFragmentReader *image, const PitSectors *sec
     return TRUE;
 }
 
+static gboolean load_subchannel(const Piece *piece, GError **error)
+{
+    const PitFragment *fragment = piece->fragment;
+    const guint64 skipped = (guint64)(piece->sectors.lba - fragment->lba) * PIT_SUBCHANNEL_SIZE;
+
+    return !fragment->subchannel_source ||
+           pit_source_read(fragment->subchannel_source, fragment->subchannel_offset + skipped,
+                           piece->sectors.subchannel,
+                           (gsize)piece->sectors.count * PIT_SUBCHANNEL_SIZE, error);
+}
+
 static gboolean load(PitReader *reader, const PitSectors *sectors, GByteArray *packed,
                      GError **error)
 {
@@ -76,6 +92,8 @@ static gboolean load(PitReader *reader, const PitSectors *sectors, GByteArray *p
         if (!pit_source_read(piece.fragment->source, piece.offset, into, piece.present, error))
             return FALSE;
         memset(into + piece.present, 0, piece.size - piece.present);
+        if (!load_subchannel(&piece, error))
+            return FALSE;
     }
     return TRUE;
 }
@@ -129,7 +147,8 @@ static void unpack_piece(const PitDisc *disc, const Piece *piece, const guint8 *
         pit_sectors_set_unreadable(sectors);
         return;
     }
-    pit_subchannel_generate(disc, sectors->lba, sectors->count, sectors->subchannel[0]);
+    if (!fragment->subchannel_source)
+        pit_subchannel_generate(disc, sectors->lba, sectors->count, sectors->subchannel[0]);
     memset(sectors->status,
            fragment->storage == PIT_STORED_RAW ? PIT_STATUS_GOOD : PIT_STATUS_GENERATED,
            (gsize)sectors->count);
@@ -144,35 +163,62 @@ static void unpack_piece(const PitDisc *disc, const Piece *piece, const guint8 *
         }
         if (fragment->big_endian)
             swap_samples(sectors->data[i]);
-        if (fragment->scrambled && pit_sector_has_sync(sectors->data[i]))
+        if (fragment->scrambled && pit_sector_has_sync(sectors->data[i]) &&
+            (fragment->mode != PIT_TRACK_AUDIO ||
+             pit_sector_is_data_at(sectors->data[i], sectors->lba + i)))
             pit_sector_scramble(sectors->data[i]);
     }
     if (piece->present < piece->size)
         sectors->status[sectors->count - 1] = (guint8)fragment->partial_status;
 }
 
+static void apply_patches(const PitFragmentReader *image, const PitSectors *sectors)
+{
+    for (int i = 0; i < sectors->count; i++) {
+        gconstpointer key = GINT_TO_POINTER(sectors->lba + i);
+        const guint8 *q = g_hash_table_lookup(image->replaced_q, key);
+
+        if (q)
+            memcpy(sectors->subchannel[i] + PIT_Q_OFFSET, q, PIT_CHANNEL_SIZE);
+        if (g_hash_table_contains(image->bad_sectors, key))
+            sectors->status[i] = pit_all_zero(sectors->data[i], PIT_SECTOR_SIZE)
+                                     ? PIT_STATUS_UNREADABLE
+                                     : PIT_STATUS_UNCONFIRMED;
+    }
+}
+
 static gboolean unpack(const PitReader *reader, const PitSectors *sectors, const GByteArray *packed,
                        G_GNUC_UNUSED GError **error)
 {
+    const PitFragmentReader *image = (const PitFragmentReader *)reader;
     gsize used = 0;
 
-    for (Piece piece = { 0 }; next_piece((const PitFragmentReader *)reader, sectors, &piece);) {
+    for (Piece piece = { 0 }; next_piece(image, sectors, &piece);) {
         const gsize size = reads_in_place(piece.fragment) ? 0 : piece.size;
 
         unpack_piece(reader->disc, &piece, size ? packed->data + used : piece.sectors.data[0]);
         used += size;
     }
+    if (g_hash_table_size(image->bad_sectors) || g_hash_table_size(image->replaced_q))
+        apply_patches(image, sectors);
     return TRUE;
 }
 
 static void clear_fragment(gpointer data)
 {
-    g_clear_pointer(&((PitFragment *)data)->source, pit_source_unref);
+    PitFragment *fragment = data;
+
+    g_clear_pointer(&fragment->source, pit_source_unref);
+    g_clear_pointer(&fragment->subchannel_source, pit_source_unref);
 }
 
 static void finalize(PitReader *reader)
 {
-    g_array_unref(((PitFragmentReader *)reader)->fragments);
+    PitFragmentReader *image = (PitFragmentReader *)reader;
+
+    g_array_unref(image->fragments);
+    g_hash_table_unref(image->bad_sectors);
+    g_hash_table_unref(image->replaced_q);
 }
 
 PitFragmentReader *pit_fragment_reader_new(const char *format, const char *path)
@@ -183,19 +229,70 @@ PitFragmentReader *pit_fragment_reader_new(const char *format, const char *path)
     image->reader.disc = pit_disc_new();
     image->fragments = g_array_new(FALSE, FALSE, sizeof(PitFragment));
     g_array_set_clear_func(image->fragments, clear_fragment);
+    image->bad_sectors = g_hash_table_new(NULL, NULL);
+    image->replaced_q = g_hash_table_new_full(NULL, NULL, NULL, g_free);
     return image;
+}
+
+/* How many sectors the source holds at least a part of. */
+static int count_present(const PitFragment *fragment)
+{
+    const guint64 stride = MAX(pit_fragment_stride(fragment), 1), size = fragment->source->size;
+
+    return (int)MIN((size - MIN(size, fragment->offset) + stride - 1) / stride,
+                    (guint64)fragment->count);
 }
 
 void pit_fragment_reader_add(PitFragmentReader *image, const PitFragment *fragment)
 {
+    const guint64 stride = pit_fragment_stride(fragment);
+
     if (fragment->count <= 0)
         return;
     g_array_append_vals(image->fragments, fragment, 1);
-    if (fragment->source) {
-        pit_source_ref(fragment->source);
-        image->reader.unpacks_slowly |=
-            !reads_in_place(fragment) || fragment->big_endian || fragment->scrambled;
-    }
+    if (fragment->subchannel_source)
+        pit_source_ref(fragment->subchannel_source);
+    if (!fragment->source)
+        return;
+    pit_source_ref(fragment->source);
+    image->reader.unpacks_slowly |=
+        !reads_in_place(fragment) || fragment->big_endian || fragment->scrambled;
+
+    const guint64 last = fragment->offset + (guint64)(fragment->count - 1) * stride;
+    if (last + stride > fragment->source->size)
+        pit_reader_warn(&image->reader, "%s ends %u bytes into LBA %d, which is padded with zeros",
+                        fragment->source->name, (guint)(fragment->source->size - last),
+                        fragment->lba + fragment->count - 1);
+}
+
+gboolean pit_fragment_reader_add_checked(PitFragmentReader *image, const PitFragment *fragment,
+                                         gboolean salvage, GError **error)
+{
+    PitFragment present = *fragment;
+
+    present.count = count_present(fragment);
+    const PitFragment lost = { .lba = present.lba + present.count,
+                               .count = fragment->count - present.count,
+                               .storage = PIT_STORED_LOST };
+    if (lost.count > 0 && !salvage)
+        return PIT_FAIL(error, CORRUPT,
+                        "%s ends at byte %" G_GUINT64_FORMAT
+                        ", before LBA %d; the salvage option keeps what there is",
+                        fragment->source->name, fragment->source->size, lost.lba);
+    pit_fragment_reader_add(image, &present);
+    pit_fragment_reader_add(image, &lost);
+    return TRUE;
+}
+
+void pit_fragment_reader_mark_bad(PitFragmentReader *image, int lba)
+{
+    if (lba >= 0 && lba < PIT_LBA_LIMIT)
+        g_hash_table_add(image->bad_sectors, GINT_TO_POINTER(lba));
+}
+
+void pit_fragment_reader_replace_q(PitFragmentReader *image, int lba, const guint8 *q)
+{
+    g_hash_table_insert(image->replaced_q, GINT_TO_POINTER(lba), g_memdup2(q, PIT_CHANNEL_SIZE));
 }
 
 static gboolean check_coverage(const PitFragmentReader *image, GError **error)
@@ -224,7 +321,7 @@ static gboolean read_stored_subchannel(gpointer data, int lba, int count, guint8
     if (!pit_reader_read_sectors(&image->reader, &sectors, error))
         return FALSE;
     for (Piece piece = { 0 }; next_piece(image, &sectors, &piece);) {
-        if (piece.fragment->subchannel == PIT_SUBCHANNEL_NONE)
+        if (!stores_subchannel(piece.fragment))
             memset(piece.sectors.subchannel, 0, (gsize)piece.sectors.count * PIT_SUBCHANNEL_SIZE);
     }
     memcpy(planar, sectors.subchannel, (gsize)count * PIT_SUBCHANNEL_SIZE);
@@ -241,7 +338,6 @@ gboolean pit_fragment_reader_finish(PitFragmentReader *image, GError **error)
         return FALSE;
     }
     for (guint i = 0; i < image->fragments->len; i++)
-        has_subchannel |=
-            g_array_index(image->fragments, PitFragment, i).subchannel != PIT_SUBCHANNEL_NONE;
+        has_subchannel |= stores_subchannel(&g_array_index(image->fragments, PitFragment, i));
     return !has_subchannel || pit_disc_scan(reader->disc, read_stored_subchannel, image, error);
 }

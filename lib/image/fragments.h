@@ -30,6 +30,8 @@ typedef struct {
     gboolean big_endian, scrambled;
     PitSource *source;
     guint64 offset;
+    PitSource *subchannel_source; /* planar, in a file of its own; may be NULL */
+    guint64 subchannel_offset;
     /* For a last sector that the source ends in the middle of. */
     PitStatus partial_status;
 } PitFragment;
@@ -37,6 +39,7 @@ typedef struct {
 typedef struct {
     PitReader reader;
     GArray *fragments;
+    GHashTable *bad_sectors, *replaced_q; /* by LBA */
 } PitFragmentReader;
 
 gsize pit_storage_size(PitStorage storage);
@@ -46,5 +49,12 @@ gsize pit_fragment_stride(const PitFragment *fragment);
 PitFragmentReader *pit_fragment_reader_new(const char *format, const char *path);
 /* Fragments go in by rising address, and in the end cover all tracks. */
 void pit_fragment_reader_add(PitFragmentReader *image, const PitFragment *fragment);
+/* The same where the source may be too short. That is an error, unless it lacks only part of the
+ * last sector, or `salvage` makes the missing sectors unreadable. */
+gboolean pit_fragment_reader_add_checked(PitFragmentReader *image, const PitFragment *fragment,
+                                         gboolean salvage, GError **error);
+/* The sector is unreadable if the source has zeros there, and otherwise unconfirmed. */
+void pit_fragment_reader_mark_bad(PitFragmentReader *image, int lba);
+void pit_fragment_reader_replace_q(PitFragmentReader *image, int lba, const guint8 *q);
 /* Finishes the disc, and completes it from the subchannel where that is stored. */
 gboolean pit_fragment_reader_finish(PitFragmentReader *image, GError **error);

@@ -3,6 +3,8 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "codec/ecm_reader.h"
+#include "codec/ecm_record.h"
 
 static const char *const audio_extensions[] = { ".wav", ".flac", ".aiff", ".aif",
                                                 ".ogg", ".mp3",  ".ape",  ".wv" };
@@ -17,6 +19,21 @@ static const char *extension_of(const char *path)
 char *pit_path_stem(const char *path)
 {
     return g_strndup(path, (gsize)(extension_of(path) - path));
+}
+
+gboolean pit_has_extension(const char *path, const char *extension)
+{
+    const char *dot = extension_of(path);
+
+    return *dot && g_ascii_strcasecmp(dot + 1, extension) == 0;
+}
+
+char *pit_unpacked_stem(const char *path)
+{
+    g_autofree char *unpacked =
+        pit_has_extension(path, "ecm") ? pit_path_stem(path) : g_strdup(path);
+
+    return pit_path_stem(unpacked);
 }
 
 /* Also evens out accents that macOS stores decomposed. */
@@ -45,7 +62,7 @@ static char *find_entry(const char *folder, const char *name, GError **error)
         if (strcmp(folded, wanted) != 0)
             continue;
         if (match) {
-            g_set_error(error, PIT_ERROR, PIT_ERROR_NOT_FOUND,
+            g_set_error(error, PIT_ERROR, PIT_ERROR_ARGUMENT,
                         "\"%s\" could be \"%s\" or \"%s\"; rename one of them", name, match, entry);
             return NULL;
         }
@@ -118,13 +135,11 @@ static GPtrArray *list_candidates(const PitImageFile *sheet, const PitFileName *
     return names;
 }
 
-char *pit_locate(const PitImageFile *sheet, const PitFileName *wanted, PitReader *reader,
-                 GError **error)
+/* NULL without an error if none of them exists. `*is_first` tells whether the first did. */
+static char *find_first(const PitImageFile *sheet, const GPtrArray *candidates, gboolean *is_first,
+                        GError **error)
 {
     g_autofree char *folder = g_path_get_dirname(sheet->path);
-    g_autofree char *name = g_strdelimit(g_strdup(wanted->name), wanted->implied ? "/" : "\\", '/');
-    g_autoptr(GPtrArray) candidates = list_candidates(sheet, wanted, name);
-    g_autofree char *exact = g_build_filename(folder, name, NULL);
 
     for (guint i = 0; i < candidates->len; i++) {
         GError *ambiguity = NULL;
@@ -134,23 +149,93 @@ char *pit_locate(const PitImageFile *sheet, const PitFileName *wanted, PitReader
             g_propagate_error(error, ambiguity);
             return NULL;
         }
-        if (!path)
-            continue;
-        if (!wanted->implied && (i > 0 || !g_file_test(exact, G_FILE_TEST_EXISTS) ||
-                                 (leaves_folder(name) && !sheet->options->outside_files))) {
-            g_autofree char *shown = g_filename_display_basename(path);
-
-            pit_reader_warn(reader, "using \"%s\" for \"%s\"", shown, wanted->name);
-        }
-        g_ptr_array_add(reader->paths, g_strdup(path));
-        return path;
+        *is_first = i == 0;
+        if (path)
+            return path;
     }
-    if (leaves_folder(name) && !sheet->options->outside_files)
+    return NULL;
+}
+
+PitSource *pit_open_unpacked(const char *path, GError **error)
+{
+    g_autoptr(PitSource) source = pit_source_open(path, error);
+    guint8 magic[PIT_ECM_MAGIC_SIZE];
+
+    if (source && pit_source_read(source, 0, magic, sizeof magic, NULL) &&
+        pit_ecm_has_magic(magic, sizeof magic))
+        return pit_ecm_source_new(source, error);
+    return g_steal_pointer(&source);
+}
+
+static PitSource *open_found(const PitImageFile *sheet, const char *path, PitReader *reader,
+                             GError **error)
+{
+    g_autofree char *packed = g_strconcat(path, ".ecm", NULL);
+
+    /* Of a file and its packed twin, the one that the user named is meant. */
+    if (sheet->data &&
+        (pit_same_file(path, sheet->data->path) || pit_same_file(packed, sheet->data->path))) {
+        g_ptr_array_add(reader->paths, g_strdup(sheet->data->path));
+        return pit_source_ref(sheet->data->source);
+    }
+    g_ptr_array_add(reader->paths, g_strdup(path));
+    return pit_open_unpacked(path, error);
+}
+
+static void fail_not_found(const PitImageFile *sheet, const char *name, GError **error)
+{
+    g_autofree char *folder = g_path_get_dirname(sheet->path);
+
+    if (error && !*error)
+        g_set_error(error, PIT_ERROR, PIT_ERROR_NOT_FOUND, "cannot find \"%s\" in %s", name,
+                    strcmp(folder, ".") ? folder : "this folder");
+}
+
+PitSource *pit_open_named(const PitImageFile *sheet, const PitFileName *wanted, PitReader *reader,
+                          GError **error)
+{
+    g_autofree char *name = g_strdelimit(g_strdup(wanted->name), "\\", '/');
+    g_autoptr(GPtrArray) candidates = list_candidates(sheet, wanted, name);
+    const gboolean is_barred = leaves_folder(name) && !sheet->options->outside_files;
+    gboolean is_first = FALSE;
+    g_autofree char *path = find_first(sheet, candidates, &is_first, error);
+
+    if (!path && is_barred && error && !*error)
         g_set_error(error, PIT_ERROR, PIT_ERROR_PERMISSION,
                     "\"%s\" is outside the sheet's folder; the outside-files option allows that",
                     wanted->name);
-    else
-        g_set_error(error, PIT_ERROR, PIT_ERROR_NOT_FOUND, "cannot find \"%s\" in %s", wanted->name,
-                    folder);
+    if (!path) {
+        fail_not_found(sheet, wanted->name, error);
+        return NULL;
+    }
+    g_autofree char *found = g_filename_display_basename(path), *named = g_path_get_basename(name);
+    if (!is_first || is_barred || strcmp(found, named) != 0)
+        pit_reader_warn(reader, "using \"%s\" for \"%s\"", found, wanted->name);
+    return open_found(sheet, path, reader, error);
+}
+
+PitSource *pit_open_companion(const PitImageFile *sheet, const char *ending, PitReader *reader,
+                              GError **error)
+{
+    g_autofree char *sheet_name = g_path_get_basename(sheet->path),
+                    *stem = pit_path_stem(sheet_name);
+    g_autofree char *name = g_strdelimit(g_strconcat(stem, ending, NULL), "/", '_');
+    g_autoptr(GPtrArray) candidates = g_ptr_array_new_with_free_func(g_free);
+    gboolean is_first = FALSE;
+
+    add_variants(candidates, name);
+    g_autofree char *path = find_first(sheet, candidates, &is_first, error);
+    if (path)
+        return open_found(sheet, path, reader, error);
+    fail_not_found(sheet, name, error);
     return NULL;
+}
+
+char *pit_locate_sheet(const char *data_path, const char *extension)
+{
+    g_autofree char *folder = g_path_get_dirname(data_path), *base = g_path_get_basename(data_path);
+    g_autofree char *stem = pit_unpacked_stem(base),
+                    *name = g_strconcat(stem, ".", extension, NULL);
+
+    return find_entry(folder, name, NULL);
 }

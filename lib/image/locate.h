@@ -7,12 +7,22 @@ typedef struct {
     const char *name;
     const char *code_page;   /* of the sheet, or NULL: the file may bear the raw name */
     gboolean try_sheet_stem; /* the sheet names no other file, so its own name is a clue */
-    gboolean implied;        /* the name is derived, so a near match is no news */
 } PitFileName;
 
-/* Returns the path, notes it in `reader`, and warns if it is not quite what was named. */
-char *pit_locate(const PitImageFile *sheet, const PitFileName *wanted, PitReader *reader,
-                 GError **error);
+/* Opens a file, looking through ECM. */
+PitSource *pit_open_unpacked(const char *path, GError **error);
+/* Opens a file that `sheet` names, notes its path in `reader`, and warns if it is not quite what
+ * was named. */
+PitSource *pit_open_named(const PitImageFile *sheet, const PitFileName *wanted, PitReader *reader,
+                          GError **error);
+/* The same for the file with the sheet's stem and `ending`. */
+PitSource *pit_open_companion(const PitImageFile *sheet, const char *ending, PitReader *reader,
+                              GError **error);
+/* The path of the file beside `data_path` with the same stem and that extension, or NULL. */
+char *pit_locate_sheet(const char *data_path, const char *extension);
 
 /* `path` without the extension of its last component. */
 char *pit_path_stem(const char *path);
+/* The same, looking through ".ecm". */
+char *pit_unpacked_stem(const char *path);
+gboolean pit_has_extension(const char *path, const char *extension);

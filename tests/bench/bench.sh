@@ -105,6 +105,36 @@ job_play() {
     rm long.*
 }
 
+# Also times a peer, if it is on the PATH.
+mention() {
+    command -v "${1%% *}" >/dev/null || return 0
+    printf '%-26s %6.3f s\n' "  ${1%% *}" "$(seconds "$1" 3)"
+}
+
+job_convert() {
+    local copy unecm=ecm2bin ecm=bin2ecm
+    need_audio
+    need_data
+    copy=$(copy data.bin)
+    command -v "$unecm" >/dev/null || unecm=unecm
+    pitland ecm --force data.bin
+    compare 'ECM decode' "$(launch 'filesrc location=data.bin.ecm ! ecmdec ! filesink location=out')" copy "$copy" within 2
+    mention "$unecm data.bin.ecm out"
+    compare 'ECM encode' "$(launch 'filesrc location=data.bin ! ecmenc ! filesink location=out')" copy "$copy" within 2
+    mention "$ecm data.bin out"
+    compare 'ECM encode, audio' "$(launch 'filesrc location=audio.bin ! ecmenc ! filesink location=out')" copy "$copy" within 3
+    mention "$ecm audio.bin out"
+    rm data.bin.ecm
+
+    pitland odi --quiet --force data.cue
+    compare 'ODI -> CUE' 'pitland cue data.odi out' copy "$copy" within 2.5
+    mention 'overdrive cue data.odi out --merge-tracks=true --trim-data-tracks=false'
+    compare 'ISO -> raw CUE' 'pitland cue data.iso out' copy "$copy" within 2.5
+    compare 'CUE -> ISO' 'pitland iso data.cue out' copy "$copy" within 0
+    mention 'bchunk data.bin data.cue out'
+    rm data.odi
+}
+
 # rip TITLE LAYOUT TARGET
 rip() {
     rm -rf out*

@@ -62,7 +62,7 @@ static void run_audio(PitCpuLevel level, GMappedFile *file)
 
 static void run_data(PitCpuLevel level, GMappedFile *file)
 {
-    gsize sizes[BATCH];
+    PitRleBlock blocks[BATCH];
     PitRleDsp rle;
     PitEdcDsp edc;
     PitEccDsp ecc;
@@ -71,12 +71,17 @@ static void run_data(PitCpuLevel level, GMappedFile *file)
     pit_edc_dsp_init(&edc, level);
     pit_ecc_dsp_init(&ecc, level);
     for (gsize batch = 0; batch < BATCHES; batch++) {
+        int count = 0;
+
         load(file, batch);
-        for (int i = 0; i < BATCH; i++)
-            sizes[i] = rle.encode(in[i], PIT_SECTOR_SIZE, coded[i], PIT_SECTOR_SIZE);
+        for (int i = 0; i < BATCH; i++) {
+            const gsize size = rle.encode(in[i], PIT_SECTOR_SIZE, coded[i], PIT_SECTOR_SIZE);
+
+            blocks[count] = (PitRleBlock){ coded[i], size, out[i], PIT_SECTOR_SIZE, FALSE };
+            count += size > 0;
+        }
         lap(RLE_ENCODE);
-        for (int i = 0; i < BATCH; i++)
-            g_assert_true(!sizes[i] || rle.decode(coded[i], sizes[i], out[i], PIT_SECTOR_SIZE));
+        rle.decode(blocks, count);
         lap(RLE_DECODE);
         for (int i = 0; i < BATCH; i++)
             pit_store_le32(out[i], edc.update(0, in[i], 2064));

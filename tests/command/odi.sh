@@ -59,10 +59,6 @@ test_nothing_is_overwritten() {
     fails_with 'not a regular file' pitland odi disc.cue /dev/null --force
 }
 
-limited() {
-    (ulimit -f 200 && "$@")
-}
-
 test_failed_write_leaves_nothing() {
     make-disc disc "$layout"
     echo precious >old.odi

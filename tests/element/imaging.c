@@ -1,6 +1,7 @@
 /* odisrc, odimux, and the sector stream between them. */
 #include <gst/check/gstharness.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "pipelines.h"
 
@@ -175,6 +176,49 @@ static void test_statuses_survive(void)
     test_pipeline_free(pipeline);
 }
 
+static void test_discsink(void)
+{
+    static const char *const targets[] = { "out/a.cue", "out/a.MDS", "out/a.ccd" };
+
+    for (gsize i = 0; i < G_N_ELEMENTS(targets); i++) {
+        GstElement *pipeline =
+            test_pipeline("odisrc device=disc.odi ! queue ! discsink location=%s", targets[i]);
+
+        /* A flush starts the image again, and so does a second run. */
+        test_preroll(pipeline);
+        gst_element_seek_simple(pipeline, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, 0);
+        g_free(test_play(pipeline));
+        gst_element_set_state(pipeline, GST_STATE_READY);
+        g_autofree char *report = test_play(pipeline);
+        test_pipeline_free(pipeline);
+
+        g_autoptr(PitReader) reader = test_open(targets[i]);
+        g_assert_cmpstr(report, ==, i == 1 ? "warning: out/a.MDS: MDS cannot hold CD-Text\n" : "");
+        if (i == 1)
+            reader->disc->cd_text = g_bytes_ref(disc->disc->cd_text);
+        assert_reader_holds(reader, disc);
+    }
+}
+
+static void test_discsink_failures(void)
+{
+    assert_one_error(test_launch("odisrc device=disc.cue ! discsink location=bad/a.txt"),
+                     "must end in one of");
+    assert_one_error(test_launch("odisrc device=disc.cue ! discsink"), "needs a location");
+    assert_one_error(test_launch("odisrc device=disc.cue ! discsink location=disc.cue"),
+                     "part of the source");
+    assert_one_error(
+        test_launch("odisrc device=disc.odi ! discsink location=disc.cue overwrite=false"),
+        "already exists");
+    assert_one_error(
+        test_launch("odisrc device=disc.cue ! discsink location=bad/a.ccd track-numbers=1"),
+        "whole disc");
+    assert_one_error(
+        test_launch("odisrc device=disc.cue num-buffers=2 ! discsink location=bad/a.ccd"),
+        "ended at LBA 256");
+    g_assert_cmpint(rmdir("bad"), ==, 0);
+}
+
 int main(int argc, char **argv)
 {
     test_gst_init(&argc, &argv);
@@ -190,5 +234,7 @@ int main(int argc, char **argv)
     g_test_add_func("/imaging/uri", test_uri);
     g_test_add_func("/imaging/reuse", test_reuse);
     g_test_add_func("/imaging/statuses-survive", test_statuses_survive);
+    g_test_add_func("/imaging/discsink", test_discsink);
+    g_test_add_func("/imaging/discsink-failures", test_discsink_failures);
     return test_gst_run();
 }

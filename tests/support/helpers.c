@@ -77,13 +77,18 @@ void test_fill_random(GRand *random, guint8 *bytes, gsize size)
         bytes[i] = (guint8)g_rand_int(random);
 }
 
-PitReader *test_open(const char *path)
+PitReader *test_open_with(const char *path, PitOpenOptions options)
 {
     g_autoptr(GError) error = NULL;
-    PitReader *reader = pit_reader_open(path, &error);
+    PitReader *reader = pit_image_open(path, &options, &error);
 
     g_assert_no_error(error);
     return reader;
+}
+
+PitReader *test_open(const char *path)
+{
+    return test_open_with(path, (PitOpenOptions){ 0 });
 }
 
 char *test_take_warnings(PitReader *reader)
@@ -110,6 +115,29 @@ GBytes *test_read_data(PitReader *reader, int start, int end)
 {
     return g_bytes_new_take(test_read(reader, start, end).data,
                             (gsize)(end - start) * PIT_SECTOR_SIZE);
+}
+
+char *test_write_image(PitReader *reader, const char *path, PitWriteOptions options)
+{
+    g_autoptr(PitReadAhead) ahead = pit_read_ahead_new(reader, 2);
+    g_autoptr(GError) error = NULL;
+    GString *warnings = g_string_new(NULL);
+
+    options.replace = TRUE;
+    g_autoptr(PitWriter) writer =
+        pit_writer_new(pit_find_writer(path, NULL), path, reader->disc, &options, &error);
+    for (PitSectors batch;
+         !error && pit_read_ahead_next(ahead, &batch, &error) && batch.count > 0;) {
+        pit_writer_add(writer, &batch, &error);
+        pit_block_release(batch.data);
+    }
+    if (!error)
+        pit_writer_finish(writer, &error);
+    g_assert_no_error(error);
+    for (guint i = 0; i < writer->warnings->len; i++)
+        g_string_append_printf(warnings, "%s\n",
+                               g_array_index(writer->warnings, PitWriterWarning, i).text);
+    return g_string_free(warnings, FALSE);
 }
 
 static gboolean collect(GBytes *bytes, gpointer all)
@@ -183,6 +211,16 @@ void assert_reader_holds(PitReader *reader, const TestDisc *expected)
         }
         g_free(got.data);
     }
+}
+
+void assert_warned(PitReader *reader, const char *part)
+{
+    g_autofree char *warnings = test_take_warnings(reader);
+
+    if (part)
+        assert_contains(warnings, part);
+    else
+        g_assert_cmpstr(warnings, ==, "");
 }
 
 void assert_open_fails(const char *path, PitError code, const char *part_of_message)

@@ -152,7 +152,7 @@ static double sector_seconds(int speed)
 
 double sim_linear_seconds(void)
 {
-    return pit_disc_count_track_sectors(sim.disc->disc) * sector_seconds(SIM_FULL_SPEED);
+    return pit_disc_count_track_sectors(sim.disc->disc, G_MAXINT) * sector_seconds(SIM_FULL_SPEED);
 }
 
 static gboolean read_from_disc(int lba, SimSector *sector)

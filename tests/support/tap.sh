@@ -57,6 +57,11 @@ same() {
     [[ $1 == "$2" ]] || { echo "got \"$1\", not \"$2\""; return 1; }
 }
 
+# Runs a command that may write no file larger than 200 KiB.
+limited() {
+    (ulimit -f 200 && "$@")
+}
+
 # The files in the test's folder, hidden ones too, but for "out" and "err".
 files() {
     find . -type f ! -name out ! -name err -printf '%P\n' | sort | paste -sd' '

@@ -71,15 +71,11 @@ static void assert_rip(const char *expected, const char *warning)
 {
     PitReader *reader = open_drive();
     g_autoptr(GError) error = NULL;
-    g_autofree char *result = describe_reading(reader, &error),
-                    *warnings = test_take_warnings(reader);
+    g_autofree char *result = describe_reading(reader, &error);
 
     g_assert_no_error(error);
     g_assert_cmpstr(result, ==, expected);
-    if (warning)
-        assert_contains(warnings, warning);
-    else
-        g_assert_cmpstr(warnings, ==, "");
+    assert_warned(reader, warning);
     pit_reader_free(reader);
     g_assert_true(sim_settings_are_original());
 }
@@ -136,11 +132,7 @@ static void test_quirk(gconstpointer data)
     g_autoptr(PitReader) reader = open_drive();
     assert_reader_holds(reader, disc);
 
-    g_autofree char *warnings = test_take_warnings(reader);
-    if (quirk->warning)
-        assert_contains(warnings, quirk->warning);
-    else
-        g_assert_cmpstr(warnings, ==, "");
+    assert_warned(reader, quirk->warning);
 }
 
 static void test_without_full_toc(void)

@@ -29,7 +29,7 @@ static void choose_drive(GRand *random)
     static const int corrections[] = {
         0, 6, 48, 102, 667, -472, -588, 588, 1776, -1164, 9001, -9001
     };
-    const int sectors = pit_disc_count_track_sectors(sim.disc->disc);
+    const int sectors = pit_disc_count_track_sectors(sim.disc->disc, G_MAXINT);
 
     sim.correction = corrections[pick(random, G_N_ELEMENTS(corrections))];
     sim.c2 = rarely(random, SIM_C2_LATE + 1);

@@ -46,13 +46,22 @@ static void make_block(GRand *random, guint8 *block, gsize size)
     }
 }
 
+static gboolean decode(const PitRleDsp *dsp, const guint8 *in, gsize in_size, guint8 *out,
+                       gsize size)
+{
+    PitRleBlock block = { in, in_size, out, size, FALSE };
+
+    dsp->decode(&block, 1);
+    return block.valid;
+}
+
 static void test_specified_values(void)
 {
     static const guint8 example[4 + PIT_BITS_PADDING] = { 0x20, 0x10, 0x2b, 0x03 };
     static const guint8 zeros[PIT_RLE_MAX_INPUT];
     guint8 out[ROOM];
 
-    g_assert_true(pit_rle()->decode(example, 4, out, 6));
+    g_assert_true(decode(pit_rle(), example, 4, out, 6));
     g_assert_cmpmem(out, 6, "\1\2\3\3\3\3", 6);
     g_assert_cmpuint(pit_rle()->encode(zeros, 2352, out, 2352), ==, 4);
     g_assert_cmpuint(pit_rle()->encode(zeros, 96, out, 96), ==, 3);
@@ -78,7 +87,7 @@ static void test_every_level_matches_the_specification(void)
             pit_rle_dsp_init(&dsp, level);
             const gsize got = dsp.encode(block, size, out, limit);
             g_assert_cmpmem(out, got, expected, coded < limit ? coded : 0);
-            g_assert_true(dsp.decode(expected, coded, back, size));
+            g_assert_true(decode(&dsp, expected, coded, back, size));
             g_assert_cmpmem(back, size, block, size);
         }
     }
@@ -99,12 +108,42 @@ static void test_levels_agree_on_damage(void)
         g_autofree guint8 *in = g_memdup2(coded, size + PIT_BITS_PADDING);
 
         pit_rle_dsp_init(&dsp, PIT_CPU_C);
-        const gboolean valid = dsp.decode(in, size, expected, sizeof expected);
-        g_assert_cmpint(pit_rle()->decode(in, size, got, sizeof got), ==, valid);
+        const gboolean valid = decode(&dsp, in, size, expected, sizeof expected);
+        g_assert_cmpint(decode(pit_rle(), in, size, got, sizeof got), ==, valid);
         g_assert_true(!valid || memcmp(got, expected, sizeof got) == 0);
         refused += !valid;
     }
     g_assert_cmpint(refused, >, 1400);
+}
+
+static void test_batches(void)
+{
+    enum {
+        MOST = 9
+    };
+    static guint8 plain[MOST][PIT_RLE_MAX_INPUT], coded[MOST][2 * ROOM],
+        back[MOST][PIT_RLE_MAX_INPUT];
+    g_autoptr(GRand) random = g_rand_new_with_seed(15);
+
+    for (int round = 0; round < 300; round++) {
+        const int count = round % (MOST + 1), cut = g_rand_int_range(random, 0, 2 * MOST);
+        PitRleBlock blocks[MOST];
+        PitRleDsp dsp;
+
+        for (int i = 0; i < count; i++) {
+            make_block(random, plain[i], sizeof plain[i]);
+            blocks[i] =
+                (PitRleBlock){ coded[i],
+                               encode_by_the_book(plain[i], sizeof plain[i], coded[i]) - (i == cut),
+                               back[i], sizeof back[i], i == cut };
+        }
+        pit_rle_dsp_init(&dsp, (PitCpuLevel)round / 100 % (pit_cpu_level() + 1));
+        dsp.decode(blocks, count);
+        for (int i = 0; i < count; i++) {
+            g_assert_cmpint(blocks[i].valid, ==, i != cut);
+            g_assert_true(i == cut || memcmp(back[i], plain[i], sizeof back[i]) == 0);
+        }
+    }
 }
 
 int main(int argc, char **argv)
@@ -114,5 +153,6 @@ int main(int argc, char **argv)
     g_test_add_func("/rle/every-level-matches-the-specification",
                     test_every_level_matches_the_specification);
     g_test_add_func("/rle/levels-agree-on-damage", test_levels_agree_on_damage);
+    g_test_add_func("/rle/batches", test_batches);
     return test_run();
 }

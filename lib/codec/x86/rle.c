@@ -21,26 +21,40 @@ PIT_INLINE_AVX2 void find_repeats_avx2(const guint8 *in, gsize size, guint8 *cop
     repeats[last] = _bzhi_u64(repeats[last], (size - 1) % 64);
 }
 
-PIT_INLINE_AVX2 void copy_shifted_avx2(guint8 *out, const guint8 *in, gsize count, unsigned shift)
+/* Each byte is the high half of a shifted big-endian pair. */
+PIT_INLINE_AVX2 __m256i load_shifted(const guint8 *in, unsigned shift)
 {
     const __m256i factor = _mm256_set1_epi16((short)(1 << shift));
     const __m256i swap = _mm256_broadcastsi128_si256(
         _mm_setr_epi8(1, 0, 3, 2, 5, 4, 7, 6, 9, 8, 11, 10, 13, 12, 15, 14));
+    const __m256i even = _mm256_mullo_epi16(_mm256_shuffle_epi8(load256(in), swap), factor);
+    const __m256i odd = _mm256_mullo_epi16(_mm256_shuffle_epi8(load256(in + 1), swap), factor);
 
-    for (gsize i = 0; i < count; i += 32) {
-        /* Each output byte is the high half of a shifted big-endian pair. */
-        const __m256i even = _mm256_mullo_epi16(_mm256_shuffle_epi8(load256(in + i), swap), factor);
-        const __m256i odd =
-            _mm256_mullo_epi16(_mm256_shuffle_epi8(load256(in + i + 1), swap), factor);
-
-        store256(out + i, _mm256_srli_epi16(even, 8) | (odd & _mm256_set1_epi16(-256)));
-    }
+    return _mm256_srli_epi16(even, 8) | (odd & _mm256_set1_epi16(-256));
 }
 
-PIT_INLINE_AVX2 void fill_avx2(guint8 *out, guint8 value, gsize count)
+/* The first round is unconditional here and below: a test for no bytes would mispredict. */
+PIT_INLINE_AVX2 void copy_shifted_avx2(guint8 *out, const guint8 *in, gsize count, unsigned shift)
 {
-    for (gsize i = 0; i < count; i += 32)
-        store256(out + i, _mm256_set1_epi8((char)value));
+    gsize i = 0;
+
+    do
+        store256(out + i, load_shifted(in + i, shift));
+    while ((i += 32) < count);
+}
+
+PIT_INLINE_AVX2 void expand_avx2(guint8 *out, const guint8 *in, gsize count, unsigned shift,
+                                 gsize is_run)
+{
+    const __m256i use_run = _mm256_set1_epi8((char)-is_run);
+    __m256i raw = load_shifted(in, shift);
+    const __m256i run = _mm256_broadcastb_epi8(_mm256_castsi256_si128(raw));
+
+    store256(out, _mm256_blendv_epi8(raw, run, use_run));
+    for (gsize i = 32; i < count; i += 32) {
+        raw = load_shifted(in + (i & (is_run - 1)), shift);
+        store256(out + i, _mm256_blendv_epi8(raw, run, use_run));
+    }
 }
 
 PIT_TARGET_AVX2 static gsize encode_avx2(const guint8 *in, gsize size, guint8 *out, gsize limit)
@@ -48,10 +62,9 @@ PIT_TARGET_AVX2 static gsize encode_avx2(const guint8 *in, gsize size, guint8 *o
     return rle_encode(in, size, out, limit, find_repeats_avx2, rle_list_bits, copy_shifted_avx2);
 }
 
-PIT_TARGET_AVX2 static gboolean decode_avx2(const guint8 *in, gsize in_size, guint8 *out,
-                                            gsize size)
+PIT_TARGET_AVX2 static void decode_avx2(PitRleBlock *blocks, int count)
 {
-    return rle_decode(in, in_size, out, size, copy_shifted_avx2, fill_avx2);
+    rle_decode(blocks, count, expand_avx2);
 }
 
 PIT_INLINE_AVX512 void find_repeats_avx512(const guint8 *in, gsize size, guint8 *copy,
@@ -91,13 +104,14 @@ PIT_INLINE_AVX512 void copy_shifted_avx512(guint8 *out, const guint8 *in, gsize 
 {
     const __m128i left = _mm_cvtsi32_si128((int)shift), right = _mm_cvtsi32_si128(8 - (int)shift);
     const __m512i high_bits = _mm512_set1_epi8((char)(0xff << shift));
+    gsize i = 0;
 
-    for (gsize i = 0; i < count; i += 64) {
+    do {
         const __m512i high = _mm512_sll_epi16(_mm512_loadu_si512(in + i), left);
         const __m512i low = _mm512_srl_epi16(_mm512_loadu_si512(in + i + 1), right);
 
         _mm512_storeu_si512(out + i, (high & high_bits) | (low & ~high_bits));
-    }
+    } while ((i += 64) < count);
 }
 
 PIT_TARGET_AVX512 static gsize encode_avx512(const guint8 *in, gsize size, guint8 *out, gsize limit)

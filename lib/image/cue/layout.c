@@ -74,13 +74,8 @@ static void add_unstored(Cursor *cursor, PitStorage storage, int count)
 static void pass_sectors(Cursor *cursor, int count)
 {
     const int present = MIN(count, sectors_left(cursor));
-    const guint64 stride = stride_here(cursor), left = bytes_left(cursor);
+    const guint64 stride = stride_here(cursor);
 
-    if (present > 0 && left < (guint64)present * stride)
-        pit_reader_warn(&cursor->image->reader,
-                        "%s ends %u bytes into LBA %d, which is padded with zeros",
-                        cursor->data[cursor->file].source->name,
-                        (guint)(left - (guint64)(present - 1) * stride), cursor->lba + present - 1);
     add(cursor, fragment_here(cursor), present);
     add_unstored(cursor, PIT_STORED_LOST, count - present);
     cursor->time += count;

@@ -1,12 +1,15 @@
 #include "image/cue/reader.h"
 
+#include "base/bytes.h"
 #include "base/error.h"
 #include "image/cue/layout.h"
 #include "image/locate.h"
+#include "image/sbi.h"
 #include "image/sheet_text.h"
 
 /* Files that came from a drive start with the four-byte header of its reply. */
 #define CD_TEXT_HEADER_SIZE 4
+#define BYTE_ORDER_SAMPLES  8
 
 typedef struct {
     const PitImageFile *file;
@@ -20,24 +23,28 @@ static void clear_data(gpointer data)
     g_clear_pointer(&((PitCueData *)data)->source, pit_source_unref);
 }
 
+/* The content decides: sheets call FLAC "WAVE", and now and then a WAV "BINARY". */
 static gboolean open_data(const Opening *opening, const PitCueFile *named, PitCueData *data,
                           GError **error)
 {
-    const PitFileName name = { named->name, opening->code_page, opening->sheet->files->len == 1,
-                               FALSE };
-    g_autofree char *path = pit_locate(opening->file, &name, opening->reader, error);
+    const PitFileName name = { named->name, opening->code_page, opening->sheet->files->len == 1 };
+    g_autoptr(PitSource) source = pit_open_named(opening->file, &name, opening->reader, error);
+    guint8 head[12];
 
-    if (path && named->type == PIT_CUE_SOUND)
-        return PIT_FAIL(error, UNSUPPORTED, "only BINARY and MOTOROLA files are supported");
-    data->source = path ? pit_source_open(path, error) : NULL;
+    if (!source)
+        return FALSE;
+    data->is_sound_file =
+        named->type == PIT_CUE_SOUND || (pit_source_read(source, 0, head, sizeof head, NULL) &&
+                                         pit_sound_has_magic(head, sizeof head));
+    data->source = data->is_sound_file ? pit_sound_source_new(source, opening->reader, error)
+                                       : pit_source_ref(source);
     return data->source != NULL;
 }
 
 static gboolean read_cd_text_file(const Opening *opening, GError **error)
 {
-    const PitFileName name = { opening->sheet->cd_text_file, opening->code_page, FALSE, FALSE };
-    g_autofree char *path = pit_locate(opening->file, &name, opening->reader, error);
-    g_autoptr(PitSource) source = path ? pit_source_open(path, error) : NULL;
+    const PitFileName name = { opening->sheet->cd_text_file, opening->code_page, FALSE };
+    g_autoptr(PitSource) source = pit_open_named(opening->file, &name, opening->reader, error);
     guint8 packs[PIT_MAX_PACKS * PIT_PACK_SIZE];
     gsize damaged = 0;
 
@@ -74,13 +81,45 @@ static void warn_of_missing_gap(const PitReader *reader)
     for (int i = 1; i < reader->disc->n_tracks; i++) {
         const PitTrack *track = &reader->disc->tracks[i];
 
-        if (track->mode == PIT_TRACK_AUDIO && track[-1].mode != PIT_TRACK_AUDIO &&
-            track->session == track[-1].session && track->index[0] == track->index[1])
+        if (pit_track_lacks_pregap_after_data(track))
             pit_reader_warn(reader,
                             "track %d has no pregap, though one always parts audio from data; "
                             "if the sheet left it out, the audio starts early",
                             track->number);
     }
+}
+
+static guint64 roughness(const guint8 *sector, guint16 (*load)(const guint8 *))
+{
+    guint64 sum = 0;
+
+    for (int i = PIT_SAMPLE_SIZE; i < PIT_SECTOR_SIZE; i += 2)
+        sum += (guint64)ABS((gint16)load(sector + i) - (gint16)load(sector + i - PIT_SAMPLE_SIZE));
+    return sum;
+}
+
+/* cdrdao writes big-endian audio and calls it BINARY. Music is far smoother the right way round,
+ * but that is only a hint. */
+static void warn_of_byte_order(PitFragmentReader *image)
+{
+    guint64 as_read = 0, swapped = 0;
+
+    for (guint i = 0, tried = 0; i < image->fragments->len && tried < BYTE_ORDER_SAMPLES; i++) {
+        const PitFragment *fragment = &g_array_index(image->fragments, PitFragment, i);
+        guint8 sector[PIT_SECTOR_SIZE], status;
+
+        if (fragment->mode != PIT_TRACK_AUDIO ||
+            fragment->partial_status != PIT_STATUS_UNCONFIRMED ||
+            !pit_reader_read(&image->reader, fragment->lba + fragment->count / 2, 1, sector, NULL,
+                             &status, NULL))
+            continue;
+        as_read += roughness(sector, pit_load_le16);
+        swapped += roughness(sector, pit_load_be16);
+        tried++;
+    }
+    if (as_read > 4 * swapped)
+        pit_reader_warn(&image->reader, "the audio looks like noise in this byte order; if it "
+                                        "sounds so, try the swap-audio option");
 }
 
 static gboolean build(const Opening *opening, GError **error)
@@ -122,9 +161,10 @@ PitReader *pit_cue_open(const PitImageFile *file, GError **error)
         g_prefix_error(error, "%s: ", reader->name);
         return NULL;
     }
-    if (!pit_fragment_reader_finish(image, error))
+    if (!pit_fragment_reader_finish(image, error) || !pit_sbi_apply(file, image, error))
         return NULL;
     add_cd_text(&opening);
     warn_of_missing_gap(reader);
+    warn_of_byte_order(image);
     return g_steal_pointer(&reader);
 }

@@ -12,6 +12,7 @@ typedef struct {
     PitCueSheet *sheet;
     const PitReader *reader;
     int line, session, warnings;
+    gboolean skipping; /* the rest describes what is not there */
     PitCueTrack *track;
     int last_index; /* of that track, or CUE_UNSET */
 } Parser;
@@ -31,6 +32,13 @@ static const PitCueTrackType track_types[] = {
     { "CDI/2336", PIT_TRACK_MODE2, PIT_STORED_MODE2, PIT_SUBCHANNEL_NONE, PIT_SESSION_CD_I },
     { "CDI/2352", PIT_TRACK_MODE2, PIT_STORED_RAW, PIT_SUBCHANNEL_NONE, PIT_SESSION_CD_I },
 };
+
+static const struct {
+    const char *word;
+    guint8 bit;
+} flags[] = { { "DCP", PIT_FLAG_COPY_PERMITTED },
+              { "4CH", PIT_FLAG_FOUR_CHANNELS },
+              { "PRE", PIT_FLAG_PRE_EMPHASIS } };
 
 static G_GNUC_PRINTF(2, 3) void warn(Parser *parser, const char *format, ...)
 {
@@ -140,6 +148,13 @@ static gboolean parse_track(Parser *parser, char *rest, GError **error)
         if (is(rest, track_types[i].name))
             track.type = &track_types[i];
     }
+    /* EAC lists an Enhanced CD's data track, which it does not copy, like this. */
+    if (previous && is(rest, "MODEx/2xxx")) {
+        warn(parser, "track %d is a data track that the sheet has no file for, so it is left out",
+             track.number);
+        parser->skipping = TRUE;
+        return TRUE;
+    }
     if (!track.type)
         return PIT_FAIL(error, UNSUPPORTED, "unknown track type \"%s\"", rest);
 
@@ -197,19 +212,34 @@ static gboolean parse_postgap(Parser *parser, char *rest, GError **error)
     return parse_time(rest, &parser->track->postgap, error);
 }
 
+guint8 pit_cue_parse_flag(const char *word)
+{
+    for (gsize i = 0; i < G_N_ELEMENTS(flags); i++) {
+        if (is(word, flags[i].word))
+            return flags[i].bit;
+    }
+    return 0;
+}
+
+char *pit_cue_format_flags(guint8 control)
+{
+    GString *text = g_string_new(NULL);
+
+    for (gsize i = 0; i < G_N_ELEMENTS(flags); i++) {
+        if (control & flags[i].bit)
+            g_string_append_printf(text, "%s%s", text->len ? " " : "", flags[i].word);
+    }
+    return g_string_free(text, FALSE);
+}
+
 static gboolean parse_flags(Parser *parser, char *rest, G_GNUC_UNUSED GError **error)
 {
     while (*rest) {
-        const char *flag = take_word(&rest);
+        const char *word = take_word(&rest);
 
-        if (is(flag, "DCP"))
-            parser->track->flags |= PIT_FLAG_COPY_PERMITTED;
-        else if (is(flag, "PRE"))
-            parser->track->flags |= PIT_FLAG_PRE_EMPHASIS;
-        else if (is(flag, "4CH"))
-            parser->track->flags |= PIT_FLAG_FOUR_CHANNELS;
-        else if (!is(flag, "DATA"))
-            warn(parser, "the flag %s is not kept", flag);
+        parser->track->flags |= pit_cue_parse_flag(word);
+        if (!pit_cue_parse_flag(word) && !is(word, "DATA"))
+            warn(parser, "the flag %s is not kept", word);
     }
     return TRUE;
 }
@@ -261,22 +291,40 @@ static gboolean parse_text(Parser *parser, const char *keyword, char *rest)
     return FALSE;
 }
 
+gboolean pit_cue_is_mere_remark(const char *text)
+{
+    return !g_regex_match_simple(
+        "^\\s*((HIGH|SINGLE)-DENSITY|TITLE|PERFORMER|SONGWRITER|COMPOSER|ARRANGER|MESSAGE)(\\s|$)|"
+        "^\\s*(SESSION|LEAD-OUT|LEAD-IN|PREGAP)\\s+[0-9]",
+        text, G_REGEX_CASELESS, 0);
+}
+
+static void keep_remark(Parser *parser, const char *text)
+{
+    if (*text &&
+        !pit_disc_add_remark(parser->reader->disc, parser->track ? parser->track->number : 0, text))
+        warn(parser, "only the first %d remarks are kept", PIT_MAX_REMARKS);
+}
+
 static gboolean parse_remark(Parser *parser, char *rest, GError **error)
 {
+    if (pit_cue_is_mere_remark(rest)) {
+        keep_remark(parser, rest);
+        return TRUE;
+    }
     const char *keyword = take_word(&rest);
     /* Lead-in and pregap lines come after their session's line; the lead-out comes before. */
     PitCueSessionGap *gap = &parser->sheet->gaps[parser->track ? parser->track->session : 0];
-    const gboolean numeric = g_ascii_isdigit(rest[0]);
 
     if (is(keyword, "HIGH-DENSITY") || is(keyword, "SINGLE-DENSITY"))
         return PIT_FAIL(error, UNSUPPORTED, "this is a GD-ROM, which is not supported");
-    if (is(keyword, "SESSION") && numeric)
+    if (is(keyword, "SESSION"))
         parser->session = parser->track ? parser->track->session + 1 : 0;
-    else if (numeric && is(keyword, "LEAD-OUT"))
+    else if (is(keyword, "LEAD-OUT"))
         return parse_time(take_word(&rest), &gap->lead_out, error);
-    else if (numeric && is(keyword, "LEAD-IN"))
+    else if (is(keyword, "LEAD-IN"))
         return parse_time(take_word(&rest), &gap->lead_in, error);
-    else if (numeric && is(keyword, "PREGAP"))
+    else if (is(keyword, "PREGAP"))
         return parse_time(take_word(&rest), &gap->pregap, error);
     else
         parse_text(parser, keyword, rest);
@@ -298,6 +346,9 @@ static gboolean parse_line(Parser *parser, char *rest, GError **error)
     };
     const char *keyword = take_word(&rest);
 
+    if (parser->skipping)
+        return (!is(keyword, "TRACK") && !is(keyword, "FILE")) ||
+               PIT_FAIL(error, UNSUPPORTED, "%s follows a track of unknown type", keyword);
     for (gsize i = 0; i < G_N_ELEMENTS(commands); i++) {
         if (!is(keyword, commands[i].keyword))
             continue;
@@ -305,8 +356,12 @@ static gboolean parse_line(Parser *parser, char *rest, GError **error)
             return PIT_FAIL(error, CORRUPT, "%s comes before any TRACK", commands[i].keyword);
         return commands[i].parse(parser, rest, error);
     }
-    if (*keyword && !parse_text(parser, keyword, rest))
-        warn(parser, "unknown command \"%.40s\"", keyword);
+    if (*keyword && !parse_text(parser, keyword, rest)) {
+        g_autofree char *whole = g_strchomp(g_strconcat(keyword, " ", rest, NULL));
+
+        warn(parser, "unknown command \"%.40s\"; it is kept as a remark", keyword);
+        keep_remark(parser, whole);
+    }
     return TRUE;
 }
 

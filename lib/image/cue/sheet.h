@@ -55,8 +55,14 @@ typedef struct {
     char *cd_text_file;
 } PitCueSheet;
 
-/* Warnings go to `reader`. Errors start with "line N: ". */
+/* Warnings go to `reader`, and remarks to its disc. Errors start with "line N: ". */
 PitCueSheet *pit_cue_sheet_parse(char *const *lines, const PitReader *reader, GError **error);
 void pit_cue_sheet_free(PitCueSheet *sheet);
+
+/* 0 for a word that is no flag of a track. CCD files use these too. */
+guint8 pit_cue_parse_flag(const char *word);
+char *pit_cue_format_flags(guint8 control);
+/* Whether `text` after REM means nothing to a reader. */
+gboolean pit_cue_is_mere_remark(const char *text);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(PitCueSheet, pit_cue_sheet_free)

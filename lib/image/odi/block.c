@@ -1,8 +1,5 @@
 #include "image/odi/block.h"
 
-#include "codec/lossless.h"
-#include "codec/rle.h"
-
 PitOdiBlock pit_odi_store(const guint8 *in, gsize size, guint8 *out)
 {
     memcpy(out, in, size);
@@ -26,10 +23,37 @@ PitOdiBlock pit_odi_compress(const guint8 *in, gsize size, gboolean may_be_audio
     return pit_odi_store(in, size, out);
 }
 
-gboolean pit_odi_expand(PitOdiBlock block, const guint8 *in, guint8 *out, gsize size)
+void pit_odi_expander_add(PitOdiExpander *expander, PitOdiBlock block, const guint8 *in,
+                          guint8 *out, gsize size)
 {
     if (block.method == PIT_ODI_RLE)
-        return pit_rle()->decode(in, block.size, out, size);
-    memcpy(out, in, size);
-    return TRUE;
+        expander->rle[expander->n_rle++] = (PitRleBlock){ in, block.size, out, size, FALSE };
+    else if (block.method == PIT_ODI_LOSSLESS)
+        expander->audio[expander->n_audio++] = (PitLosslessBlock){ in, block.size, out, FALSE };
+    else
+        memcpy(out, in, size);
+}
+
+static const guint8 *blank(const guint8 *first_corrupt, guint8 *out, gsize size)
+{
+    memset(out, 0, size);
+    return first_corrupt && first_corrupt < out ? first_corrupt : out;
+}
+
+const guint8 *pit_odi_expander_run(PitOdiExpander *expander)
+{
+    const guint8 *first_corrupt = NULL;
+
+    pit_rle()->decode(expander->rle, expander->n_rle);
+    pit_lossless()->decode(expander->audio, expander->n_audio);
+    for (int i = 0; i < expander->n_rle; i++) {
+        if (!expander->rle[i].valid)
+            first_corrupt = blank(first_corrupt, expander->rle[i].out, expander->rle[i].size);
+    }
+    for (int i = 0; i < expander->n_audio; i++) {
+        if (!expander->audio[i].valid)
+            first_corrupt = blank(first_corrupt, expander->audio[i].pcm, PIT_LOSSLESS_BYTES);
+    }
+    pit_odi_expander_init(expander);
+    return first_corrupt;
 }

@@ -1,7 +1,8 @@
 /* One compressed block: a sector, or its subchannel. */
 #pragma once
 
-#include "base/bits.h"
+#include "codec/lossless.h"
+#include "codec/rle.h"
 #include "image/odi/layout.h"
 
 typedef struct {
@@ -25,6 +26,21 @@ static inline gboolean pit_odi_is_valid_size(PitOdiBlock block, gsize raw_size)
            (block.method != PIT_ODI_NONE && block.size > 0 && block.size < raw_size);
 }
 
-/* For NONE and RUN_LENGTH_ENCODING; audio is decoded in batches. PIT_BITS_PADDING bytes follow the
- * block. Returns FALSE if it is corrupt. */
-gboolean pit_odi_expand(PitOdiBlock block, const guint8 *in, guint8 *out, gsize size);
+/* Collects up to a batch of blocks, to decode them side by side. */
+typedef struct {
+    int n_rle, n_audio;
+    PitRleBlock rle[PIT_BATCH_SECTORS];
+    PitLosslessBlock audio[PIT_BATCH_SECTORS];
+} PitOdiExpander;
+
+static inline void pit_odi_expander_init(PitOdiExpander *expander)
+{
+    expander->n_rle = expander->n_audio = 0;
+}
+
+/* PIT_BITS_PADDING bytes follow the block, which must stay until the run. */
+void pit_odi_expander_add(PitOdiExpander *expander, PitOdiBlock block, const guint8 *in,
+                          guint8 *out, gsize size);
+/* Decodes all, and leaves the expander empty. Corrupt blocks give zeros; the result is the first
+ * one's `out`, or NULL. */
+const guint8 *pit_odi_expander_run(PitOdiExpander *expander);

@@ -3,7 +3,6 @@
 #include "base/error.h"
 #include "cd/address.h"
 #include "cd/edc.h"
-#include "codec/lossless.h"
 
 #define MAGIC "ODIa"
 
@@ -72,9 +71,8 @@ gboolean pit_frames_decode(const PitFrame *frames, int count, guint8 *pcm, GErro
 {
     const guint8 *end = frames[count - 1].payload + frames[count - 1].block.size;
     g_autoptr(GByteArray) tail = g_byte_array_new();
-    PitLosslessBlock blocks[PIT_BATCH_SECTORS];
-    int n_blocks = 0, first_in_tail = count - 1;
-    gboolean valid = TRUE;
+    PitOdiExpander expander;
+    int first_in_tail = count - 1;
 
     /* Decoders read past a block. Later frames pad the earlier ones; the last are copied. */
     while (first_in_tail > 0 && end - frames[first_in_tail].payload < PIT_BITS_PADDING)
@@ -84,17 +82,13 @@ gboolean pit_frames_decode(const PitFrame *frames, int count, guint8 *pcm, GErro
     memcpy(tail->data, start, (gsize)(end - start));
     memset(tail->data + (end - start), 0, PIT_BITS_PADDING);
 
+    pit_odi_expander_init(&expander);
     for (int i = 0; i < count; i++, pcm += PIT_SECTOR_SIZE) {
         const guint8 *in =
             i < first_in_tail ? frames[i].payload : tail->data + (frames[i].payload - start);
 
-        if (frames[i].block.method == PIT_ODI_LOSSLESS)
-            blocks[n_blocks++] = (PitLosslessBlock){ in, frames[i].block.size, pcm, FALSE };
-        else
-            valid &= pit_odi_expand(frames[i].block, in, pcm, PIT_SECTOR_SIZE);
+        pit_odi_expander_add(&expander, frames[i].block, in, pcm, PIT_SECTOR_SIZE);
     }
-    pit_lossless()->decode(blocks, n_blocks);
-    for (int i = 0; i < n_blocks; i++)
-        valid &= blocks[i].valid;
-    return valid || PIT_FAIL(error, CORRUPT, "an audio frame does not decode");
+    return !pit_odi_expander_run(&expander) ||
+           PIT_FAIL(error, CORRUPT, "an audio frame does not decode");
 }

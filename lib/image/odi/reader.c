@@ -3,7 +3,6 @@
 #include "base/error.h"
 #include "cd/cd_text.h"
 #include "cd/scan.h"
-#include "codec/lossless.h"
 #include "image/odi/tables.h"
 
 typedef struct {
@@ -34,10 +33,10 @@ static gboolean gather(const OdiReader *odi, int lba, int count, GByteArray *pac
     memset(into + total, 0, PIT_BITS_PADDING);
 
     for (int i = 0; i < count;) {
-        const guint64 start = entries[i].offset;
+        const guint64 start = pit_odi_entry_offset(&entries[i]);
         gsize size = 0;
 
-        for (; i < count && entries[i].offset == start + size; i++)
+        for (; i < count && pit_odi_entry_offset(&entries[i]) == start + size; i++)
             size += stored_size(&entries[i]);
         if (size > 0 && !pit_source_read(odi->source, start, into, size, error))
             return FALSE;
@@ -56,66 +55,57 @@ static gboolean fail_corrupt(const OdiReader *odi, int lba, const char *what, GE
 {
     return PIT_FAIL(error, CORRUPT,
                     "%s: LBA %d: the compressed %s at byte %" G_GUINT64_FORMAT " is corrupt",
-                    odi->reader.name, lba, what, (guint64)entry_at(odi, lba)->offset);
+                    odi->reader.name, lba, what, pit_odi_entry_offset(entry_at(odi, lba)));
+}
+
+/* Expands the data of the sectors from `lba` on, or their subchannel, into `out`. Returns the LBA
+ * of the first that is corrupt, or G_MAXINT. */
+static int expand(const OdiReader *odi, int lba, int count, gboolean subchannel, const guint8 *in,
+                  guint8 *out)
+{
+    const gsize size = subchannel ? PIT_SUBCHANNEL_SIZE : PIT_SECTOR_SIZE;
+    const PitOdiEntry *entry = entry_at(odi, lba);
+    PitOdiExpander expander;
+
+    pit_odi_expander_init(&expander);
+    for (gsize i = 0; i < (gsize)count; i++, in += stored_size(entry++)) {
+        if (entry->status == PIT_STATUS_UNREADABLE)
+            memset(out + i * size, 0, size);
+        else
+            pit_odi_expander_add(&expander, subchannel ? entry->subchannel : entry->data,
+                                 subchannel ? in + entry->data.size : in, out + i * size, size);
+    }
+    const guint8 *corrupt = pit_odi_expander_run(&expander);
+    return corrupt ? lba + (int)((gsize)(corrupt - out) / size) : G_MAXINT;
 }
 
 static gboolean unpack(const PitReader *reader, const PitSectors *sectors, const GByteArray *packed,
                        GError **error)
 {
     const OdiReader *odi = (const OdiReader *)reader;
-    PitLosslessBlock audio[PIT_BATCH_SECTORS];
-    const guint8 *in = packed->data;
-    int n_audio = 0;
+    const int bad_data =
+        expand(odi, sectors->lba, sectors->count, FALSE, packed->data, sectors->data[0]);
+    const int bad_subchannel =
+        expand(odi, sectors->lba, sectors->count, TRUE, packed->data, sectors->subchannel[0]);
 
-    for (int i = 0; i < sectors->count; i++) {
-        const int lba = sectors->lba + i;
-        const PitOdiEntry *entry = entry_at(odi, lba);
-
-        sectors->status[i] = entry->status;
-        if (entry->status == PIT_STATUS_UNREADABLE) {
-            const PitSectors one = pit_sectors_slice(sectors, lba, 1);
-
-            pit_sectors_set_unreadable(&one);
-            continue;
-        }
-        if (entry->data.method == PIT_ODI_LOSSLESS)
-            audio[n_audio++] = (PitLosslessBlock){ in, entry->data.size, sectors->data[i], FALSE };
-        else if (!pit_odi_expand(entry->data, in, sectors->data[i], PIT_SECTOR_SIZE))
-            return fail_corrupt(odi, lba, "data", error);
-        if (!pit_odi_expand(entry->subchannel, in + entry->data.size, sectors->subchannel[i],
-                            PIT_SUBCHANNEL_SIZE))
-            return fail_corrupt(odi, lba, "subchannel", error);
-        in += stored_size(entry);
-    }
-
-    pit_lossless()->decode(audio, n_audio);
-    for (int i = 0; i < n_audio; i++) {
-        const int position = (int)((audio[i].pcm - sectors->data[0]) / PIT_SECTOR_SIZE);
-
-        if (!audio[i].valid)
-            return fail_corrupt(odi, sectors->lba + position, "audio", error);
-    }
-    return TRUE;
+    for (int i = 0; i < sectors->count; i++)
+        sectors->status[i] = entry_at(odi, sectors->lba + i)->status;
+    if (bad_subchannel < bad_data)
+        return fail_corrupt(odi, bad_subchannel, "subchannel", error);
+    return bad_data == G_MAXINT ||
+           fail_corrupt(odi, bad_data,
+                        entry_at(odi, bad_data)->data.method == PIT_ODI_LOSSLESS ? "audio" : "data",
+                        error);
 }
 
 /* A corrupt block gives zeros here. It is an error once its sector is asked for. */
 static gboolean read_subchannel(gpointer data, int lba, int count, guint8 *planar, GError **error)
 {
-    const OdiReader *odi = data;
     g_autoptr(GByteArray) packed = g_byte_array_new();
 
-    if (!gather(odi, lba, count, packed, error))
+    if (!gather(data, lba, count, packed, error))
         return FALSE;
-
-    const guint8 *in = packed->data;
-    for (int i = 0; i < count; i++, planar += PIT_SUBCHANNEL_SIZE) {
-        const PitOdiEntry *entry = entry_at(odi, lba + i);
-
-        if (entry->status == PIT_STATUS_UNREADABLE ||
-            !pit_odi_expand(entry->subchannel, in + entry->data.size, planar, PIT_SUBCHANNEL_SIZE))
-            memset(planar, 0, PIT_SUBCHANNEL_SIZE);
-        in += stored_size(entry);
-    }
+    expand(data, lba, count, TRUE, packed->data, planar);
     return TRUE;
 }
 

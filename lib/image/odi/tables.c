@@ -80,13 +80,11 @@ static PitDisc *read_points(PitSource *source, const Table *table, GError **erro
 
 static gboolean parse_entry(const guint8 *bytes, PitOdiEntry *entry, GError **error)
 {
-    *entry = (PitOdiEntry){
-        .offset = pit_load_le48(bytes),
-        .data = { bytes[ODI_ENTRY_DATA], pit_load_le16(bytes + ODI_ENTRY_DATA + 1) },
-        .subchannel = { bytes[ODI_ENTRY_SUBCHANNEL],
-                        pit_load_le16(bytes + ODI_ENTRY_SUBCHANNEL + 1) },
-        .status = bytes[ODI_ENTRY_READABLE] ? PIT_STATUS_GOOD : PIT_STATUS_UNREADABLE,
-    };
+    memcpy(entry->offset, bytes, sizeof entry->offset);
+    entry->status = bytes[ODI_ENTRY_READABLE] ? PIT_STATUS_GOOD : PIT_STATUS_UNREADABLE;
+    entry->data = (PitOdiBlock){ bytes[ODI_ENTRY_DATA], pit_load_le16(bytes + ODI_ENTRY_DATA + 1) };
+    entry->subchannel = (PitOdiBlock){ bytes[ODI_ENTRY_SUBCHANNEL],
+                                       pit_load_le16(bytes + ODI_ENTRY_SUBCHANNEL + 1) };
     if (bytes[ODI_ENTRY_READABLE] > 1)
         return PIT_FAIL(error, UNSUPPORTED, "unknown readability value 0x%02x",
                         bytes[ODI_ENTRY_READABLE]);
@@ -105,11 +103,11 @@ static gboolean check_blocks(const PitOdiEntry *entry, guint64 file_size, GError
         !pit_odi_is_valid_size(entry->subchannel, PIT_SUBCHANNEL_SIZE))
         return PIT_FAIL(error, CORRUPT, "the byte counts %u and %u are impossible",
                         entry->data.size, entry->subchannel.size);
-    if ((guint64)entry->offset < ODI_HEADER_SIZE ||
-        (guint64)entry->offset + entry->data.size + entry->subchannel.size > file_size)
+    if (pit_odi_entry_offset(entry) < ODI_HEADER_SIZE ||
+        pit_odi_entry_offset(entry) + entry->data.size + entry->subchannel.size > file_size)
         return PIT_FAIL(error, CORRUPT,
                         "its data at byte %" G_GUINT64_FORMAT " is outside the file",
-                        (guint64)entry->offset);
+                        pit_odi_entry_offset(entry));
     return TRUE;
 }
 
@@ -135,9 +133,9 @@ static gboolean read_entries(PitSource *source, const Table *table, const GArray
     const guint count = MIN(table->count, entries->len), per_read = READ_SIZE / table->entry_size;
     guint next_range = 0;
 
-    for (guint i = 0; i < count; i++) {
+    for (guint i = 0, position = 0; i < count;
+         i++, position = position + 1 < per_read ? position + 1 : 0) {
         const guint64 offset = table->start + (guint64)i * table->entry_size;
-        const gsize position = i % per_read;
         PitOdiEntry *entry = &g_array_index(entries, PitOdiEntry, i);
         const int lba = PIT_FIRST_LBA + (int)i;
 
@@ -145,7 +143,7 @@ static gboolean read_entries(PitSource *source, const Table *table, const GArray
             !pit_source_read(source, offset, bytes->data,
                              (gsize)MIN(per_read, count - i) * table->entry_size, error))
             return FALSE;
-        if (parse_entry(bytes->data + position * table->entry_size, entry, error)) {
+        if (parse_entry(bytes->data + (gsize)position * table->entry_size, entry, error)) {
             refine_status(entry, lba, ranges, &next_range);
             if (entry->status == PIT_STATUS_UNREADABLE || check_blocks(entry, source->size, error))
                 continue;
@@ -173,7 +171,7 @@ PitDisc *pit_odi_read_tables(PitSource *source, GArray *entries, GError **error)
         return NULL;
 
     g_autoptr(PitDisc) disc = read_points(source, &points, error);
-    if (!disc || !pit_odi_trailer_read(source, table_end(&points), ranges, &disc->origin, error))
+    if (!disc || !pit_odi_trailer_read(source, table_end(&points), ranges, disc, error))
         return NULL;
     if (PIT_FIRST_LBA + (int)sectors.count < pit_disc_lead_out(disc)) {
         g_set_error(error, PIT_ERROR, PIT_ERROR_CORRUPT,

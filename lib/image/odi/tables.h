@@ -6,10 +6,15 @@
 #include "image/odi/block.h"
 
 typedef struct {
-    guint64 offset : 48;
-    guint64 status : 8; /* unless unreadable, both blocks lie inside the file */
+    guint8 offset[6]; /* as in the file; a long disc has 400,000 of these */
+    guint8 status;    /* unless unreadable, both blocks lie inside the file */
     PitOdiBlock data, subchannel;
 } PitOdiEntry;
+
+static inline guint64 pit_odi_entry_offset(const PitOdiEntry *entry)
+{
+    return pit_load_le48(entry->offset);
+}
 
 /* Returns the disc as the TOC gives it, and fills `entries`, from PIT_FIRST_LBA to the disc's
  * end, with PitOdiEntry. */

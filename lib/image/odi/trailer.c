@@ -58,9 +58,18 @@ static void append_origin(GByteArray *trailer, const PitOrigin *origin)
     append_chunk(trailer, "ORIG", body);
 }
 
-GBytes *pit_odi_trailer_build(const GArray *ranges, const PitOrigin *origin)
+static void append_remarks(GByteArray *trailer, char *const *remarks)
 {
-    if (ranges->len == 0 && !origin->drive[0])
+    g_autoptr(GByteArray) body = g_byte_array_new();
+
+    for (; *remarks; remarks++)
+        g_byte_array_append(body, (const guint8 *)*remarks, (guint)strlen(*remarks) + 1);
+    append_chunk(trailer, "REMS", body);
+}
+
+GBytes *pit_odi_trailer_build(const GArray *ranges, const PitDisc *disc)
+{
+    if (ranges->len == 0 && !disc->origin.drive[0] && !disc->remarks)
         return NULL;
 
     GByteArray *trailer = g_byte_array_new();
@@ -69,8 +78,10 @@ GBytes *pit_odi_trailer_build(const GArray *ranges, const PitOrigin *origin)
     append_le32(trailer, 0);
     if (ranges->len)
         append_ranges(trailer, ranges);
-    if (origin->drive[0])
-        append_origin(trailer, origin);
+    if (disc->origin.drive[0])
+        append_origin(trailer, &disc->origin);
+    if (disc->remarks)
+        append_remarks(trailer, disc->remarks);
     pit_store_le32(trailer->data + HEAD_LENGTH, trailer->len + CHECKSUM_SIZE);
     append_le32(trailer, pit_edc(trailer->data, trailer->len));
     return g_byte_array_free_to_bytes(trailer);
@@ -114,8 +125,22 @@ static gboolean parse_origin(const guint8 *body, gsize size, PitOrigin *origin)
            parse_text(&at, end, origin->subchannel, sizeof origin->subchannel);
 }
 
+static gboolean parse_remarks(const guint8 *body, gsize size, PitDisc *disc)
+{
+    const char *end = (const char *)body + size;
+
+    if (size == 0 || end[-1] != '\0')
+        return FALSE;
+    for (const char *remark = (const char *)body; remark < end; remark += strlen(remark) + 1) {
+        if (strspn(remark, G_CSET_DIGITS) < 2 || !g_utf8_validate(remark, -1, NULL) ||
+            !pit_disc_add_remark(disc, pit_remark_track(remark), pit_remark_text(remark)))
+            return FALSE;
+    }
+    return TRUE;
+}
+
 /* Chunks that a later release added are passed over. */
-static gboolean parse_chunks(const guint8 *chunk, gsize left, GArray *ranges, PitOrigin *origin)
+static gboolean parse_chunks(const guint8 *chunk, gsize left, GArray *ranges, PitDisc *disc)
 {
     while (left >= CHUNK_HEAD_SIZE) {
         const gsize size = pit_load_le32(chunk + 4);
@@ -123,7 +148,8 @@ static gboolean parse_chunks(const guint8 *chunk, gsize left, GArray *ranges, Pi
 
         if (size > left - CHUNK_HEAD_SIZE ||
             (memcmp(chunk, "STAT", 4) == 0 && (ranges->len || !parse_ranges(body, size, ranges))) ||
-            (memcmp(chunk, "ORIG", 4) == 0 && !parse_origin(body, size, origin)))
+            (memcmp(chunk, "ORIG", 4) == 0 && !parse_origin(body, size, &disc->origin)) ||
+            (memcmp(chunk, "REMS", 4) == 0 && !parse_remarks(body, size, disc)))
             return FALSE;
         chunk = body + size;
         left -= CHUNK_HEAD_SIZE + size;
@@ -131,7 +157,7 @@ static gboolean parse_chunks(const guint8 *chunk, gsize left, GArray *ranges, Pi
     return left == 0;
 }
 
-gboolean pit_odi_trailer_read(PitSource *source, guint64 offset, GArray *ranges, PitOrigin *origin,
+gboolean pit_odi_trailer_read(PitSource *source, guint64 offset, GArray *ranges, PitDisc *disc,
                               GError **error)
 {
     const gsize present = offset < source->size ? MIN(source->size - offset, sizeof MAGIC) : 0;
@@ -159,7 +185,7 @@ gboolean pit_odi_trailer_read(PitSource *source, guint64 offset, GArray *ranges,
         if (!pit_source_read(source, offset, g_byte_array_set_size(bytes, size)->data, size, error))
             return FALSE;
         if (pit_load_le32(bytes->data + covered) == pit_edc(bytes->data, covered) &&
-            parse_chunks(bytes->data + HEAD_SIZE, covered - HEAD_SIZE, ranges, origin))
+            parse_chunks(bytes->data + HEAD_SIZE, covered - HEAD_SIZE, ranges, disc))
             return TRUE;
     }
     return PIT_FAIL(error, CORRUPT, "%s: the trailer at byte %" G_GUINT64_FORMAT " is corrupt",

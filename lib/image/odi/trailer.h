@@ -6,8 +6,9 @@
 
 /* `ranges` holds a PitRange for each run whose status the readability flag cannot give. Returns
  * NULL where there is nothing to say. */
-GBytes *pit_odi_trailer_build(const GArray *ranges, const PitOrigin *origin);
+GBytes *pit_odi_trailer_build(const GArray *ranges, const PitDisc *disc);
 
-/* Reads the trailer at `offset`, if there is one. */
-gboolean pit_odi_trailer_read(PitSource *source, guint64 offset, GArray *ranges, PitOrigin *origin,
+/* Reads the trailer at `offset`, if there is one, into `ranges` and the disc's origin and remarks.
+ */
+gboolean pit_odi_trailer_read(PitSource *source, guint64 offset, GArray *ranges, PitDisc *disc,
                               GError **error);

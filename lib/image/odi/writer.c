@@ -341,6 +341,6 @@ gboolean pit_odi_writer_finish(PitOdiWriter *writer, const PitDisc *disc,
         !emit_table(writer, build_point_table(disc)))
         return FALSE;
 
-    GBytes *trailer = pit_odi_trailer_build(writer->ranges, &disc->origin);
+    GBytes *trailer = pit_odi_trailer_build(writer->ranges, disc);
     return !trailer || emit(writer, trailer);
 }

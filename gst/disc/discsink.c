@@ -1,0 +1,241 @@
+/* discsink writes a sector stream as the image that the location's extension names: CUE, ISO, MDS
+ * or CCD. The files appear together when the stream ends, or not at all.
+ *
+ *   gst-launch-1.0 odisrc device=disc.odi ! discsink location=disc.cue
+ */
+#include "disc/elements.h"
+
+#include "base/error.h"
+#include "common/messages.h"
+#include "disc/sector_intake.h"
+#include "disc/sink_settings.h"
+#include "image/formats.h"
+
+struct _GstDiscSink {
+    GstBaseSink parent;
+    GstDiscSinkSettings settings;
+    GstCdIntake intake;
+    PitWriter *writer;
+    gboolean failed;
+};
+
+G_DEFINE_TYPE(GstDiscSink, gst_disc_sink, GST_TYPE_BASE_SINK)
+
+static GstFlowReturn fail(GstDiscSink *sink, const GError *error)
+{
+    sink->failed = TRUE;
+    g_clear_pointer(&sink->writer, pit_writer_free);
+    gst_pit_post_error(sink, error);
+    return GST_FLOW_ERROR;
+}
+
+static void post_warnings(GstDiscSink *sink)
+{
+    GArray *warnings = sink->writer->warnings;
+
+    for (guint i = 0; i < warnings->len; i++) {
+        const PitWriterWarning *warning = &g_array_index(warnings, PitWriterWarning, i);
+
+        gst_pit_post_warning(sink, warning->is_damage, "%s", warning->text);
+    }
+    g_array_set_size(warnings, 0);
+}
+
+static const PitWriterClass *find_format(const GstDiscSink *sink, GError **error)
+{
+    const char *location = sink->settings.location, *format = sink->settings.format;
+    g_autofree char *name = format ? g_strconcat(location, ".", format, NULL) : g_strdup(location);
+
+    if (location && *location)
+        return pit_find_writer(name, error);
+    g_set_error(error, PIT_ERROR, PIT_ERROR_ARGUMENT, "discsink needs a location");
+    return NULL;
+}
+
+static gboolean start_image(GstDiscSink *sink, GError **error)
+{
+    GstPad *pad = GST_BASE_SINK_PAD(sink);
+    g_auto(GStrv) inputs = gst_cd_query_source_files(pad);
+
+    GST_OBJECT_LOCK(sink);
+    const char *location = sink->settings.location;
+    const PitWriterClass *format = find_format(sink, error);
+    PitWriteOptions options = sink->settings.options;
+    options.inputs = (const char *const *)inputs;
+    options.track_numbers = sink->settings.track_numbers;
+    sink->writer =
+        format ? pit_writer_new(format, location, sink->intake.disc, &options, error) : NULL;
+    GST_OBJECT_UNLOCK(sink);
+    if (!sink->writer)
+        return FALSE;
+
+    post_warnings(sink);
+    sink->intake.tracks = sink->writer->tracks;
+    gst_pad_push_event(pad, gst_cd_tracks_event_new(&sink->writer->tracks));
+    return TRUE;
+}
+
+/* A failure is reported here; refusing the caps would add a vaguer error to it. */
+static gboolean set_caps(GstBaseSink *base, GstCaps *caps)
+{
+    GstDiscSink *sink = GST_DISC_SINK(base);
+    g_autoptr(GError) error = NULL;
+
+    if (!sink->intake.tally)
+        g_clear_pointer(&sink->writer, pit_writer_free);
+    if (!sink->failed && (!gst_cd_intake_set_caps(&sink->intake, caps, &error) ||
+                          (!sink->writer && !sink->intake.tally && !start_image(sink, &error))))
+        fail(sink, error);
+    return TRUE;
+}
+
+static GstFlowReturn preroll(GstBaseSink *base, G_GNUC_UNUSED GstBuffer *buffer)
+{
+    return GST_DISC_SINK(base)->failed ? GST_FLOW_ERROR : GST_FLOW_OK;
+}
+
+static GstFlowReturn render(GstBaseSink *base, GstBuffer *buffer)
+{
+    GstDiscSink *sink = GST_DISC_SINK(base);
+    g_autoptr(GError) error = NULL;
+    PitSectors sectors;
+
+    if (sink->failed)
+        return GST_FLOW_ERROR;
+    if (!sink->writer && sink->intake.disc && !start_image(sink, &error))
+        return fail(sink, error);
+
+    g_autoptr(GBytes) owner = gst_cd_intake_take(&sink->intake, buffer, &sectors, &error);
+    return owner && pit_writer_add(sink->writer, &sectors, &error) ? GST_FLOW_OK
+                                                                   : fail(sink, error);
+}
+
+static void announce_files(GstDiscSink *sink)
+{
+    g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
+
+    for (guint i = 0; i < sink->writer->files->len; i++)
+        g_strv_builder_add(builder, pit_file_get_path(sink->writer->files->pdata[i]));
+
+    g_auto(GStrv) paths = g_strv_builder_end(builder);
+    gst_element_post_message(
+        GST_ELEMENT(sink),
+        gst_message_new_element(GST_OBJECT(sink),
+                                gst_structure_new("cd-files", "paths", G_TYPE_STRV, paths, NULL)));
+}
+
+static void finish_image(GstDiscSink *sink)
+{
+    g_autoptr(GError) error = NULL;
+
+    if (sink->failed || sink->intake.aborted)
+        return;
+    if (!gst_cd_intake_check_complete(&sink->intake, &error) ||
+        !pit_writer_finish(sink->writer, &error)) {
+        fail(sink, error);
+        return;
+    }
+    gst_cd_intake_report_damage(&sink->intake, sink);
+    post_warnings(sink);
+    announce_files(sink);
+}
+
+static gboolean handle_event(GstBaseSink *base, GstEvent *event)
+{
+    GstDiscSink *sink = GST_DISC_SINK(base);
+
+    sink->intake.aborted |= gst_pit_event_is_aborted(event);
+    if (GST_EVENT_TYPE(event) == GST_EVENT_EOS)
+        finish_image(sink);
+    if (GST_EVENT_TYPE(event) == GST_EVENT_EOS || GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP)
+        g_clear_pointer(&sink->writer, pit_writer_free);
+    if (GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP)
+        gst_cd_intake_rewind(&sink->intake);
+    return GST_BASE_SINK_CLASS(gst_disc_sink_parent_class)->event(base, event);
+}
+
+static gboolean handle_query(GstBaseSink *base, GstQuery *query)
+{
+    return !gst_cd_query_add_consumer(query) &&
+           GST_BASE_SINK_CLASS(gst_disc_sink_parent_class)->query(base, query);
+}
+
+static void stop(GstDiscSink *sink)
+{
+    g_clear_pointer(&sink->writer, pit_writer_free);
+    gst_cd_intake_clear(&sink->intake);
+    sink->failed = FALSE;
+}
+
+/* The base class starts and stops only on the way from and to NULL. */
+static GstStateChangeReturn change_state(GstElement *element, GstStateChange transition)
+{
+    g_autoptr(GError) error = NULL;
+
+    if (transition == GST_STATE_CHANGE_READY_TO_PAUSED &&
+        !find_format(GST_DISC_SINK(element), &error)) {
+        gst_pit_post_error(element, error);
+        return GST_STATE_CHANGE_FAILURE;
+    }
+    const GstStateChangeReturn result =
+        GST_ELEMENT_CLASS(gst_disc_sink_parent_class)->change_state(element, transition);
+    if (transition == GST_STATE_CHANGE_PAUSED_TO_READY)
+        stop(GST_DISC_SINK(element));
+    return result;
+}
+
+static void set_property(GObject *object, guint id, const GValue *value,
+                         G_GNUC_UNUSED GParamSpec *spec)
+{
+    GST_OBJECT_LOCK(object);
+    gst_disc_sink_settings_set(&GST_DISC_SINK(object)->settings, id, value);
+    GST_OBJECT_UNLOCK(object);
+}
+
+static void get_property(GObject *object, guint id, GValue *value, G_GNUC_UNUSED GParamSpec *spec)
+{
+    GST_OBJECT_LOCK(object);
+    gst_disc_sink_settings_get(&GST_DISC_SINK(object)->settings, id, value);
+    GST_OBJECT_UNLOCK(object);
+}
+
+static void finalize(GObject *object)
+{
+    gst_disc_sink_settings_clear(&GST_DISC_SINK(object)->settings);
+    G_OBJECT_CLASS(gst_disc_sink_parent_class)->finalize(object);
+}
+
+static void gst_disc_sink_class_init(GstDiscSinkClass *klass)
+{
+    static GstStaticPadTemplate sink = GST_STATIC_PAD_TEMPLATE(
+        "sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_CD_SECTORS_CAPS));
+    GObjectClass *object = G_OBJECT_CLASS(klass);
+    GstElementClass *element = GST_ELEMENT_CLASS(klass);
+    GstBaseSinkClass *base = GST_BASE_SINK_CLASS(klass);
+
+    object->set_property = set_property;
+    object->get_property = get_property;
+    object->finalize = finalize;
+    gst_disc_sink_settings_install(object);
+
+    gst_element_class_set_static_metadata(element, "CD image sink", "Sink/File",
+                                          "Writes a CD as BIN/CUE, ISO, MDS or CloneCD files",
+                                          "The Pitland authors");
+    gst_element_class_add_static_pad_template(element, &sink);
+    element->change_state = change_state;
+
+    base->set_caps = set_caps;
+    base->preroll = preroll;
+    base->render = render;
+    base->event = handle_event;
+    base->query = handle_query;
+}
+
+static void gst_disc_sink_init(GstDiscSink *sink)
+{
+    gst_disc_sink_settings_init(&sink->settings);
+    gst_base_sink_set_sync(GST_BASE_SINK(sink), FALSE);
+    gst_base_sink_set_last_sample_enabled(GST_BASE_SINK(sink), FALSE);
+    /* Sectors of the lead-in and lead-out take no time, and so lie outside the segment. */
+    gst_base_sink_set_drop_out_of_segment(GST_BASE_SINK(sink), FALSE);
+}

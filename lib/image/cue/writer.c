@@ -1,0 +1,174 @@
+#include "image/cue/writer.h"
+
+#include <string.h>
+
+#include "cd/sector.h"
+#include "image/cue/sheet_writer.h"
+
+typedef struct {
+    PitWriter writer;
+    PitFile *sheet, *cd_text_file;
+    PitCuePlacement placements[PIT_MAX_TRACKS], *current;
+    int count;
+    gboolean merged;
+    PitSoundWriter *sound;
+    guint8 trimmed[PIT_BATCH_SECTORS * PIT_MODE2_SIZE];
+} CueWriter;
+
+/* A sheet cannot name a file with a quote, a backslash or a control code in its name. */
+static void make_stem_quotable(PitWriter *writer)
+{
+    char *slash = strrchr(writer->stem, '/'), *name = slash ? slash + 1 : writer->stem;
+
+    for (const char *end; !g_utf8_validate(name, -1, &end);)
+        name[end - name] = '_';
+    for (char *at = name; *at; at++) {
+        if (*at == '"' || *at == '\\' || g_ascii_iscntrl(*at))
+            *at = '_';
+    }
+}
+
+static gboolean place_track(CueWriter *cue, PitCuePlacement *placement, GError **error)
+{
+    static const char *const extensions[] = { ".bin", ".wav", ".flac" };
+    PitWriter *writer = &cue->writer;
+    const PitAudioFormat format =
+        placement->track->mode == PIT_TRACK_AUDIO ? writer->options.audio_format : PIT_AUDIO_BIN;
+    g_autofree char *ending =
+        cue->merged || writer->disc->n_tracks == 1
+            ? g_strdup(extensions[format])
+            : g_strdup_printf(" (Track %0*d)%s", pit_disc_get_last_track(writer->disc) > 9 ? 2 : 1,
+                              placement->track->number, extensions[format]);
+
+    placement->is_sound_file = format != PIT_AUDIO_BIN;
+    placement->file = cue->merged && placement > cue->placements
+                          ? placement[-1].file
+                          : pit_writer_create(writer, ending, error);
+    return placement->file != NULL;
+}
+
+static gboolean start(PitWriter *writer, GError **error)
+{
+    CueWriter *cue = (CueWriter *)writer;
+    const PitDisc *disc = writer->disc;
+    int audio_tracks = 0;
+
+    for (const PitTrack *track = disc->tracks; track < disc->tracks + disc->n_tracks; track++) {
+        if (writer->tracks.has[track->number]) {
+            cue->placements[cue->count++].track = track;
+            audio_tracks += track->mode == PIT_TRACK_AUDIO;
+        }
+    }
+    /* A sound file cannot take data tracks too. */
+    cue->merged = writer->options.merge_tracks &&
+                  (writer->options.audio_format == PIT_AUDIO_BIN || audio_tracks % cue->count == 0);
+    cue->current = cue->placements;
+    cue->sheet = pit_writer_create(writer, NULL, error);
+    if (!cue->sheet)
+        return FALSE;
+    make_stem_quotable(writer);
+    for (int i = 0; i < cue->count; i++) {
+        if (!place_track(cue, &cue->placements[i], error))
+            return FALSE;
+    }
+    if (!pit_cue_needs_cd_text_file(disc))
+        return TRUE;
+    if (cue->count < disc->n_tracks) {
+        pit_writer_warn(writer,
+                        "of the CD-Text, only the first language's titles and names are kept");
+        return TRUE;
+    }
+    cue->cd_text_file = pit_writer_create(writer, ".cdt", error);
+    return cue->cd_text_file &&
+           pit_file_append(cue->cd_text_file, g_bytes_get_data(disc->cd_text, NULL),
+                           g_bytes_get_size(disc->cd_text), error);
+}
+
+static gboolean close_sound(CueWriter *cue, GError **error)
+{
+    return !cue->sound || pit_sound_writer_close(g_steal_pointer(&cue->sound), error);
+}
+
+/* A pregap that the source image did not store stays a PREGAP line. Redump's layout stores all. */
+static PitSectors skip_unstored_pregap(CueWriter *cue, const PitSectors *sectors)
+{
+    PitCuePlacement *placement = cue->current;
+    const PitTrack *track = placement->track;
+    int lba = sectors->lba;
+
+    while (cue->merged && !cue->writer.disc->origin.drive[0] &&
+           lba < MIN(track->index[1], sectors->lba + sectors->count) &&
+           lba == track->index[0] + placement->unstored_pregap &&
+           sectors->status[lba - sectors->lba] == PIT_STATUS_GENERATED) {
+        guint8 empty[PIT_SECTOR_SIZE];
+
+        pit_sector_make_empty(empty, lba, track->mode);
+        if (memcmp(empty, sectors->data[lba - sectors->lba], sizeof empty) != 0)
+            break;
+        placement->unstored_pregap++;
+        lba++;
+    }
+    return pit_sectors_within(sectors, lba, G_MAXINT);
+}
+
+/* Mode 2 keeps all but its header, since its two forms differ in size. Returns the sector size. */
+static gsize trim(CueWriter *cue, const PitTrack *track, const PitSectors *sectors)
+{
+    if (track->mode == PIT_TRACK_MODE1) {
+        pit_extract_user_data(sectors, track->mode, cue->trimmed, &cue->writer.data_losses);
+        return PIT_USER_DATA_SIZE;
+    }
+    for (int i = 0; i < sectors->count; i++) {
+        guint8 header[PIT_SECTOR_SIZE];
+
+        pit_sector_frame(header, sectors->lba + i, PIT_SECTOR_FORM1);
+        if (sectors->status[i] != PIT_STATUS_UNREADABLE &&
+            memcmp(header, sectors->data[i], PIT_HEADER_END) != 0)
+            pit_ranges_add(cue->writer.data_losses.headers, sectors->lba + i, PIT_STATUS_GOOD);
+        memcpy(cue->trimmed + (gsize)i * PIT_MODE2_SIZE, sectors->data[i] + PIT_HEADER_END,
+               PIT_MODE2_SIZE);
+    }
+    return PIT_MODE2_SIZE;
+}
+
+static gboolean write_sectors(PitWriter *writer, const PitTrack *track, const PitSectors *given,
+                              GError **error)
+{
+    CueWriter *cue = (CueWriter *)writer;
+
+    if (cue->current->track != track) {
+        cue->current++;
+        if (!cue->merged && !close_sound(cue, error))
+            return FALSE;
+    }
+    const PitSectors sectors = skip_unstored_pregap(cue, given);
+    PitFile *file = cue->current->file;
+
+    if (cue->current->is_sound_file) {
+        if (!cue->sound)
+            cue->sound = pit_sound_writer_new(file, writer->options.audio_format, error);
+        return cue->sound && pit_sound_writer_add(cue->sound, &sectors, error);
+    }
+    if (writer->options.trim_data_tracks &&
+        (track->mode == PIT_TRACK_MODE1 || track->mode == PIT_TRACK_MODE2))
+        return pit_file_append(file, cue->trimmed,
+                               (gsize)sectors.count * trim(cue, track, &sectors), error);
+    return pit_file_append(file, sectors.data, (gsize)sectors.count * PIT_SECTOR_SIZE, error);
+}
+
+static gboolean finish(PitWriter *writer, GError **error)
+{
+    CueWriter *cue = (CueWriter *)writer;
+    g_autoptr(GString) text =
+        pit_cue_format_sheet(writer, cue->placements, cue->count, cue->cd_text_file);
+
+    return close_sound(cue, error) && pit_file_append(cue->sheet, text->str, text->len, error);
+}
+
+static void finalize(PitWriter *writer)
+{
+    close_sound((CueWriter *)writer, NULL);
+}
+
+const PitWriterClass pit_cue_writer = { "CUE",  sizeof(CueWriter), TRUE, start, write_sectors,
+                                        finish, finalize };

@@ -1,0 +1,199 @@
+#include "image/writer.h"
+
+#include "base/bytes.h"
+#include "base/error.h"
+#include "cd/subchannel.h"
+#include "image/locate.h"
+
+static void clear_warning(gpointer data)
+{
+    g_free(((PitWriterWarning *)data)->text);
+}
+
+static void add_warning(PitWriter *writer, const char *text, gboolean is_damage)
+{
+    const PitWriterWarning warning = { g_strconcat(writer->path, ": ", text, NULL), is_damage };
+
+    g_array_append_val(writer->warnings, warning);
+}
+
+void pit_writer_warn(PitWriter *writer, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    g_autofree char *text = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    add_warning(writer, text, FALSE);
+}
+
+static gboolean choose_tracks(PitWriter *writer, GError **error)
+{
+    const char *numbers = writer->options.track_numbers;
+
+    if (numbers && !writer->klass->takes_track_numbers)
+        return PIT_FAIL(error, ARGUMENT,
+                        "%s: %s always holds the whole disc, so tracks cannot be chosen",
+                        writer->path, writer->klass->name);
+    return pit_track_set_parse(&writer->tracks, numbers, writer->disc, error);
+}
+
+PitWriter *pit_writer_new(const PitWriterClass *klass, const char *path, PitDisc *disc,
+                          const PitWriteOptions *options, GError **error)
+{
+    g_autoptr(PitWriter) writer = g_rc_box_alloc0(klass->size);
+
+    *writer = (PitWriter){
+        .klass = klass,
+        .disc = pit_disc_ref(disc),
+        .options = *options,
+        .path = g_strdup(path),
+        .stem = pit_path_stem(path),
+        .files = g_ptr_array_new_with_free_func((GDestroyNotify)pit_file_free),
+        .warnings = g_array_new(FALSE, FALSE, sizeof(PitWriterWarning)),
+        .lost_graphics = pit_ranges_new(),
+        .lost_q = pit_ranges_new(),
+        .lost_marks = pit_ranges_new(),
+        .lost_edges = pit_ranges_new(),
+    };
+    g_array_set_clear_func(writer->warnings, clear_warning);
+    pit_user_data_losses_init(&writer->data_losses);
+    if (!choose_tracks(writer, error) || !klass->start(writer, error))
+        return NULL;
+    writer->options.inputs = NULL;
+    writer->options.track_numbers = NULL;
+    return g_steal_pointer(&writer);
+}
+
+void pit_writer_free(PitWriter *writer)
+{
+    if (writer->klass->finalize)
+        writer->klass->finalize(writer);
+    g_ptr_array_unref(writer->files);
+    g_array_unref(writer->warnings);
+    g_array_unref(writer->lost_graphics);
+    g_array_unref(writer->lost_q);
+    g_array_unref(writer->lost_marks);
+    g_array_unref(writer->lost_edges);
+    pit_user_data_losses_clear(&writer->data_losses);
+    pit_disc_unref(writer->disc);
+    g_free(writer->path);
+    g_free(writer->stem);
+    g_rc_box_release(writer);
+}
+
+PitFile *pit_writer_create(PitWriter *writer, const char *ending, GError **error)
+{
+    g_autofree char *path =
+        ending ? g_strconcat(writer->stem, ending, NULL) : g_strdup(writer->path);
+    PitFile *file = pit_check_not_an_input(path, writer->options.inputs, error)
+                        ? pit_file_create(path, writer->options.replace, error)
+                        : NULL;
+
+    if (file)
+        g_ptr_array_add(writer->files, file);
+    return file;
+}
+
+/* Ordinary P and Q follow from the description, so only the rest is a loss. */
+static void note_losses(PitWriter *writer, const PitTrack *track, const PitSectors *sectors)
+{
+    const gboolean keeps_subchannel = writer->keeps_subchannel[track->mode == PIT_TRACK_AUDIO];
+
+    for (int i = 0; i < sectors->count; i++) {
+        const guint8 *subchannel = sectors->subchannel[i];
+        const PitStatus status = sectors->status[i];
+
+        if (status == PIT_STATUS_CORRECTED ||
+            (pit_status_is_damage(status) && !writer->marks_damage))
+            pit_ranges_add(writer->lost_marks, sectors->lba + i, PIT_STATUS_GOOD);
+        if (keeps_subchannel || status == PIT_STATUS_UNREADABLE)
+            continue;
+        if (!pit_all_zero(subchannel + PIT_RW_OFFSET, PIT_SUBCHANNEL_SIZE - PIT_RW_OFFSET))
+            pit_ranges_add(writer->lost_graphics, sectors->lba + i, PIT_STATUS_GOOD);
+        if (!pit_q_is_valid(subchannel + PIT_Q_OFFSET) &&
+            !pit_all_zero(subchannel + PIT_Q_OFFSET, PIT_CHANNEL_SIZE))
+            pit_ranges_add(writer->lost_q, sectors->lba + i, PIT_STATUS_GOOD);
+    }
+}
+
+gboolean pit_writer_add(PitWriter *writer, const PitSectors *sectors, GError **error)
+{
+    for (int lba = sectors->lba; lba < sectors->lba + sectors->count;) {
+        const PitTrack *track = pit_disc_track_at(writer->disc, lba);
+
+        if (!track) {
+            if (sectors->status[lba - sectors->lba] < PIT_STATUS_UNREADABLE)
+                pit_ranges_add(writer->lost_edges, lba, PIT_STATUS_GOOD);
+            lba++;
+            continue;
+        }
+        const PitSectors part =
+            pit_sectors_within(sectors, lba, MIN(track->end, lba + PIT_BATCH_SECTORS));
+        lba += part.count;
+        if (!writer->tracks.has[track->number])
+            continue;
+        note_losses(writer, track, &part);
+        if (!writer->klass->write(writer, track, &part, error))
+            return FALSE;
+    }
+    return TRUE;
+}
+
+static void warn_of_ranges(PitWriter *writer, const GArray *ranges, const char *what)
+{
+    g_autofree char *list = pit_ranges_to_string(ranges);
+
+    if (ranges->len)
+        pit_writer_warn(writer, "%s: %s cannot hold %s", list, writer->klass->name, what);
+}
+
+gboolean pit_writer_finish(PitWriter *writer, GError **error)
+{
+    gboolean is_damage = FALSE;
+
+    if ((writer->klass->finish && !writer->klass->finish(writer, error)) ||
+        !pit_files_commit((PitFile **)writer->files->pdata, writer->files->len, error))
+        return FALSE;
+
+    g_auto(GStrv) sentences = pit_user_data_losses_take(&writer->data_losses, &is_damage);
+    for (char **sentence = sentences; *sentence; sentence++)
+        add_warning(writer, *sentence, is_damage);
+    warn_of_ranges(writer, writer->lost_graphics, "the R to W subchannels, such as CD+G graphics");
+    warn_of_ranges(writer, writer->lost_q,
+                   "Q frames with a wrong CRC, which copy protection may need");
+    warn_of_ranges(writer, writer->lost_marks,
+                   "the mark that these sectors were corrected, unconfirmed or unreadable");
+    warn_of_ranges(writer, writer->lost_edges, "sectors of the lead-in, lead-out or first pregap");
+    return TRUE;
+}
+
+static unsigned find_metadata(const PitWriter *writer)
+{
+    const PitDisc *disc = writer->disc;
+    unsigned found = (disc->cd_text ? PIT_LOSES_TEXT : 0) | (disc->remarks ? PIT_LOSES_REMARKS : 0);
+
+    for (const PitTrack *track = disc->tracks; track < disc->tracks + disc->n_tracks; track++) {
+        if (!writer->tracks.has[track->number])
+            continue;
+        found |= track->control & ~PIT_FLAG_DATA ? PIT_LOSES_FLAGS : 0;
+        found |= track->index[0] < track->index[1] ? PIT_LOSES_PREGAPS : 0;
+        if (!writer->keeps_subchannel[track->mode == PIT_TRACK_AUDIO])
+            found |= (track->last_index > 1 ? PIT_LOSES_INDEXES : 0) |
+                     (track->isrc[0] || disc->catalog[0] ? PIT_LOSES_CODES : 0);
+    }
+    return found;
+}
+
+void pit_writer_warn_of_metadata(PitWriter *writer, unsigned losses)
+{
+    static const char *const names[] = { "indexes above 1",       "ISRCs and the catalogue number",
+                                         "track flags",           "CD-Text",
+                                         "the sheet's REM lines", "pregaps" };
+    const unsigned lost = losses & find_metadata(writer);
+
+    for (gsize i = 0; i < G_N_ELEMENTS(names); i++) {
+        if (lost >> i & 1)
+            pit_writer_warn(writer, "%s cannot hold %s", writer->klass->name, names[i]);
+    }
+}
