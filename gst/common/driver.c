@@ -276,10 +276,17 @@ gboolean gst_driver_source_query(GstPad *pad, GstObject *parent, GstQuery *query
     return TRUE;
 }
 
-/* Serialized queries would overtake the task's buffers. */
+/* Serialized queries would overtake the task's buffers. That downstream can seek does not mean
+ * that a muxer may go back in what it gave us. */
 gboolean gst_driver_sink_query(GstPad *pad, GstObject *parent, GstQuery *query)
 {
-    return !GST_QUERY_IS_SERIALIZED(query) && gst_pad_query_default(pad, parent, query);
+    GstFormat format;
+
+    if (GST_QUERY_TYPE(query) != GST_QUERY_SEEKING)
+        return !GST_QUERY_IS_SERIALIZED(query) && gst_pad_query_default(pad, parent, query);
+    gst_query_parse_seeking(query, &format, NULL, NULL, NULL);
+    gst_query_set_seeking(query, format, FALSE, 0, -1);
+    return TRUE;
 }
 
 static gboolean activate_sink(GstPad *pad, G_GNUC_UNUSED GstObject *parent)

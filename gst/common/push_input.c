@@ -22,6 +22,8 @@ struct GstPushInput {
     guint64 seek_target;
     guint32 seek_seqnum;
     gboolean seeking; /* our seek is under way, and what arrives is stale */
+    gboolean flowing; /* data has come since the last flush */
+    gboolean rewound; /* ... and upstream has gone back to write over it */
     gboolean refused, flushing, ended, interrupted, resting, shut;
 };
 
@@ -67,6 +69,7 @@ GstFlowReturn gst_push_input_chain(GstPushInput *input, GstBuffer *buffer)
     if (input->flushing || input->shut)
         return GST_FLOW_FLUSHING;
 
+    input->flowing = TRUE;
     if (input->in_bytes)
         GST_BUFFER_OFFSET(owned) = input->next;
     input->next = GST_BUFFER_OFFSET_END(owned) = GST_BUFFER_OFFSET(owned) + size / input->unit.size;
@@ -91,14 +94,16 @@ gboolean gst_push_input_event(GstPushInput *input, GstEvent *event)
         return ours;
     case GST_EVENT_FLUSH_STOP:
         drop_before(input, G_MAXUINT64);
-        input->flushing = input->ended = input->seeking = FALSE;
+        input->flushing = input->ended = input->seeking = input->flowing = input->rewound = FALSE;
         /* Where someone else's seek leads, the next segment or buffer will tell. */
         input->next = ours ? input->seek_target : 0;
         return ours;
     case GST_EVENT_SEGMENT:
         gst_event_parse_segment(event, &segment);
-        if (input->in_bytes && segment->format == GST_FORMAT_BYTES)
+        if (input->in_bytes && segment->format == GST_FORMAT_BYTES) {
+            input->rewound |= input->flowing && segment->start < input->next;
             input->next = segment->start;
+        }
         return TRUE;
     case GST_EVENT_EOS:
         input->ended = TRUE;
@@ -176,6 +181,11 @@ GstBuffer *gst_push_input_fetch(GstPushInput *input, guint64 offset, guint64 sto
         if (input->seeking || input->flushing) {
             g_cond_wait(&input->changed, &input->lock);
             continue;
+        }
+        if (input->rewound) {
+            g_set_error(error, PIT_ERROR, PIT_ERROR_UNSUPPORTED,
+                        "the input goes back to rewrite bytes that have already been passed on");
+            return NULL;
         }
         drop_before(input, offset);
 

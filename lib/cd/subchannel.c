@@ -207,6 +207,14 @@ static gboolean is_code_frame(const PitTrack *track, int lba, int phase)
     return slot == lba;
 }
 
+/* As on a pressed disc, P lags one sector behind Q. mdf2iso knows a file by that. */
+static gboolean is_pause(const PitDisc *disc, const PitTrack *track, int lba)
+{
+    const gboolean is_first = track == disc->tracks || track[-1].session != track->session;
+
+    return lba <= track->index[1] && lba > track->index[0] - is_first * (PIT_PREGAP_SECTORS + 1);
+}
+
 void pit_subchannel_generate(const PitDisc *disc, int lba, int count, guint8 *planar)
 {
     const PitTrack *track = pit_disc_track_near(disc, lba);
@@ -217,7 +225,7 @@ void pit_subchannel_generate(const PitDisc *disc, int lba, int count, guint8 *pl
 
         if (lba >= track->end)
             track = pit_disc_track_near(disc, lba);
-        if (lba < track->index[1] && lba >= track->index[0] - PIT_PREGAP_SECTORS)
+        if (is_pause(disc, track, lba))
             memset(planar, 0xff, PIT_CHANNEL_SIZE);
 
         if (track->isrc[0] && is_code_frame(track, lba, ISRC_PHASE))

@@ -22,13 +22,13 @@ typedef struct {
 } Head;
 
 /* A few sectors may be damaged, and a short data track may give way to audio. */
-static gboolean has_syncs(const Head *head, gsize stride)
+static int count_syncs(const Head *head, gsize stride)
 {
     int later = 0;
 
     for (gsize at = stride; at + PIT_HEADER_END <= head->size; at += stride)
         later += pit_sector_has_sync(head->bytes + at);
-    return later > 0 || (head->size == stride && pit_sector_has_sync(head->bytes));
+    return later + (head->size == stride && pit_sector_has_sync(head->bytes));
 }
 
 static PitSubchannelStorage find_subchannel_order(const Head *head)
@@ -46,18 +46,23 @@ static PitSubchannelStorage find_subchannel_order(const Head *head)
     return planar_lead > 0 ? PIT_SUBCHANNEL_PLANAR : PIT_SUBCHANNEL_INTERLEAVED;
 }
 
+/* The strides meet now and then, so the one with the most syncs wins. */
 static gboolean recognise_raw(const Head *head, PitFragment *fragment)
 {
     const PitSubchannelStorage kinds[] = { PIT_SUBCHANNEL_NONE, PIT_SUBCHANNEL_Q,
                                            find_subchannel_order(head) };
+    PitFragment tried = *fragment;
+    int most = 0;
 
     for (gsize i = 0; i < G_N_ELEMENTS(kinds); i++) {
-        fragment->subchannel = kinds[i];
-        if (has_syncs(head, pit_fragment_stride(fragment)))
-            return TRUE;
+        tried.subchannel = kinds[i];
+
+        const int syncs = count_syncs(head, pit_fragment_stride(&tried));
+        if (syncs > most)
+            *fragment = tried;
+        most = MAX(most, syncs);
     }
-    fragment->subchannel = PIT_SUBCHANNEL_NONE;
-    return FALSE;
+    return most > 0;
 }
 
 /* ISO 9660, CD-i, UDF, or High Sierra, whose name stands further in. */

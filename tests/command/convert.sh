@@ -12,7 +12,7 @@ test_every_sample_of_one_disc() {
     for source in mixed.{cue,odi,bin,bin.ecm} by-overdrive/mixed.md{s,f}; do
         exits 0 pitland cue "$samples/cd/$source" mixed --force
         cmp mixed.bin "$samples/cd/mixed.bin"
-        tr -d '\r' <mixed.cue | diff - "$samples/cd/mixed.cue"
+        cmp mixed.cue "$samples/cd/mixed.cue"
     done
     # Overdrive trims the audio pregap along with the data track, which it counts it to.
     pitland cue "$samples/cd/by-overdrive/c.cue"
@@ -137,7 +137,7 @@ test_unreadable_sectors_keep_their_place() {
         exits 3 pitland "$task" "$samples/cd/damaged.odi"
         says err 'LBA 30-32, LBA 60'
     done
-    same "$(cmp -l damaged.bin "$samples/cd/mixed.bin" | awk '{ print int(($1 - 1) / 2352) }' | uniq | paste -sd' ')" \
+    same "$({ cmp -l damaged.bin "$samples/cd/mixed.bin" || true; } | awk '{ print int(($1 - 1) / 2352) }' | uniq | paste -sd' ')" \
         '30 31 32 60 600 601'
     exits 3 pitland odi damaged.mds
     says out '6 unreadable: LBA 30-32, LBA 60, LBA 600-601'

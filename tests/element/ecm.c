@@ -111,9 +111,16 @@ static void test_autoplugging(void)
 
         assert_same_bytes(played, audio);
     }
-    g_autoptr(GBytes) unpacked = test_launch_and_collect(
-        "filesrc location=disc.ecm ! decodebin caps=application/octet-stream");
+    /* That is what GStreamer calls anything that begins with a sector. */
+    g_autoptr(GBytes) unpacked =
+        test_launch_and_collect("filesrc location=disc.ecm ! decodebin caps=video/x-vcd");
     assert_same_bytes(unpacked, plain);
+}
+
+static void test_rewritten_input(void)
+{
+    assert_one_error(test_launch("audiotestsrc num-buffers=9 ! wavenc ! ecmenc ! fakesink"),
+                     "goes back to rewrite");
 }
 
 static void test_bad_input(void)
@@ -153,6 +160,7 @@ int main(int argc, char **argv)
     g_test_add_func("/ecm/any-chunking", test_any_chunking);
     g_test_add_func("/ecm/seeks-and-duration", test_seeks_and_duration);
     g_test_add_func("/ecm/autoplugging", test_autoplugging);
+    g_test_add_func("/ecm/rewritten-input", test_rewritten_input);
     g_test_add_func("/ecm/bad-input", test_bad_input);
     return test_gst_run();
 }

@@ -287,7 +287,7 @@ static void test_ccd_text_variants(void)
         assert_file_holds("f.ccd", test, NULL);
     }
     edit("f.ccd", "PSec=3", "PSec=three");
-    assert_open_fails("f.ccd", PIT_ERROR_CORRUPT, ": PSec must be from 0 to 255, not \"three\"");
+    assert_open_fails("f.ccd", PIT_ERROR_CORRUPT, ": PSec must be from 0 to 255, not \"three");
 }
 
 static void test_ccd_files(void)

@@ -38,8 +38,9 @@ static PitDisc *read_toc(PitIni *ini, GError **error)
 static void read_track(PitIni *ini, const PitDisc *disc, PitTrack *track, const PitReader *reader)
 {
     g_autofree char *section = g_strdup_printf("TRACK %d", track->number);
-    const char *isrc = pit_ini_get(ini, section, "ISRC"),
+    const char *written_isrc = pit_ini_get(ini, section, "ISRC"),
                *flags = pit_ini_get(ini, section, "FLAGS");
+    g_autofree char *isrc = g_ascii_strup(written_isrc ? written_isrc : "", -1);
     const int mode = pit_ini_get_number(ini, section, "MODE", 0, 2, 0);
     const int shift = track->index[1] - pit_ini_get_number(ini, section, "INDEX 1", -PIT_LBA_LIMIT,
                                                            PIT_LBA_LIMIT, track->index[1]);
@@ -57,9 +58,9 @@ static void read_track(PitIni *ini, const PitDisc *disc, PitTrack *track, const 
             break;
         }
     }
-    if (isrc && pit_is_isrc(isrc))
+    if (pit_is_isrc(isrc))
         g_strlcpy(track->isrc, isrc, sizeof track->isrc);
-    else if (isrc && *isrc)
+    else if (*isrc)
         pit_reader_warn(reader, "\"%s\" is not an ISRC and is not kept", isrc);
 
     g_auto(GStrv) words = g_strsplit(flags ? flags : "", " ", -1);
