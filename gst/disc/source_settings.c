@@ -57,9 +57,9 @@ static const struct {
     { "max", "passes", "The most reads of each", G_STRUCT_OFFSET(PitEffort, max_passes), 1 },
     { "max", "retries", "The drive's own retry count for each",
       G_STRUCT_OFFSET(PitEffort, max_retries), 0 },
-    { "min", "copies", "Fail with fewer identical reads than this of a",
+    { "min", "copies", "Fail with fewer identical reads than this of any",
       G_STRUCT_OFFSET(PitEffort, min_copies), 0 },
-    { "max", "copies", "Stop at this many identical reads of a",
+    { "max", "copies", "Stop at this many identical reads of each",
       G_STRUCT_OFFSET(PitEffort, max_copies), 0 },
 };
 

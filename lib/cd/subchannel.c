@@ -207,12 +207,12 @@ static gboolean is_code_frame(const PitTrack *track, int lba, int phase)
     return slot == lba;
 }
 
-/* As on a pressed disc, P lags one sector behind Q. mdf2iso knows a file by that. */
+/* On a pressed disc P lags one sector behind Q. That is copied for the first track alone, where
+ * mdf2iso looks for it. */
 static gboolean is_pause(const PitDisc *disc, const PitTrack *track, int lba)
 {
-    const gboolean is_first = track == disc->tracks || track[-1].session != track->session;
-
-    return lba <= track->index[1] && lba > track->index[0] - is_first * (PIT_PREGAP_SECTORS + 1);
+    return lba < track->index[1] + (track == disc->tracks) &&
+           lba >= track->index[0] - PIT_PREGAP_SECTORS;
 }
 
 void pit_subchannel_generate(const PitDisc *disc, int lba, int count, guint8 *planar)

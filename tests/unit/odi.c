@@ -1,6 +1,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include "cd/subchannel.h"
 #include "helpers.h"
 #include "image/odi/tables.h"
 #include "random_disc.h"
@@ -47,8 +48,11 @@ static void test_sample_decodes(gconstpointer data)
             continue;
         }
         g_assert_cmpmem(got.data[lba], PIT_SECTOR_SIZE, expected.data[lba], PIT_SECTOR_SIZE);
-        /* This also checks the subchannel that we generate against another's. */
-        g_assert_cmpmem(got.subchannel[lba], 96, expected.subchannel[lba], 96);
+        /* This also checks the subchannel that we generate against another's, whose P does not lag.
+         */
+        const int skipped = lba == 0 ? PIT_CHANNEL_SIZE : 0;
+        g_assert_cmpmem(got.subchannel[lba] + skipped, 96 - skipped,
+                        expected.subchannel[lba] + skipped, 96 - skipped);
     }
     g_autofree char *list = pit_ranges_to_string(unreadable);
     g_assert_cmpstr(list, ==, names[2]);
