@@ -57,6 +57,17 @@ void cli_warn(gboolean is_damage, const char *format, ...)
     va_end(arguments);
 }
 
+static void print_warning(gpointer damaged, gboolean is_damage, const char *text)
+{
+    *(gboolean *)damaged |= is_damage;
+    cli_warn(is_damage, "%s", text);
+}
+
+PitWarner cli_warner(gboolean *damaged)
+{
+    return (PitWarner){ print_warning, damaged };
+}
+
 void cli_print_reader_warnings(PitReader *reader)
 {
     for (char *text; (text = pit_reader_take_warning(reader)); g_free(text))

@@ -4,6 +4,7 @@
 
 #include <json-glib/json-glib.h>
 
+#include "base/error.h"
 #include "cd/reader.h"
 
 typedef enum {
@@ -20,6 +21,8 @@ void cli_print(const char *format, ...) G_GNUC_PRINTF(1, 2);
 void cli_print_json(JsonObject *object);
 /* --quiet hides a warning, unless it tells of damage. */
 void cli_warn(gboolean is_damage, const char *format, ...) G_GNUC_PRINTF(2, 3);
+/* Prints warnings, and sets `*damaged` for one that tells of damage. */
+PitWarner cli_warner(gboolean *damaged);
 void cli_print_reader_warnings(PitReader *reader);
 ExitStatus cli_fail(const GError *error);
 ExitStatus cli_fail_usage(const char *format, ...) G_GNUC_PRINTF(1, 2);

@@ -7,11 +7,14 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "obs.h"
 #include "tasks.h"
 
 GST_PLUGIN_STATIC_DECLARE(pitlanddisc);
 GST_PLUGIN_STATIC_DECLARE(pitlandecm);
+GST_PLUGIN_STATIC_DECLARE(pitlandobs);
 
+/* A name of two words puts the task in a group. */
 static const struct {
     const char *name, *summary;
     ExitStatus (*run)(char **arguments);
@@ -26,39 +29,63 @@ static const struct {
     { "info", "describe a disc or an image", cli_info },
     { "drives", "list the drives and what they can do", cli_drives },
     { "offset", "find a drive's read offset correction", cli_offset },
+    { "obs to-ogg", "convert OptimizedObs game audio to Ogg Vorbis", cli_obs_to_ogg },
+    { "obs from-ogg", "... and back", cli_obs_from_ogg },
+    { "obs carve", "get the audio out of a game's archive", cli_obs_carve },
+    { "obs setups", "list and import the setups that most such audio needs", cli_obs_setups },
 };
 
-static void print_help(void)
+static void print_help(const char *group)
 {
     puts("Usage: pitland TASK [OPTION...] ...\n\nTasks:");
-    for (gsize i = 0; i < G_N_ELEMENTS(tasks); i++)
-        cli_print("  %-8s%s", tasks[i].name, tasks[i].summary);
+    for (gsize i = 0; i < G_N_ELEMENTS(tasks); i++) {
+        if (g_str_has_prefix(tasks[i].name, group))
+            cli_print("  %-14s%s", tasks[i].name, tasks[i].summary);
+    }
     puts("\n\"pitland TASK --help\" explains a task.\n"
          "Exit status: 0 clean, 1 failed, 2 wrong usage, 3 finished but damaged or different.");
 }
 
-static ExitStatus dispatch(char **arguments)
+static void set_name(const char *task)
+{
+    g_autofree char *name = g_strconcat("pitland ", task, NULL);
+
+    g_set_prgname(g_strchomp(name));
+}
+
+static gboolean is_group(const char *prefix)
+{
+    for (gsize i = 0; i < G_N_ELEMENTS(tasks); i++) {
+        if (g_str_has_prefix(tasks[i].name, prefix))
+            return TRUE;
+    }
+    return FALSE;
+}
+
+/* `group` is empty, or a word and a space. */
+static ExitStatus dispatch(const char *group, char **arguments)
 {
     const char *word = arguments[0];
+    g_autofree char *name = g_strconcat(group, word, NULL);
 
+    set_name(group);
     if (!word)
         return cli_fail_usage("expected a task");
     for (gsize i = 0; i < G_N_ELEMENTS(tasks); i++) {
-        if (strcmp(word, tasks[i].name) == 0) {
-            g_autofree char *name = g_strconcat("pitland ", word, NULL);
-
-            g_set_prgname(name);
+        if (strcmp(name, tasks[i].name) == 0) {
+            set_name(name);
             gst_init(NULL, NULL);
             /* Linked in, so that the command works wherever the plugins are installed. */
             GST_PLUGIN_STATIC_REGISTER(pitlanddisc);
             GST_PLUGIN_STATIC_REGISTER(pitlandecm);
+            GST_PLUGIN_STATIC_REGISTER(pitlandobs);
             return tasks[i].run(arguments);
         }
     }
     if (strcmp(word, "--version") == 0)
         puts("pitland " PIT_VERSION);
     else if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0)
-        print_help();
+        print_help(group);
     else
         return cli_fail_usage("unknown task \"%s\"", word);
     return EXIT_CLEAN;
@@ -66,12 +93,14 @@ static ExitStatus dispatch(char **arguments)
 
 int main(int argc, char **argv)
 {
+    char **arguments = argv + (argc > 0);
+    g_autofree char *group = g_strconcat(*arguments ? *arguments : "", " ", NULL);
     g_autoptr(GError) error = NULL;
 
     setlocale(LC_ALL, "");
-    g_set_prgname("pitland");
 
-    const ExitStatus status = dispatch(argv + (argc > 0));
+    const ExitStatus status =
+        is_group(group) ? dispatch(group, arguments + 1) : dispatch("", arguments);
     if (fflush(stdout) == 0 && !ferror(stdout))
         return (int)status;
     pit_set_errno_error(&error, errno, "standard output", "write");

@@ -49,9 +49,15 @@ void cli_options_add_json(CliOptions *options)
     cli_options_add_flag(options, "json", &cli_json, "Report as JSON");
 }
 
+void cli_options_add_word(CliOptions *options, const char *name, const char *choices, char **word,
+                          const char *help)
+{
+    add(options, (GOptionEntry){ name, 0, 0, G_OPTION_ARG_FILENAME, word, help, choices });
+}
+
 void cli_options_add_path(CliOptions *options, const char *name, char **path, const char *help)
 {
-    add(options, (GOptionEntry){ name, 0, 0, G_OPTION_ARG_FILENAME, path, help, "PATH" });
+    cli_options_add_word(options, name, "PATH", path, help);
 }
 
 static GParamSpec *find_property(const CliOptions *options, const char *option)

@@ -12,6 +12,8 @@ void cli_options_free(CliOptions *options);
 void cli_options_add_flag(CliOptions *options, const char *name, gboolean *flag, const char *help);
 void cli_options_add_json(CliOptions *options);
 void cli_options_add_path(CliOptions *options, const char *name, char **path, const char *help);
+void cli_options_add_word(CliOptions *options, const char *name, const char *choices, char **word,
+                          const char *help);
 /* `names` is a list parted by spaces. */
 void cli_options_add_properties(CliOptions *options, GstElement *element, const char *names);
 /* odisrc's, for drives, for images, or for both. */

@@ -56,6 +56,11 @@ void cli_catch_signals(void)
     signal(SIGXFSZ, SIG_IGN);
 }
 
+gboolean cli_is_interrupted(GError **error)
+{
+    return interrupted && !PIT_FAIL(error, CANCELLED, "interrupted");
+}
+
 static void forget_source(G_GNUC_UNUSED gpointer unused, G_GNUC_UNUSED GObject *source)
 {
     open_source = NULL;
@@ -152,7 +157,7 @@ static gboolean poll_source(CliRun *run, GstElement *source)
     gst_element_query_duration(source, GST_FORMAT_BYTES, &total);
     if (gst_element_query_position(source, GST_FORMAT_BYTES, &done))
         cli_show_progress((guint64)MAX(done, 0), (guint64)MAX(total, 0));
-    return !interrupted || PIT_FAIL(&run->error, CANCELLED, "interrupted");
+    return !cli_is_interrupted(&run->error);
 }
 
 void cli_run(CliRun *run, GstElement *const *elements)

@@ -23,6 +23,8 @@ GstElement *cli_make_descriptor_sink(int fd);
 PitReader *cli_open_source(GstElement *source, const char *device, GError **error);
 /* From here on, Ctrl-C makes cli_run() fail. */
 void cli_catch_signals(void);
+/* Sets `error` if so. */
+gboolean cli_is_interrupted(GError **error);
 
 /* Links the elements, a list that NULL ends, and runs them. */
 void cli_run(CliRun *run, GstElement *const *elements);

@@ -9,7 +9,6 @@ plugin_sources = {
     'disc/odidemux.c',
     'disc/odimux.c',
     'disc/odisrc.c',
-    'disc/patched_output.c',
     'disc/plugin.c',
     'disc/sector_intake.c',
     'disc/sector_stream.c',
@@ -18,6 +17,7 @@ plugin_sources = {
     'disc/stream_reader.c',
   ),
   'pitlandecm': files('ecm/ecmdec.c', 'ecm/ecmenc.c', 'ecm/plugin.c'),
+  'pitlandobs': files('obs/obsdemux.c', 'obs/obsmux.c', 'obs/plugin.c'),
 }
 gst_base_dep = declare_dependency(
   include_directories: include_directories('.'),
@@ -27,8 +27,10 @@ gst_common = static_library('pitland-gst',
   'common/driver.c',
   'common/input.c',
   'common/messages.c',
+  'common/patched_output.c',
   'common/properties.c',
   'common/push_input.c',
+  'common/timeline.c',
   dependencies: gst_base_dep,
   pic: true,
 )
@@ -40,6 +42,7 @@ plugin_dependencies = {
     dependency('libdiscid'),
   ],
   'pitlandecm': [],
+  'pitlandobs': [obs_dep, dependency('gstreamer-audio-1.0')],
 }
 
 plugins = []

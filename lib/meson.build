@@ -5,10 +5,12 @@ core_sources = files(
   'base/cpu.c',
   'base/error.c',
   'base/file.c',
+  'base/folder.c',
   'base/pool.c',
   'base/recycler.c',
   'base/source.c',
   'base/text.c',
+  'base/window.c',
   'cd/cd_text.c',
   'cd/disc.c',
   'cd/disc_json.c',
@@ -130,3 +132,29 @@ drive_dep = declare_dependency(
   ),
   dependencies: [core_dep, libcdio],
 )
+
+obs_dependencies = [core_dep, dependency('ogg'), dependency('vorbis')]
+obs_dep = declare_dependency(
+  link_with: static_library('pitland-obs',
+    'obs/archive.c',
+    'obs/carver.c',
+    'obs/convert.c',
+    'obs/ogg_reader.c',
+    'obs/packets.c',
+    'obs/page.c',
+    'obs/predefined.c',
+    'obs/reader.c',
+    'obs/setups.c',
+    'obs/vorbis.c',
+    'obs/writer.c',
+    dependencies: obs_dependencies,
+    pic: true,
+  ),
+  dependencies: obs_dependencies,
+)
+if get_option('obs_setups') != ''
+  install_subdir(get_option('obs_setups'),
+    install_dir: get_option('datadir') / 'pitland' / 'obs-setups',
+    strip_directory: true,
+  )
+endif

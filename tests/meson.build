@@ -1,11 +1,12 @@
 libm = cc.find_library('m')
-test_dependencies = [drive_dep, libm]
+test_dependencies = [drive_dep, obs_dep, libm, dependency('vorbisenc'), dependency('vorbisfile')]
 support_include = include_directories('support')
 
 disc_builder = files('support/disc_builder.c')
 simulator = files('support/sim_drive.c', 'support/sim_media.c', 'support/sim_toc.c')
 support_dep = declare_dependency(
   link_with: static_library('support', disc_builder, 'support/helpers.c', 'support/random_disc.c',
+    'support/vorbis_files.c',
     dependencies: test_dependencies,
   ),
   include_directories: support_include,
@@ -25,14 +26,16 @@ executable('make-disc', 'support/make_disc.c', dependencies: support_dep)
 executable('bench-kernels', 'bench/kernels.c', dependencies: core_dep)
 executable('bench-latency', 'bench/latency.c', dependencies: gstreamer)
 
-test_env = environment({
+test_env = {
   'PITLAND_SAMPLES': meson.project_source_root() / '..' / 'shared' / 'samples',
   'PITLAND_BUILD': meson.project_build_root(),
   'GST_PLUGIN_PATH': plugin_dir,
   'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
   'G_SLICE': 'always-malloc',
   'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
-})
+}
+# souphttpsrc leaks a little with every session.
+http_env = test_env + {'ASAN_OPTIONS': 'detect_leaks=0'}
 
 unit_tests = {
   'cue': support_dep,
@@ -41,6 +44,7 @@ unit_tests = {
   'formats': support_dep,
   'library': pitland_dep,
   'lossless': support_dep,
+  'obs': support_dep,
   'odi': support_dep,
   'rle': support_dep,
   'sector': support_dep,
@@ -63,17 +67,22 @@ pipeline_dependencies = [
 pipelines = static_library('pipelines', 'support/http_server.c', 'support/pipelines.c',
   dependencies: pipeline_dependencies,
 )
-foreach name : ['ecm', 'imaging', 'lossless_audio', 'odidemux']
-  test(name + '-elements',
-    executable('element-' + name, 'element' / name + '.c',
-      dependencies: pipeline_dependencies,
-      link_with: pipelines,
-    ),
-    suite: 'element', protocol: 'tap', env: test_env, timeout: 180, depends: plugins,
+foreach name : ['ecm', 'imaging', 'lossless_audio', 'obs', 'odidemux']
+  program = executable('element-' + name, 'element' / name + '.c',
+    dependencies: pipeline_dependencies,
+    link_with: pipelines,
   )
+  settings = {'suite': 'element', 'protocol': 'tap', 'timeout': 180, 'depends': plugins}
+  test(name + '-elements', program, args: ['--skip-prefix', '/http'], env: test_env, kwargs: settings)
+  if name in ['obs', 'odidemux']
+    test(name + '-http', program, args: ['--run-prefix', '/http'], env: http_env, kwargs: settings)
+  endif
 endforeach
 
-command_tests = {'convert': 'command', 'ecm': 'command', 'odi': 'command', 'peers': 'command', 'play': 'command'}
+command_tests = {}
+foreach name : ['convert', 'ecm', 'obs', 'odi', 'peers', 'play']
+  command_tests += {name: 'command'}
+endforeach
 if libcdio.found()
   command_tests += {'drive': 'command', 'qemu': 'qemu'}
 endif

@@ -92,12 +92,17 @@ static gboolean open_input(GstDriver *driver, GError **error)
     return TRUE;
 }
 
+void gst_driver_start_segment_as(GstDriver *driver, const GstSegment *segment)
+{
+    driver->segment_due = FALSE;
+    push_with_seqnum(driver->source, gst_event_new_segment(segment), driver->seqnum);
+}
+
 gboolean gst_driver_start_segment(GstDriver *driver)
 {
     if (!driver->segment_due)
         return FALSE;
-    driver->segment_due = FALSE;
-    push_with_seqnum(driver->source, gst_event_new_segment(&driver->segment), driver->seqnum);
+    gst_driver_start_segment_as(driver, &driver->segment);
     return TRUE;
 }
 

@@ -49,6 +49,8 @@ void gst_driver_clear(GstDriver *driver);
 
 /* Pushes the segment if a new one begins, and says so. The caps go first. */
 gboolean gst_driver_start_segment(GstDriver *driver);
+/* Pushes an adjusted copy of a segment that is due. */
+void gst_driver_start_segment_as(GstDriver *driver, const GstSegment *segment);
 /* Pushes a buffer, after which the position is `position`. */
 GstFlowReturn gst_driver_push(GstDriver *driver, GstBuffer *buffer, guint64 position);
 /* The same for a segment in bytes. */

@@ -268,7 +268,7 @@ static gssize pull_some(GstInput *input, guint64 offset, guint8 *into, gsize siz
             "cannot read at byte %" G_GUINT64_FORMAT ": %s", offset, gst_flow_get_name(flow));
         return -1;
     }
-    if (filled == ours)
+    if (ours && filled == ours)
         return (gssize)MIN(gst_buffer_get_size(ours), GST_BUFFER_OFFSET_END(ours) - offset);
 
     g_autoptr(GstBuffer) theirs = filled;

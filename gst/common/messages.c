@@ -1,7 +1,5 @@
 #include "common/messages.h"
 
-#include <pitland/error.h>
-
 #include "base/text.h"
 
 #define ABORTED_EVENT "stream-aborted"
@@ -55,6 +53,16 @@ void gst_pit_post_warning(gpointer element, gboolean is_damage, const char *form
         is_damage ? GST_STREAM_ERROR_DECODE : GST_STREAM_ERROR_FORMAT, pit_text_printable(text),
         NULL, __FILE__, G_STRFUNC, __LINE__,
         gst_structure_new("details", "damage", G_TYPE_BOOLEAN, is_damage, NULL));
+}
+
+static void post_text(gpointer element, gboolean is_damage, const char *text)
+{
+    gst_pit_post_warning(element, is_damage, "%s", text);
+}
+
+PitWarner gst_pit_warner(gpointer element)
+{
+    return (PitWarner){ post_text, element };
 }
 
 gboolean gst_pit_is_echo_of_error(GstMessage *message)

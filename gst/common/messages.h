@@ -3,10 +3,13 @@
 
 #include <gst/gst.h>
 
+#include "base/error.h"
+
 void gst_pit_post_error(gpointer element, const GError *error);
 /* With `is_damage`, the message's details say so: the output differs from the disc. */
 void gst_pit_post_warning(gpointer element, gboolean is_damage, const char *format, ...)
     G_GNUC_PRINTF(3, 4);
+PitWarner gst_pit_warner(gpointer element);
 
 /* Whether this is the "Internal data stream error" that a source adds to an error which has been
  * posted already. */

@@ -11,6 +11,7 @@
 #include "cd/playlist.h"
 #include "common/driver.h"
 #include "common/messages.h"
+#include "common/timeline.h"
 #include "disc/demux_output.h"
 #include "disc/sector_stream.h"
 #include "disc/stream_reader.h"
@@ -133,76 +134,24 @@ static gboolean send_event(GstElement *element, GstEvent *event)
     return GST_ELEMENT_CLASS(gst_odi_demux_parent_class)->send_event(element, event);
 }
 
-static gboolean time_in(const GstOdiDemux *demux, GstClockTime time, GstFormat format,
-                        gint64 *value)
-{
-    return gst_demux_output_convert(demux->output, GST_FORMAT_TIME, (gint64)time, format, value);
-}
-
-/* Called with the object lock held, and the disc open. */
-static gboolean answer(const GstOdiDemux *demux, GstQuery *query)
-{
-    const GstSegment *segment = &demux->driver.segment;
-    GstFormat format, from;
-    gint64 value = -1, given;
-    gboolean ok = TRUE;
-
-    switch (GST_QUERY_TYPE(query)) {
-    case GST_QUERY_DURATION:
-        gst_query_parse_duration(query, &format, NULL);
-        ok = time_in(demux, segment->duration, format, &value);
-        gst_query_set_duration(query, format, value);
-        break;
-    case GST_QUERY_POSITION:
-        gst_query_parse_position(query, &format, NULL);
-        /* At the very end, the last track is still the current one. */
-        ok = time_in(demux,
-                     format == gst_cd_track_format()
-                         ? MIN(segment->position, segment->duration - GST_MSECOND)
-                         : segment->position,
-                     format, &value);
-        gst_query_set_position(query, format, value);
-        break;
-    case GST_QUERY_SEEKING:
-        gst_query_parse_seeking(query, &format, NULL, NULL, NULL);
-        ok = time_in(demux, segment->duration, format, &value);
-        gst_query_set_seeking(query, format, ok, 0, value);
-        return TRUE;
-    case GST_QUERY_CONVERT:
-        gst_query_parse_convert(query, &from, &given, &format, NULL);
-        ok = gst_demux_output_convert(demux->output, from, given, format, &value);
-        gst_query_set_convert(query, from, given, format, value);
-        break;
-    case GST_QUERY_SEGMENT:
-        gst_query_set_segment(query, segment->rate, GST_FORMAT_TIME, (gint64)segment->start,
-                              (gint64)MIN(segment->stop, segment->duration));
-        break;
-    default:
-        gst_query_set_formats(query, 5, GST_FORMAT_TIME, GST_FORMAT_DEFAULT, GST_FORMAT_BYTES,
-                              gst_cd_sector_format(), gst_cd_track_format());
-    }
-    return ok;
-}
-
 static gboolean source_query(GstPad *pad, GstObject *parent, GstQuery *query)
 {
-    const GstOdiDemux *demux = GST_ODI_DEMUX(parent);
+    GstFormat format = GST_FORMAT_UNDEFINED;
+    gint64 position = 0, tracks = 0;
 
-    switch (GST_QUERY_TYPE(query)) {
-    case GST_QUERY_DURATION:
-    case GST_QUERY_POSITION:
-    case GST_QUERY_SEEKING:
-    case GST_QUERY_CONVERT:
-    case GST_QUERY_SEGMENT:
-    case GST_QUERY_FORMATS:
-        break;
-    default:
-        return gst_driver_source_query(pad, parent, query);
+    if (GST_QUERY_TYPE(query) == GST_QUERY_FORMATS) {
+        gst_query_set_formats(query, 5, GST_FORMAT_TIME, GST_FORMAT_DEFAULT, GST_FORMAT_BYTES,
+                              gst_cd_sector_format(), gst_cd_track_format());
+        return TRUE;
     }
-    GST_OBJECT_LOCK(parent);
-    const gboolean ok = demux->driver.is_open && answer(demux, query);
-    GST_OBJECT_UNLOCK(parent);
-    return ok;
+    if (!gst_timeline_source_query(pad, parent, query))
+        return FALSE;
+    if (GST_QUERY_TYPE(query) == GST_QUERY_POSITION)
+        gst_query_parse_position(query, &format, &position);
+    /* At the very end, the last track is still the current one. */
+    if (format == gst_cd_track_format() && gst_pad_query_duration(pad, format, &tracks))
+        gst_query_set_position(query, format, MIN(position, tracks - 1));
+    return TRUE;
 }
 
 static gboolean sink_query(GstPad *pad, GstObject *parent, GstQuery *query)

@@ -8,8 +8,8 @@
 
 #include "base/error.h"
 #include "common/messages.h"
+#include "common/patched_output.h"
 #include "disc/audio_intake.h"
-#include "disc/patched_output.h"
 #include "disc/sector_intake.h"
 
 enum {
@@ -195,14 +195,6 @@ static gboolean sink_query(GstPad *pad, GstObject *parent, GstQuery *query)
            gst_pad_query_default(pad, parent, query);
 }
 
-static gboolean source_event(GstPad *pad, GstObject *parent, GstEvent *event)
-{
-    if (GST_EVENT_TYPE(event) != GST_EVENT_SEEK)
-        return gst_pad_event_default(pad, parent, event);
-    gst_event_unref(event);
-    return FALSE;
-}
-
 static GstStateChangeReturn change_state(GstElement *element, GstStateChange transition)
 {
     GstOdiMux *mux = GST_ODI_MUX(element);
@@ -288,9 +280,5 @@ static void gst_odi_mux_init(GstOdiMux *mux)
     gst_pad_set_query_function(mux->sink, sink_query);
     GST_PAD_SET_ACCEPT_TEMPLATE(mux->sink);
     gst_element_add_pad(GST_ELEMENT(mux), mux->sink);
-
-    mux->output.pad = gst_pad_new_from_static_template(&source_template, "src");
-    gst_pad_set_event_function(mux->output.pad, source_event);
-    gst_pad_use_fixed_caps(mux->output.pad);
-    gst_element_add_pad(GST_ELEMENT(mux), mux->output.pad);
+    gst_patched_output_init(&mux->output, GST_ELEMENT(mux));
 }

@@ -30,3 +30,13 @@ void pit_set_errno_error(GError **error, int number, const char *name, const cha
     g_set_error(error, PIT_ERROR, (int)code_for_errno(number), "%s: cannot %s: %s", name, action,
                 g_strerror(number));
 }
+
+void pit_warn(const PitWarner *warner, gboolean is_damage, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    g_autofree char *text = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    warner->warn(warner->data, is_damage, text);
+}

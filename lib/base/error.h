@@ -11,3 +11,12 @@
     (pit_set_errno_error(error, number, name, action), FALSE)
 
 void pit_set_errno_error(GError **error, int number, const char *name, const char *action);
+
+/* Where warnings go. `is_damage` says that the output lacks something of the input's content. */
+typedef struct {
+    void (*warn)(gpointer data, gboolean is_damage, const char *text);
+    gpointer data;
+} PitWarner;
+
+void pit_warn(const PitWarner *warner, gboolean is_damage, const char *format, ...)
+    G_GNUC_PRINTF(3, 4);

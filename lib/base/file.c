@@ -92,6 +92,19 @@ gboolean pit_file_append(PitFile *file, const void *bytes, gsize size, GError **
     return TRUE;
 }
 
+gboolean pit_file_patch(PitFile *file, guint64 offset, GBytes *bytes, GError **error)
+{
+    const guint64 size = file->size;
+    const gboolean ok =
+        (lseek(file->fd, (off_t)offset, SEEK_SET) >= 0 ||
+         PIT_FAIL_ERRNO(error, errno, file->path, "write")) &&
+        pit_file_append(file, g_bytes_get_data(bytes, NULL), g_bytes_get_size(bytes), error);
+
+    file->size = size;
+    lseek(file->fd, 0, SEEK_END);
+    return ok;
+}
+
 int pit_file_get_fd(const PitFile *file)
 {
     return file->fd;
@@ -143,6 +156,11 @@ static gboolean take_name(PitFile *file, const char *path, gboolean replace, GEr
 gboolean pit_file_commit(PitFile *file, GError **error)
 {
     return flush(file, error) && take_name(file, file->path, file->replace, error);
+}
+
+gboolean pit_file_commit_lightly(PitFile *file, GError **error)
+{
+    return take_name(file, file->path, file->replace, error);
 }
 
 gboolean pit_file_commit_as(PitFile *file, const char *path, GError **error)

@@ -5,6 +5,10 @@
 
 typedef struct PitFile PitFile;
 
+/* Where a writer's output goes. It takes over `bytes`, and FALSE fails the writer's current call.
+ */
+typedef gboolean (*PitEmitFunc)(GBytes *bytes, gpointer user_data);
+
 /* Starts a file that appears at `path` only when committed. Missing folders are created. Without
  * `replace`, an existing `path` is an error, both now and at the commit. */
 PitFile *pit_file_create(const char *path, gboolean replace, GError **error);
@@ -13,6 +17,8 @@ PitFile *pit_file_create_spool(GError **error);
 void pit_file_free(PitFile *file);
 
 gboolean pit_file_append(PitFile *file, const void *bytes, gsize size, GError **error);
+/* Writes over what has been appended. */
+gboolean pit_file_patch(PitFile *file, guint64 offset, GBytes *bytes, GError **error);
 int pit_file_get_fd(const PitFile *file);
 const char *pit_file_get_path(const PitFile *file);
 /* A reader of all that has been appended so far. */
@@ -20,7 +26,9 @@ PitSource *pit_file_reread(const PitFile *file, const char *name, GError **error
 
 /* Flushes to the disk and takes the name given at creation. */
 gboolean pit_file_commit(PitFile *file, GError **error);
-/* The same for all of them or, on failure, for none: what they replaced is put back. The first goes
+/* Without the flush, for the thousands of small files that can be made again. */
+gboolean pit_file_commit_lightly(PitFile *file, GError **error);
+/* Commits all of them or, on failure, for none: what they replaced is put back. The first goes
  * last, so that a sheet never stands without its data. */
 gboolean pit_files_commit(PitFile *const *files, guint count, GError **error);
 /* The same for one file under another name, in the same folder, replacing what is there. */

@@ -57,6 +57,15 @@ gboolean pit_source_read(PitSource *source, guint64 offset, void *into, gsize si
     return size == 0 || source->klass->read(source, offset, into, size, error);
 }
 
+gssize pit_span_read(gpointer data, guint64 offset, guint8 *into, gsize size, GError **error)
+{
+    const PitSpan *span = data;
+
+    offset = span->start + MIN(offset, span->end - span->start);
+    size = MIN(size, span->end - offset);
+    return pit_source_read(span->source, offset, into, size, error) ? (gssize)size : -1;
+}
+
 static gboolean read_file(PitSource *source, guint64 offset, guint8 *into, gsize size,
                           GError **error)
 {

@@ -35,4 +35,13 @@ PitSource *pit_source_from_fd(int fd, const char *name, guint64 size);
 /* A read past the end fails as a truncated file. */
 gboolean pit_source_read(PitSource *source, guint64 offset, void *into, gsize size, GError **error);
 
+/* A stretch of a source. */
+typedef struct {
+    PitSource *source;
+    guint64 start, end;
+} PitSpan;
+
+/* A PitReadAtFunc whose `data` is a span. */
+gssize pit_span_read(gpointer data, guint64 offset, guint8 *into, gsize size, GError **error);
+
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(PitSource, pit_source_unref)

@@ -141,7 +141,7 @@ static gboolean detect_pregap(PitReader *reader, PitTrack *track, GError **error
         MAX(track[-1].index[track[-1].last_index], track->index[1] - PIT_LONGEST_LIKELY_PREGAP);
 
     for (int lba = track->index[1] - 1; lba >= lowest; lba--) {
-        guint8 sector[PIT_SECTOR_SIZE], status;
+        guint8 sector[PIT_SECTOR_SIZE], status = PIT_STATUS_UNREADABLE;
 
         if (!pit_reader_read(reader, lba, 1, sector, NULL, &status, error))
             return FALSE;

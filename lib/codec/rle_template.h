@@ -78,6 +78,7 @@ PIT_ALWAYS_INLINE gsize rle_encode(const guint8 *source, gsize size, guint8 *out
     PitBitWriter writer = { .next = out };
     unsigned done = 0;
     for (gsize i = 0; i < n_edges; i += 2) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.*): it does not know what a popcount counts. */
         const unsigned first = edges[i], extra = edges[i + 1] - first;
         const unsigned head = rle_head_bits(extra);
 

@@ -27,12 +27,15 @@ need_audio() {
     write_sheet audio AUDIO
 }
 
-# Programs, libraries, text and compressed files: a sample of all under /usr.
+# system_files BYTES: programs, libraries, text and compressed files, from all under /usr.
+system_files() {
+    (find /usr -type f -size -8M -print0 2>/dev/null | sort -z | shuf -z --random-source=<(yes) |
+        xargs -0 -I{} dd if={} bs=2048 conv=sync status=none 2>/dev/null || true) | head -c "$1"
+}
+
 need_data() {
     [[ ! -e data.bin ]] || return 0
-    (find /usr -type f -size -8M -print0 2>/dev/null | sort -z | shuf -z --random-source=<(yes) |
-        xargs -0 -I{} dd if={} bs=2048 conv=sync status=none 2>/dev/null || true) |
-        head -c $((sectors * 2048)) >data.iso
+    system_files $((sectors * 2048)) >data.iso
     make-disc --frame <data.iso >data.bin
     write_sheet data MODE1/2352
 }
@@ -133,6 +136,39 @@ job_convert() {
     compare 'CUE -> ISO' 'pitland iso data.cue out' copy "$copy" within 0
     mention 'bchunk data.bin data.cue out'
     rm data.odi
+}
+
+# report_carving TITLE FILE STREAMS
+report_carving() {
+    local found
+    found=$(pitland obs carve "$2" out-found --json | jq '.streams | length')
+    awk -v title="$1" -v found="$found" -v streams="$3" -v bytes="$(wc -c <"$2")" \
+        -v seconds="$(seconds "pitland obs carve $2 out" 5)" 'BEGIN {
+        speed = bytes / seconds / 1e9
+        printf "%-26s %6.3f s %.1f GB/s; found %d of %d streams; target 1 GB/s: %s\n", title, seconds,
+            speed, found, streams, (speed > 1 && found == streams ? "met" : "MISSED")
+    }'
+}
+
+job_obs() {
+    local oggdec='oggdec -Q -R -o out music.ogg'
+    need_audio
+    head -c $((600 * 176400)) audio.bin | oggenc -Q -r -q 4 -o music.ogg -
+    pitland obs from-ogg --quiet music.ogg
+    compare 'OptimizedObs -> PCM' "$(launch 'filesrc location=music.oor ! obsdemux ! vorbisdec !' \
+        'audioconvert dithering=none ! audio/x-raw,format=S16LE ! filesink location=out')" oggdec "$oggdec" within 1.15
+    compare 'OptimizedObs -> float' "$(launch 'filesrc location=music.oor ! obsdemux ! vorbisdec ! filesink location=out')" \
+        oggdec "$oggdec" within 1.15
+    mention 'vgmstream-cli -o out music.oor'
+    compare 'pitland obs to-ogg' 'pitland obs to-ogg music.oor --output out' oggdec "$oggdec" within 0.1
+
+    rm -f audio.* data.*
+    system_files 1000000000 >game.rio
+    head -c $((1000000000 - $(wc -c <game.rio))) /dev/urandom >>game.rio
+    report_carving 'carving other data' game.rio 0
+    for _ in $(seq 20); do head -c 1001 /dev/urandom && cat music.oor; done >game.rio
+    report_carving 'carving only streams' game.rio 20
+    rm game.rio music.*
 }
 
 # rip TITLE LAYOUT TARGET

@@ -382,7 +382,7 @@ static void prepare(void)
 int main(int argc, char **argv)
 {
     static const char *const modes[MODES] = {
-        "pull", "push", "http", "http-without-ranges", "pipe", "sectors", "queued-sectors"
+        "pull", "push", "http", "http/without-ranges", "pipe", "sectors", "queued-sectors"
     };
     static const struct {
         const char *name;
@@ -395,13 +395,12 @@ int main(int argc, char **argv)
     prepare();
     for (Mode mode = 0; mode < MODES; mode++) {
         for (gsize i = 0; i < G_N_ELEMENTS(in_every_mode); i++) {
-            g_autofree char *path =
-                g_strdup_printf("/odidemux/%s/%s", modes[mode], in_every_mode[i].name);
+            g_autofree char *path = g_strdup_printf("/%s/%s", modes[mode], in_every_mode[i].name);
 
             g_test_add_data_func(path, GINT_TO_POINTER(mode), in_every_mode[i].run);
         }
     }
-    g_test_add_func("/odidemux/http-seeks-only-if-offered", test_http_seeks_only_if_offered);
+    g_test_add_func("/http/seeks-only-if-offered", test_http_seeks_only_if_offered);
     g_test_add_func("/odidemux/formats-and-toc", test_formats_and_toc);
     g_test_add_func("/odidemux/segment-seeks", test_segment_seeks);
     g_test_add_func("/odidemux/events-and-any-chunking", test_events_and_any_chunking);

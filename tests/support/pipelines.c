@@ -1,6 +1,9 @@
 #include "pipelines.h"
 
 #include <string.h>
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#endif
 
 #define PATIENCE (60 * GST_SECOND)
 
@@ -21,6 +24,10 @@ int test_gst_run(void)
 {
     const int status = test_run();
 
+#ifdef __SANITIZE_ADDRESS__
+    /* Before gst_deinit(), which loses the tracer's factory. */
+    __lsan_do_leak_check();
+#endif
     /* The tracer's warning of leaks is fatal in a test. */
     gst_deinit();
     return status;

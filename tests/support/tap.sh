@@ -81,7 +81,8 @@ run_tests() {
             set -eE
             trap 'echo "failed at line $LINENO: $BASH_COMMAND"' ERR
             cd "$top/$name"
-            export XDG_CONFIG_HOME=$PWD/config
+            export XDG_CONFIG_HOME=$PWD/config XDG_DATA_HOME=$PWD/data XDG_DATA_DIRS=$PWD/system
+            unset PITLAND_OBS_SETUP_PATH
             "$name"
         ) >"$top/log" 2>&1 </dev/null
         status=$?

@@ -2,13 +2,11 @@
  * accepts; the caller puts the real one in its place at the end. */
 #pragma once
 
+#include "base/file.h"
 #include "cd/disc.h"
 #include "image/odi/block.h"
 
 typedef struct PitOdiWriter PitOdiWriter;
-
-/* Takes over `bytes`. Returning FALSE makes the writer's current call return FALSE. */
-typedef gboolean (*PitEmitFunc)(GBytes *bytes, gpointer user_data);
 
 PitOdiWriter *pit_odi_writer_new(gboolean compress, int threads, PitEmitFunc emit,
                                  gpointer user_data);

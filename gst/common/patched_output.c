@@ -1,8 +1,24 @@
-#include "disc/patched_output.h"
+#include "common/patched_output.h"
 
 #include "common/messages.h"
 
 #define REPLAY_SIZE (256 << 10)
+
+static gboolean refuse_seeks(GstPad *pad, GstObject *parent, GstEvent *event)
+{
+    if (GST_EVENT_TYPE(event) != GST_EVENT_SEEK)
+        return gst_pad_event_default(pad, parent, event);
+    gst_event_unref(event);
+    return FALSE;
+}
+
+void gst_patched_output_init(GstPatchedOutput *output, GstElement *element)
+{
+    output->pad = gst_pad_new_from_template(gst_element_get_pad_template(element, "src"), "src");
+    gst_pad_set_event_function(output->pad, refuse_seeks);
+    gst_pad_use_fixed_caps(output->pad);
+    gst_element_add_pad(element, output->pad);
+}
 
 void gst_patched_output_reset(GstPatchedOutput *output)
 {

@@ -14,6 +14,8 @@ typedef struct {
     GstFlowReturn flow; /* why the last call failed; an error has been posted for GST_FLOW_ERROR */
 } GstPatchedOutput;
 
+/* Adds the pad "src" from the element's template. */
+void gst_patched_output_init(GstPatchedOutput *output, GstElement *element);
 void gst_patched_output_reset(GstPatchedOutput *output);
 /* A PitEmitFunc whose `data` is the output. The pad's caps must have been set. */
 gboolean gst_patched_output_write(GBytes *bytes, gpointer data);
