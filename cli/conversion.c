@@ -15,6 +15,7 @@ void cli_conversion_init(CliConversion *conversion, const char *summary)
     cli_options_add_flag(options, "force", &conversion->force, "Replace files that exist");
     cli_options_add_path(options, "drive", &conversion->device, "Another way to give SOURCE");
     cli_options_add_path(options, "path", &conversion->target, "Another way to give TARGET");
+    cli_map_add_option(options, &conversion->map);
 }
 
 void cli_conversion_clear(CliConversion *conversion)
@@ -23,6 +24,7 @@ void cli_conversion_clear(CliConversion *conversion)
     gst_object_unref(conversion->source);
     g_free(conversion->device);
     g_free(conversion->target);
+    g_free(conversion->map);
 }
 
 /* An image lends its name; a drive has none. */

@@ -2,12 +2,12 @@
 #pragma once
 
 #include "console.h"
-#include "options.h"
+#include "map.h"
 
 typedef struct {
     CliOptions *options;
     GstElement *source;
-    char *device, *target;
+    char *device, *target, *map;
     gboolean force;
 } CliConversion;
 

@@ -28,7 +28,8 @@ static ExitStatus convert(char **arguments, const char *summary_text, const char
         return cli_fail_usage("TARGET must be a file");
 
     PitReader *reader = cli_open_source(conversion.source, conversion.device, &error);
-    if (!reader)
+    g_autoptr(PitFile) map = NULL;
+    if (!reader || !cli_map_create(conversion.map, reader, conversion.force, &map, &error))
         return cli_fail(error);
 
     g_autoptr(CliSummary) summary = cli_summary_new(conversion.source, reader->disc);
@@ -42,6 +43,8 @@ static ExitStatus convert(char **arguments, const char *summary_text, const char
     if (error)
         return cli_fail(error);
     cli_summary_print(summary, files, run.padded_samples);
+    if (!cli_map_finish(map, summary->disc, summary->tally->ranges, conversion.target, &error))
+        return cli_fail(error);
     return run.damaged ? EXIT_DAMAGED : EXIT_CLEAN;
 }
 

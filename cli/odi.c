@@ -60,7 +60,9 @@ static ExitStatus write_to_file(const Job *job)
         return cli_fail(error);
     g_autoptr(PitFile) file =
         pit_file_create(conversion->target, conversion->force || job->refine, &error);
-    if (!file)
+    g_autoptr(PitFile) map = NULL;
+    if (!file ||
+        !cli_map_create(conversion->map, reader, conversion->force || job->refine, &map, &error))
         return cli_fail(error);
 
     g_autoptr(GstElement) sink = cli_make_descriptor_sink(pit_file_get_fd(file));
@@ -77,6 +79,8 @@ static ExitStatus write_to_file(const Job *job)
     if (job->refine || (resumable && conversion->force))
         g_unlink(job->partial);
     cli_summary_print(summary, (char *[]){ conversion->target, NULL }, run.padded_samples);
+    if (!cli_map_finish(map, summary->disc, summary->tally->ranges, conversion->target, &error))
+        return cli_fail(error);
     return run.damaged ? EXIT_DAMAGED : EXIT_CLEAN;
 }
 
@@ -115,10 +119,10 @@ ExitStatus cli_odi(char **arguments)
         return EXIT_USAGE;
 
     if (strcmp(conversion.target, "-") == 0) {
-        if (job.refine || cli_json || isatty(STDOUT_FILENO))
-            return cli_fail_usage("%s", job.refine || cli_json
-                                            ? "--refine and --json need a TARGET file"
-                                            : "an image is not written to a terminal");
+        if (job.refine || cli_json || conversion.map)
+            return cli_fail_usage("--refine, --json and --map need a TARGET file");
+        if (isatty(STDOUT_FILENO))
+            return cli_fail_usage("an image is not written to a terminal");
         return write_to_stdout(&job);
     }
     g_autofree char *partial = g_strconcat(conversion.target, ".partial", NULL);

@@ -1,6 +1,7 @@
 /* pitland offset */
 #include "tasks.h"
 
+#include "accuraterip.h"
 #include "drive/correction.h"
 #include "drive/find_offset.h"
 #include "drive/reader.h"
@@ -27,31 +28,34 @@ ExitStatus cli_offset(char **arguments)
     g_autoptr(CliOptions) options = cli_options_new(
         "DRIVE",
         "Finds a drive's read offset correction, by comparing the disc in it with an image "
-        "of that disc which is known to be right.");
+        "of that disc which is known to be right, or with AccurateRip.");
     g_autoptr(GstElement) source = cli_make_element("odisrc");
     g_autoptr(GError) error = NULL;
-    g_autofree char *image = NULL, *saved_in = NULL;
+    g_autofree char *image = NULL, *database = NULL, *saved_in = NULL;
     gboolean save = FALSE;
     int correction = 0;
 
     cli_options_add_json(options);
     cli_options_add_path(options, "reference", &image, "The image");
+    cli_accuraterip_add_option(options, &database);
     cli_options_add_flag(options, "save", &save, "Keep the result for this drive from now on");
     g_auto(GStrv) operands = cli_options_parse(options, arguments, 1, 1);
     if (!operands)
         return EXIT_USAGE;
-    if (!image)
-        return cli_fail_usage("--reference is needed");
+    if (!image == !database)
+        return cli_fail_usage("either --reference or --accuraterip is needed");
     if (!pit_is_device(operands[0]) && g_file_test(operands[0], G_FILE_TEST_EXISTS))
         return cli_fail_usage("%s is not a drive", operands[0]);
 
     g_object_set(source, "read-correction", 0, NULL);
-    g_autoptr(PitReader) reference = pit_reader_open(image, &error);
-    PitReader *drive = reference ? cli_open_source(source, operands[0], &error) : NULL;
+    g_autoptr(PitReader) reference = image ? pit_reader_open(image, &error) : NULL;
+    PitReader *drive = error ? NULL : cli_open_source(source, operands[0], &error);
     if (!drive)
         return cli_fail(error);
-    cli_print_reader_warnings(reference);
-    if (!pit_find_correction(drive, reference, &correction, &error) ||
+    if (reference)
+        cli_print_reader_warnings(reference);
+    if (!(reference ? pit_find_correction(drive, reference, &correction, &error)
+                    : cli_accuraterip_find_correction(database, drive, &correction, &error)) ||
         (save && !(saved_in = pit_correction_save(drive->disc->origin.drive, correction, &error))))
         return cli_fail(error);
     report(drive->disc->origin.drive, correction, saved_in);

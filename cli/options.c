@@ -7,11 +7,12 @@
 struct CliOptions {
     GOptionContext *context;
     const char *operands;
-    GHashTable *elements; /* by "--name" */
+    GHashTable *elements;  /* by "--name" */
+    GHashTable *fallbacks; /* the same, for options that may stand bare */
     GStringChunk *help;
 };
 
-static void add(CliOptions *options, GOptionEntry entry)
+void cli_options_add_entry(CliOptions *options, GOptionEntry entry)
 {
     g_option_context_add_main_entries(options->context, (GOptionEntry[]){ entry, { NULL } }, NULL);
 }
@@ -21,6 +22,7 @@ CliOptions *cli_options_new(const char *operands, const char *summary)
     CliOptions *options = g_new(CliOptions, 1);
 
     *options = (CliOptions){ g_option_context_new(operands), operands,
+                             g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
                              g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
                              g_string_chunk_new(1024) };
     g_option_context_set_summary(options->context, summary);
@@ -35,13 +37,15 @@ void cli_options_free(CliOptions *options)
 {
     g_option_context_free(options->context);
     g_hash_table_unref(options->elements);
+    g_hash_table_unref(options->fallbacks);
     g_string_chunk_free(options->help);
     g_free(options);
 }
 
 void cli_options_add_flag(CliOptions *options, const char *name, gboolean *flag, const char *help)
 {
-    add(options, (GOptionEntry){ name, 0, 0, G_OPTION_ARG_NONE, flag, help, NULL });
+    cli_options_add_entry(options,
+                          (GOptionEntry){ name, 0, 0, G_OPTION_ARG_NONE, flag, help, NULL });
 }
 
 void cli_options_add_json(CliOptions *options)
@@ -52,12 +56,20 @@ void cli_options_add_json(CliOptions *options)
 void cli_options_add_word(CliOptions *options, const char *name, const char *choices, char **word,
                           const char *help)
 {
-    add(options, (GOptionEntry){ name, 0, 0, G_OPTION_ARG_FILENAME, word, help, choices });
+    cli_options_add_entry(options,
+                          (GOptionEntry){ name, 0, 0, G_OPTION_ARG_FILENAME, word, help, choices });
 }
 
 void cli_options_add_path(CliOptions *options, const char *name, char **path, const char *help)
 {
     cli_options_add_word(options, name, "PATH", path, help);
+}
+
+void cli_options_add_optional(CliOptions *options, const char *name, const char *choices,
+                              const char *fallback, char **word, const char *help)
+{
+    g_hash_table_insert(options->fallbacks, g_strconcat("--", name, NULL), (gpointer)fallback);
+    cli_options_add_word(options, name, choices, word, help);
 }
 
 static GParamSpec *find_property(const CliOptions *options, const char *option)
@@ -125,10 +137,13 @@ void cli_options_add_properties(CliOptions *options, GstElement *element, const 
                               : G_IS_PARAM_SPEC_INT(spec) || G_IS_PARAM_SPEC_UINT(spec) ? "N"
                                                                                         : "TEXT";
 
+        if (spec->value_type == G_TYPE_BOOLEAN)
+            g_hash_table_insert(options->fallbacks, g_strconcat("--", *name, NULL), "true");
         g_hash_table_insert(options->elements, g_strconcat("--", *name, NULL), element);
-        add(options, (GOptionEntry){ spec->name, 0, G_OPTION_FLAG_FILENAME, G_OPTION_ARG_CALLBACK,
-                                     G_GNUC_EXTENSION(gpointer) set_property,
-                                     describe(options, spec), operand });
+        cli_options_add_entry(options, (GOptionEntry){ spec->name, 0, G_OPTION_FLAG_FILENAME,
+                                                       G_OPTION_ARG_CALLBACK,
+                                                       G_GNUC_EXTENSION(gpointer) set_property,
+                                                       describe(options, spec), operand });
     }
 }
 
@@ -146,16 +161,15 @@ void cli_options_add_source(CliOptions *options, GstElement *source, gboolean dr
             "min-audio-copies max-audio-copies");
 }
 
-/* A bare boolean option means true, and must not swallow the operand after it. */
-static char **spell_out_booleans(const CliOptions *options, char **arguments)
+static char **spell_out(const CliOptions *options, char **arguments)
 {
     g_autoptr(GStrvBuilder) result = g_strv_builder_new();
     gboolean is_option = TRUE;
 
     for (; *arguments; arguments++) {
-        const GParamSpec *spec = is_option ? find_property(options, *arguments) : NULL;
-        g_autofree char *full = g_strconcat(
-            *arguments, spec && spec->value_type == G_TYPE_BOOLEAN ? "=true" : "", NULL);
+        const char *fallback =
+            is_option ? g_hash_table_lookup(options->fallbacks, *arguments) : NULL;
+        g_autofree char *full = g_strconcat(*arguments, fallback ? "=" : NULL, fallback, NULL);
 
         is_option &= strcmp(*arguments, "--") != 0;
         g_strv_builder_add(result, full);
@@ -165,12 +179,13 @@ static char **spell_out_booleans(const CliOptions *options, char **arguments)
 
 char **cli_options_parse(CliOptions *options, char **arguments, guint least, guint most)
 {
-    g_auto(GStrv) words = spell_out_booleans(options, arguments);
+    g_auto(GStrv) words = spell_out(options, arguments);
     g_auto(GStrv) operands = NULL;
     g_autoptr(GError) error = NULL;
 
-    add(options, (GOptionEntry){ G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &operands,
-                                 NULL, NULL });
+    cli_options_add_entry(options,
+                          (GOptionEntry){ G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY,
+                                          &operands, NULL, NULL });
     if (!g_option_context_parse_strv(options->context, &words, &error)) {
         cli_fail_usage("%s", error->message);
         return NULL;

@@ -14,6 +14,10 @@ void cli_options_add_json(CliOptions *options);
 void cli_options_add_path(CliOptions *options, const char *name, char **path, const char *help);
 void cli_options_add_word(CliOptions *options, const char *name, const char *choices, char **word,
                           const char *help);
+void cli_options_add_entry(CliOptions *options, GOptionEntry entry);
+/* The bare option gives `fallback`, and does not swallow the operand after it. */
+void cli_options_add_optional(CliOptions *options, const char *name, const char *choices,
+                              const char *fallback, char **word, const char *help);
 /* `names` is a list parted by spaces. */
 void cli_options_add_properties(CliOptions *options, GstElement *element, const char *names);
 /* odisrc's, for drives, for images, or for both. */

@@ -133,6 +133,29 @@ drive_dep = declare_dependency(
   dependencies: [core_dep, libcdio],
 )
 
+check_dependencies = [core_dep, dependency('libcrypto'), cc.find_library('m')]
+check_dep = declare_dependency(
+  link_with: static_library('pitland-check',
+    'check/accuraterip.c',
+    'check/dat.c',
+    'check/fault.c',
+    'check/hashes.c',
+    'check/map.c',
+    'check/mend.c',
+    'check/spiral.c',
+    'check/verify.c',
+    'iso9660/extract.c',
+    'iso9660/folder_edit.c',
+    'iso9660/inject.c',
+    'iso9660/overlay.c',
+    'iso9660/rock_ridge.c',
+    'iso9660/space.c',
+    'iso9660/volume.c',
+    dependencies: check_dependencies,
+  ),
+  dependencies: check_dependencies,
+)
+
 obs_dependencies = [core_dep, dependency('ogg'), dependency('vorbis')]
 obs_dep = declare_dependency(
   link_with: static_library('pitland-obs',

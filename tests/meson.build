@@ -1,5 +1,5 @@
 libm = cc.find_library('m')
-test_dependencies = [drive_dep, obs_dep, libm, dependency('vorbisenc'), dependency('vorbisfile')]
+test_dependencies = [check_dep, drive_dep, obs_dep, libm, dependency('vorbisenc'), dependency('vorbisfile')]
 support_include = include_directories('support')
 
 disc_builder = files('support/disc_builder.c')
@@ -21,6 +21,7 @@ shared_module('simdrive', disc_builder, simulator, 'support/sim_preload.c',
   dependencies: [core_dep, libm],
   link_args: '-Wl,--exclude-libs,ALL',
 )
+executable('make-response', 'support/make_response.c', dependencies: glib)
 executable('make-disc', 'support/make_disc.c', dependencies: support_dep)
 
 executable('bench-kernels', 'bench/kernels.c', dependencies: core_dep)
@@ -38,6 +39,7 @@ test_env = {
 http_env = test_env + {'ASAN_OPTIONS': 'detect_leaks=0'}
 
 unit_tests = {
+  'check': support_dep,
   'cue': support_dep,
   'disc': support_dep,
   'ecm': support_dep,
@@ -80,7 +82,7 @@ foreach name : ['ecm', 'imaging', 'lossless_audio', 'obs', 'odidemux']
 endforeach
 
 command_tests = {}
-foreach name : ['convert', 'ecm', 'obs', 'odi', 'peers', 'play']
+foreach name : ['convert', 'ecm', 'files', 'obs', 'odi', 'peers', 'play', 'verify']
   command_tests += {name: 'command'}
 endforeach
 if libcdio.found()

@@ -18,5 +18,7 @@ G_DECLARE_FINAL_TYPE(GstLosslessAudioDec, gst_lossless_audio_dec, GST, LOSSLESS_
 
 /* Opens the source ahead of the state change. The reader stays the element's. */
 PitReader *gst_odi_src_open(GstOdiSrc *src, GError **error);
+/* Takes over a reader, to give in place of `device`. */
+void gst_odi_src_adopt(GstOdiSrc *src, PitReader *reader);
 /* Makes opening or reading fail soon. A signal handler may call it. */
 void gst_odi_src_interrupt(GstOdiSrc *src);

@@ -48,7 +48,7 @@ static PitReader *open_reader(GstOdiDemux *demux, GError **error)
         return gst_cd_stream_reader_new(demux->driver.input, demux->sector_caps, error);
 
     g_autoptr(PitSource) source = gst_input_to_source(demux->driver.input, error);
-    return source ? pit_odi_open(source, error) : NULL;
+    return source ? pit_odi_open(source, FALSE, error) : NULL;
 }
 
 static gboolean open_disc(GstDriver *driver, guint64 *duration, GError **error)

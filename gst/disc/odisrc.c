@@ -264,17 +264,24 @@ void gst_odi_src_interrupt(GstOdiSrc *src)
     g_atomic_int_or(&src->cancel, INTERRUPTED);
 }
 
+void gst_odi_src_adopt(GstOdiSrc *src, PitReader *reader)
+{
+    GstCaps *caps = gst_cd_sectors_caps_new(reader->disc);
+
+    GST_OBJECT_LOCK(src);
+    src->reader = reader;
+    src->caps = caps;
+    GST_OBJECT_UNLOCK(src);
+}
+
 PitReader *gst_odi_src_open(GstOdiSrc *src, GError **error)
 {
     if (src->reader)
         return src->reader;
 
     PitReader *reader = gst_odi_src_settings_open(&src->settings, (gint *)&src->cancel, error);
-    GstCaps *caps = reader ? gst_cd_sectors_caps_new(reader->disc) : NULL;
-    GST_OBJECT_LOCK(src);
-    src->reader = reader;
-    src->caps = caps;
-    GST_OBJECT_UNLOCK(src);
+    if (reader)
+        gst_odi_src_adopt(src, reader);
     return reader;
 }
 

@@ -17,6 +17,21 @@ gpointer pit_reader_new(gsize struct_size, const PitReaderClass *klass, const ch
     return reader;
 }
 
+void pit_reader_add_paths(PitReader *reader, const PitReader *other)
+{
+    for (guint i = 0; i < other->paths->len; i++)
+        g_ptr_array_add(reader->paths, g_strdup(other->paths->pdata[i]));
+}
+
+gpointer pit_reader_new_over(gsize struct_size, const PitReaderClass *klass, const PitReader *image)
+{
+    PitReader *reader = pit_reader_new(struct_size, klass, image->format, image->name);
+
+    reader->disc = pit_disc_copy(image->disc);
+    pit_reader_add_paths(reader, image);
+    return reader;
+}
+
 void pit_reader_free(PitReader *reader)
 {
     if (!reader)

@@ -32,6 +32,10 @@ struct PitReader {
 /* Allocates a zeroed struct of `struct_size` that starts with a PitReader. */
 gpointer pit_reader_new(gsize struct_size, const PitReaderClass *klass, const char *format,
                         const char *name);
+/* The same for a reader that changes what `image` gives. It starts with a copy of the disc. */
+gpointer pit_reader_new_over(gsize struct_size, const PitReaderClass *klass,
+                             const PitReader *image);
+void pit_reader_add_paths(PitReader *reader, const PitReader *other);
 /* The reader's name is put in front. Without a reader, nobody is told. */
 void pit_reader_warn(const PitReader *reader, const char *format, ...) G_GNUC_PRINTF(2, 3);
 

@@ -62,6 +62,7 @@ PIT_ALWAYS_INLINE gsize rle_encode(const guint8 *source, gsize size, guint8 *out
 
     find_repeats(source, size, in, repeats);
     for (gsize i = 0; i < words; i++)
+        /* NOLINTNEXTLINE(clang-analyzer-core.*): it does not follow the kernels' stores. */
         n_repeats += (gsize)__builtin_popcountll(repeats[i]);
     if (size - n_repeats >= limit)
         return 0;

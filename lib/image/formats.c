@@ -25,7 +25,7 @@ typedef struct {
 
 static PitReader *open_odi(const PitImageFile *file, GError **error)
 {
-    return pit_odi_open(file->source, error);
+    return pit_odi_open(file->source, file->options->salvage, error);
 }
 
 /* Those with a magic number come first. What none of them recognises goes to pit_bare_open(). */

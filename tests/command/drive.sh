@@ -91,4 +91,13 @@ test_one_track_alone() {
     jq -e '.sectors_read < 2 * 6000 + 6000' log
 }
 
+test_offset_by_accuraterip() {
+    local drive='disc=audio:500 audio:480 audio:470;correction=-1164'
+    make-disc disc 'audio:500 audio:480 audio:470'
+    fails_with 'AccurateRip has nothing' with_drive "$drive" pitland offset /dev/null --accuraterip=.
+    make-response disc.bin 2 0 0 500 980
+    exits 0 with_drive "$drive" pitland offset /dev/null --accuraterip=.
+    says out 'read correction -1164'
+}
+
 run_tests

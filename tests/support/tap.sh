@@ -72,6 +72,11 @@ sectors() {
     dd if="$1" bs=2352 skip="$2" count="$3" status=none
 }
 
+# poke FILE OFFSET: writes standard input there.
+poke() {
+    dd of="$1" bs=64K seek="$2" oflag=seek_bytes conv=notrunc status=none
+}
+
 run_tests() {
     local name status number=0 failures=0 top
     top=$(mktemp -d)

@@ -244,7 +244,7 @@ static void test_mds_by_overdrive(void)
 
 static void test_mds_losses_and_refusals(void)
 {
-    g_autoptr(TestDisc) test = make_image("catalog=4006381333931 audio:100,index=50", "d.mds");
+    test_disc_free(make_image("catalog=4006381333931 audio:100,index=50", "d.mds"));
     g_autofree char *warnings = convert("source.cue", "e.mds", (PitWriteOptions){ 0 });
     g_autoptr(GByteArray) mds = load("d.mds");
 
@@ -327,8 +327,7 @@ static void test_damaged_descriptions_are_survived(void)
     int refused = 0;
 
     for (gsize i = 0; i < G_N_ELEMENTS(paths); i++) {
-        g_autoptr(TestDisc) test =
-            make_image("mode1:20 audio:5+20,index=9,title=x | mode2:20", paths[i]);
+        test_disc_free(make_image("mode1:20 audio:5+20,index=9,title=x | mode2:20", paths[i]));
         g_autoptr(GByteArray) file = load(paths[i]);
 
         for (int round = 0; round < 1500; round++) {

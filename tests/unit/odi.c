@@ -85,7 +85,11 @@ static GArray *read_entries(const char *path)
     g_autoptr(PitSource) source = pit_source_open(path, NULL);
     GArray *entries = g_array_new(FALSE, FALSE, sizeof(PitOdiEntry));
 
-    pit_disc_unref(pit_odi_read_tables(source, entries, NULL));
+    PitOdiTrailer trailer;
+
+    pit_odi_trailer_init(&trailer);
+    pit_disc_unref(pit_odi_read_tables(source, entries, &trailer, NULL, NULL));
+    pit_odi_trailer_clear(&trailer);
     return entries;
 }
 

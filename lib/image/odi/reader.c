@@ -2,13 +2,16 @@
 
 #include "base/error.h"
 #include "cd/cd_text.h"
+#include "cd/edc.h"
 #include "cd/scan.h"
+#include "cd/sector.h"
 #include "image/odi/tables.h"
 
 typedef struct {
     PitReader reader;
     PitSource *source;
     GArray *entries;
+    PitOdiTrailer trailer;
 } OdiReader;
 
 static const PitOdiEntry *entry_at(const OdiReader *odi, int lba)
@@ -45,10 +48,32 @@ static gboolean gather(const OdiReader *odi, int lba, int count, GByteArray *pac
     return TRUE;
 }
 
+/* The sectors' stretch, widened to whole runs if there are checksums. */
+static PitRange widen(const OdiReader *odi, const PitSectors *sectors)
+{
+    const int run = odi->trailer.sums->len ? PIT_ODI_RUN : 1;
+    const int start = MAX(pit_floor_div(sectors->lba, run) * run, PIT_FIRST_LBA);
+    const int end = (pit_floor_div(sectors->lba + sectors->count - 1, run) + 1) * run;
+
+    return (PitRange){ .lba = start,
+                       .count = MIN(end, PIT_FIRST_LBA + (int)odi->entries->len) - start };
+}
+
+static gsize stored_between(const OdiReader *odi, int start, int end)
+{
+    gsize size = 0;
+
+    for (int lba = start; lba < end; lba++)
+        size += stored_size(entry_at(odi, lba));
+    return size;
+}
+
 static gboolean load(PitReader *reader, const PitSectors *sectors, GByteArray *packed,
                      GError **error)
 {
-    return gather((OdiReader *)reader, sectors->lba, sectors->count, packed, error);
+    const PitRange whole = widen((OdiReader *)reader, sectors);
+
+    return gather((OdiReader *)reader, whole.lba, whole.count, packed, error);
 }
 
 static gboolean fail_corrupt(const OdiReader *odi, int lba, const char *what, GError **error)
@@ -79,14 +104,12 @@ static int expand(const OdiReader *odi, int lba, int count, gboolean subchannel,
     return corrupt ? lba + (int)((gsize)(corrupt - out) / size) : G_MAXINT;
 }
 
-static gboolean unpack(const PitReader *reader, const PitSectors *sectors, const GByteArray *packed,
-                       GError **error)
+static gboolean expand_sectors(const OdiReader *odi, const PitSectors *sectors, const guint8 *in,
+                               GError **error)
 {
-    const OdiReader *odi = (const OdiReader *)reader;
-    const int bad_data =
-        expand(odi, sectors->lba, sectors->count, FALSE, packed->data, sectors->data[0]);
+    const int bad_data = expand(odi, sectors->lba, sectors->count, FALSE, in, sectors->data[0]);
     const int bad_subchannel =
-        expand(odi, sectors->lba, sectors->count, TRUE, packed->data, sectors->subchannel[0]);
+        expand(odi, sectors->lba, sectors->count, TRUE, in, sectors->subchannel[0]);
 
     for (int i = 0; i < sectors->count; i++)
         sectors->status[i] = entry_at(odi, sectors->lba + i)->status;
@@ -96,6 +119,68 @@ static gboolean unpack(const PitReader *reader, const PitSectors *sectors, const
            fail_corrupt(odi, bad_data,
                         entry_at(odi, bad_data)->data.method == PIT_ODI_LOSSLESS ? "audio" : "data",
                         error);
+}
+
+/* A run that fails its checksum. Its data sectors' own EDC may show which of them is to blame. */
+static void rescue_run(const OdiReader *odi, const PitSectors *sectors, int start, int end,
+                       const guint8 *in)
+{
+    guint8 block[PIT_ODI_RUN * PIT_RECORD_SIZE];
+    const PitSectors run = pit_sectors_in_block(block, start, end - start);
+    gboolean is_sealed[PIT_ODI_RUN], has_culprit = FALSE;
+
+    for (int i = 0; i < run.count; in += stored_size(entry_at(odi, start + i++))) {
+        const PitSectors one = pit_sectors_slice(&run, start + i, 1);
+
+        if (!expand_sectors(odi, &one, in, NULL))
+            pit_sectors_set_unreadable(&one);
+
+        const PitSectorKind kind = pit_sector_kind(run.data[i]);
+        is_sealed[i] = kind > PIT_SECTOR_MODE0 && pit_sector_has_address(run.data[i], start + i) &&
+                       pit_sector_is_sealed(run.data[i], kind);
+        has_culprit |= !is_sealed[i] && stored_size(entry_at(odi, start + i)) > 0;
+    }
+    for (int i = 0; i < run.count; i++) {
+        if (run.status[i] != PIT_STATUS_UNREADABLE && !(is_sealed[i] && has_culprit))
+            run.status[i] = PIT_STATUS_UNCONFIRMED;
+    }
+    pit_sectors_copy(sectors, &run);
+}
+
+static gboolean has_right_sum(const OdiReader *odi, int lba, const guint8 *in, gsize size)
+{
+    const guint run = pit_odi_run_of(lba);
+
+    return run >= odi->trailer.sums->len ||
+           g_array_index(odi->trailer.sums, guint32, run) == pit_edc(in, size);
+}
+
+/* Sound runs are expanded together, since the decoder takes many sectors at once. */
+static gboolean unpack(const PitReader *reader, const PitSectors *sectors, const GByteArray *packed,
+                       GError **error)
+{
+    const OdiReader *odi = (const OdiReader *)reader;
+    const PitRange whole = widen(odi, sectors);
+    const int last = whole.lba + whole.count;
+    const guint8 *in = packed->data;
+
+    for (int start = whole.lba, sound = start, end; sound < last; start = end) {
+        end = MIN((pit_floor_div(start, PIT_ODI_RUN) + 1) * PIT_ODI_RUN, last);
+
+        const gsize size = stored_between(odi, start, end);
+        if (start == last || !has_right_sum(odi, start, in, size)) {
+            const PitSectors part = pit_sectors_within(sectors, sound, start);
+
+            if (part.count > 0 &&
+                !expand_sectors(odi, &part, in - stored_between(odi, part.lba, start), error))
+                return FALSE;
+            if (start < last)
+                rescue_run(odi, sectors, start, end, in);
+            sound = end;
+        }
+        in += size;
+    }
+    return TRUE;
 }
 
 /* A corrupt block gives zeros here. It is an error once its sector is asked for. */
@@ -155,6 +240,7 @@ static void finalize(PitReader *reader)
 
     pit_source_unref(odi->source);
     g_array_unref(odi->entries);
+    pit_odi_trailer_clear(&odi->trailer);
 }
 
 gboolean pit_odi_has_magic(const guint8 *head, gsize size)
@@ -162,7 +248,7 @@ gboolean pit_odi_has_magic(const guint8 *head, gsize size)
     return size >= sizeof PIT_ODI_MAGIC && memcmp(head, PIT_ODI_MAGIC, sizeof PIT_ODI_MAGIC) == 0;
 }
 
-PitReader *pit_odi_open(PitSource *source, GError **error)
+PitReader *pit_odi_open(PitSource *source, gboolean salvage, GError **error)
 {
     static const PitReaderClass klass = { load, unpack, finalize };
     g_autoptr(PitReader) reader = pit_reader_new(sizeof(OdiReader), &klass, "odi", source->name);
@@ -171,7 +257,9 @@ PitReader *pit_odi_open(PitSource *source, GError **error)
     odi->source = pit_source_ref(source);
     odi->entries = g_array_new(FALSE, FALSE, sizeof(PitOdiEntry));
     reader->unpacks_slowly = TRUE;
-    reader->disc = pit_odi_read_tables(source, odi->entries, error);
+    pit_odi_trailer_init(&odi->trailer);
+    reader->disc =
+        pit_odi_read_tables(source, odi->entries, &odi->trailer, salvage ? reader : NULL, error);
     if (!reader->disc)
         return NULL;
     find_held_ranges(odi, reader->disc);

@@ -3,7 +3,6 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "cd/toc.h"
-#include "image/odi/trailer.h"
 
 #define READ_SIZE (256 << 10)
 
@@ -158,9 +157,27 @@ static gboolean read_entries(PitSource *source, const Table *table, const GArray
     return TRUE;
 }
 
-PitDisc *pit_odi_read_tables(PitSource *source, GArray *entries, GError **error)
+static gboolean read_trailer(PitSource *source, guint64 offset, PitOdiTrailer *trailer,
+                             PitDisc *disc, const PitReader *salvager, GError **error)
 {
-    g_autoptr(GArray) ranges = pit_ranges_new();
+    g_autoptr(GError) failure = NULL;
+
+    if (!pit_odi_trailer_read(source, offset, trailer, disc, &failure)) {
+        g_array_set_size(trailer->sums, 0);
+        g_array_set_size(trailer->ranges, 0);
+    } else if (pit_odi_trailer_check_spans(trailer, source, &failure)) {
+        return TRUE;
+    }
+    if (salvager)
+        g_async_queue_push(salvager->warnings, g_strdup(failure->message));
+    else
+        g_propagate_error(error, g_steal_pointer(&failure));
+    return salvager != NULL;
+}
+
+PitDisc *pit_odi_read_tables(PitSource *source, GArray *entries, PitOdiTrailer *trailer,
+                             const PitReader *salvager, GError **error)
+{
     guint8 header[ODI_HEADER_SIZE];
     Table sectors, points;
 
@@ -171,7 +188,7 @@ PitDisc *pit_odi_read_tables(PitSource *source, GArray *entries, GError **error)
         return NULL;
 
     g_autoptr(PitDisc) disc = read_points(source, &points, error);
-    if (!disc || !pit_odi_trailer_read(source, table_end(&points), ranges, disc, error))
+    if (!disc || !read_trailer(source, table_end(&points), trailer, disc, salvager, error))
         return NULL;
     if (PIT_FIRST_LBA + (int)sectors.count < pit_disc_lead_out(disc)) {
         g_set_error(error, PIT_ERROR, PIT_ERROR_CORRUPT,
@@ -180,5 +197,6 @@ PitDisc *pit_odi_read_tables(PitSource *source, GArray *entries, GError **error)
         return NULL;
     }
     g_array_set_size(entries, (guint)(pit_disc_end(disc) - PIT_FIRST_LBA));
-    return read_entries(source, &sectors, ranges, entries, error) ? g_steal_pointer(&disc) : NULL;
+    return read_entries(source, &sectors, trailer->ranges, entries, error) ? g_steal_pointer(&disc)
+                                                                           : NULL;
 }

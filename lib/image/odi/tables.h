@@ -2,8 +2,9 @@
 #pragma once
 
 #include "base/source.h"
-#include "cd/disc.h"
+#include "cd/reader.h"
 #include "image/odi/block.h"
+#include "image/odi/trailer.h"
 
 typedef struct {
     guint8 offset[6]; /* as in the file; a long disc has 400,000 of these */
@@ -17,5 +18,6 @@ static inline guint64 pit_odi_entry_offset(const PitOdiEntry *entry)
 }
 
 /* Returns the disc as the TOC gives it, and fills `entries`, from PIT_FIRST_LBA to the disc's
- * end, with PitOdiEntry. */
-PitDisc *pit_odi_read_tables(PitSource *source, GArray *entries, GError **error);
+ * end, with PitOdiEntry. With `salvager`, a wrong checksum is only a warning to that reader. */
+PitDisc *pit_odi_read_tables(PitSource *source, GArray *entries, PitOdiTrailer *trailer,
+                             const PitReader *salvager, GError **error);

@@ -3,6 +3,7 @@
 #include "base/pool.h"
 #include "base/recycler.h"
 #include "cd/cd_text.h"
+#include "cd/edc.h"
 #include "cd/subchannel.h"
 #include "cd/toc.h"
 #include "image/odi/trailer.h"
@@ -36,7 +37,8 @@ struct PitOdiWriter {
     gboolean has_cd_text;
     Packed blank;      /* all unreadable sectors share one payload, right after the header */
     GByteArray *table; /* the sector table so far, header included */
-    GArray *ranges;    /* for the trailer */
+    PitOdiTrailer trailer;
+    GBytes *head; /* the placeholder for the header, and that payload */
 };
 
 static const guint8 zeros[PIT_SECTOR_SIZE];
@@ -131,7 +133,7 @@ static void append_entry(PitOdiWriter *writer, guint64 offset, const Packed *pac
     guint8 entry[ODI_ENTRY_SIZE] = { 0 };
 
     if (packed->status != PIT_STATUS_GOOD && packed->status != PIT_STATUS_UNREADABLE)
-        pit_ranges_add(writer->ranges, next_lba(writer), packed->status);
+        pit_ranges_add(writer->trailer.ranges, next_lba(writer), packed->status);
     fill_entry(entry, offset, packed);
     g_byte_array_append(writer->table, entry, sizeof entry);
 }
@@ -140,6 +142,19 @@ static void skip_to(PitOdiWriter *writer, int lba)
 {
     while (next_lba(writer) < lba)
         append_entry(writer, ODI_HEADER_SIZE, &writer->blank);
+}
+
+static void add_to_sum(const PitOdiWriter *writer, int lba, const guint8 *bytes,
+                       const Packed *packed)
+{
+    GArray *sums = writer->trailer.sums;
+    const guint run = pit_odi_run_of(lba);
+
+    if (run >= sums->len)
+        g_array_set_size(sums, run + 1);
+    g_array_index(sums, guint32, run) =
+        pit_edc_dsp()->update(g_array_index(sums, guint32, run), bytes,
+                              (gsize)packed->data.size + packed->subchannel.size);
 }
 
 /* Frees the batch. */
@@ -155,6 +170,8 @@ static gboolean emit_batch(PitOdiWriter *writer, Batch *batch)
             continue;
         skip_to(writer, batch->sectors.lba + i);
         append_entry(writer, offset, packed);
+        add_to_sum(writer, batch->sectors.lba + i,
+                   (const guint8 *)g_bytes_get_data(bytes, NULL) + (offset - writer->size), packed);
         offset += packed->data.size + packed->subchannel.size;
     }
     free_batch(batch);
@@ -198,10 +215,11 @@ static gboolean emit_cd_text(PitOdiWriter *writer, const PitDisc *disc)
         const Packed packed = pack_silence(writer, subchannel, PIT_STATUS_GENERATED, both);
         fill_entry(writer->table->data + ODI_TABLE_HEADER_SIZE + (gsize)i * ODI_ENTRY_SIZE,
                    writer->size + bytes->len, &packed);
+        add_to_sum(writer, PIT_FIRST_LBA + i, both, &packed);
         g_byte_array_append(bytes, both, packed.data.size + packed.subchannel.size);
     }
     if (count > 0)
-        g_array_prepend_vals(writer->ranges,
+        g_array_prepend_vals(writer->trailer.ranges,
                              &(PitRange){ PIT_FIRST_LBA, count, PIT_STATUS_GENERATED }, 1);
     return emit(writer, g_byte_array_free_to_bytes(bytes));
 }
@@ -213,8 +231,9 @@ static gboolean start(PitOdiWriter *writer, const PitDisc *disc, int first)
 
     fill_header(head, 0, 0);
     writer->blank = pack_silence(writer, zeros, PIT_STATUS_UNREADABLE, head + ODI_HEADER_SIZE);
-    if (!emit(writer, g_bytes_new(head, (gsize)ODI_HEADER_SIZE + writer->blank.data.size +
-                                            writer->blank.subchannel.size)))
+    writer->head = g_bytes_new(head, (gsize)ODI_HEADER_SIZE + writer->blank.data.size +
+                                         writer->blank.subchannel.size);
+    if (!emit(writer, g_bytes_ref(writer->head)))
         return FALSE;
 
     writer->has_cd_text = disc->cd_text != NULL;
@@ -234,7 +253,7 @@ PitOdiWriter *pit_odi_writer_new(gboolean compress, int threads, PitEmitFunc emi
     writer->pool = pit_pool_new(threads, pack_batch, free_batch);
     writer->blocks = pit_recycler_new(BATCH_BYTES);
     writer->table = g_byte_array_set_size(g_byte_array_new(), ODI_TABLE_HEADER_SIZE);
-    writer->ranges = pit_ranges_new();
+    pit_odi_trailer_init(&writer->trailer);
     return writer;
 }
 
@@ -244,7 +263,8 @@ void pit_odi_writer_free(PitOdiWriter *writer)
     pit_pool_free(writer->pool);
     pit_recycler_unref(writer->blocks);
     g_clear_pointer(&writer->table, g_byte_array_unref);
-    g_array_unref(writer->ranges);
+    pit_odi_trailer_clear(&writer->trailer);
+    g_bytes_unref(writer->head);
     g_free(writer);
 }
 
@@ -294,6 +314,12 @@ gboolean pit_odi_writer_add_block(PitOdiWriter *writer, const PitDisc *disc, int
     return batch->sectors.count < PIT_BATCH_SECTORS || close_batch(writer);
 }
 
+static void add_span(const PitOdiWriter *writer, guint64 offset, const guint8 *bytes, gsize size)
+{
+    g_array_append_vals(writer->trailer.spans,
+                        &(PitOdiSpan){ offset, (guint32)size, pit_edc(bytes, size) }, 1);
+}
+
 /* Takes over `table`, whose header is still blank. */
 static gboolean emit_table(PitOdiWriter *writer, GByteArray *table)
 {
@@ -302,6 +328,7 @@ static gboolean emit_table(PitOdiWriter *writer, GByteArray *table)
     pit_store_le16(table->data + ODI_TABLE_ENTRY_LENGTH, ODI_ENTRY_SIZE);
     pit_store_le32(table->data + ODI_TABLE_COUNT,
                    (table->len - ODI_TABLE_HEADER_SIZE) / ODI_ENTRY_SIZE);
+    add_span(writer, writer->size, table->data, table->len);
     return emit(writer, g_byte_array_free_to_bytes(table));
 }
 
@@ -332,15 +359,16 @@ gboolean pit_odi_writer_finish(PitOdiWriter *writer, const PitDisc *disc,
     }
     skip_to(writer, pit_disc_end(disc));
     /* A disc made from an audio stream learns its text on the way. */
-    if ((!writer->has_cd_text && !emit_cd_text(writer, disc)) ||
-        !emit(writer, g_bytes_new_static(zeros, -writer->size % ODI_ALIGNMENT)))
+    if (!writer->has_cd_text && !emit_cd_text(writer, disc))
         return FALSE;
 
-    fill_header(header, writer->size, writer->size + writer->table->len);
-    if (!emit_table(writer, g_steal_pointer(&writer->table)) ||
-        !emit_table(writer, build_point_table(disc)))
-        return FALSE;
-
-    GBytes *trailer = pit_odi_trailer_build(writer->ranges, disc);
-    return !trailer || emit(writer, trailer);
+    const gsize padding = -writer->size % ODI_ALIGNMENT;
+    g_autoptr(GByteArray) head = g_bytes_unref_to_array(g_bytes_ref(writer->head));
+    fill_header(header, writer->size + padding, writer->size + padding + writer->table->len);
+    add_span(writer, 0, memcpy(head->data, header, ODI_HEADER_SIZE), head->len);
+    add_span(writer, writer->size, zeros, padding);
+    return emit(writer, g_bytes_new_static(zeros, padding)) &&
+           emit_table(writer, g_steal_pointer(&writer->table)) &&
+           emit_table(writer, build_point_table(disc)) &&
+           emit(writer, pit_odi_trailer_build(&writer->trailer, disc));
 }

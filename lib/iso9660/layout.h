@@ -1,0 +1,60 @@
+/* Where things are in ISO 9660 (ECMA-119). */
+#pragma once
+
+#include "base/bytes.h"
+#include "cd/sector.h"
+
+enum {
+    ISO_FIRST_DESCRIPTOR = 16,
+    ISO_BOOT = 0,
+    ISO_PRIMARY = 1,
+    ISO_SUPPLEMENTARY = 2,
+    ISO_TERMINATOR = 255,
+
+    /* In a volume descriptor. */
+    ISO_VOLUME_SIZE = 80,
+    ISO_ESCAPES = 88,
+    ISO_BLOCK_SIZE = 128,
+    ISO_PATH_TABLE_SIZE = 132,
+    ISO_PATH_TABLES = 140, /* two little-endian ones, then two big-endian */
+    ISO_ROOT = 156,
+
+    /* In a directory record. */
+    ISO_ATTRIBUTE_SECTORS = 1,
+    ISO_EXTENT = 2,
+    ISO_SIZE = 10,
+    ISO_DATE = 18,
+    ISO_FLAGS = 25,
+    ISO_UNIT_SIZE = 26,
+    ISO_SEQUENCE = 28,
+    ISO_NAME_LENGTH = 32,
+    ISO_NAME = 33,
+    ISO_MAX_RECORD = 254,
+
+    ISO_FLAG_FOLDER = 0x02,
+    ISO_FLAG_ASSOCIATED = 0x04,
+    ISO_FLAG_CONTINUES = 0x80,
+    ISO_XA_SIZE = 14,
+};
+
+static inline int pit_iso_sectors(guint32 size)
+{
+    return (int)(((guint64)size + PIT_USER_DATA_SIZE - 1) / PIT_USER_DATA_SIZE);
+}
+
+static inline void pit_iso_store_both(guint8 *bytes, guint32 value)
+{
+    pit_store_le32(bytes, value);
+    pit_store_be32(bytes + 4, value);
+}
+
+static inline gsize pit_iso_system_use_offset(const guint8 *record)
+{
+    return ISO_NAME + ((gsize)record[ISO_NAME_LENGTH] | 1);
+}
+
+/* "." is the byte 0, and ".." the byte 1. */
+static inline gboolean pit_iso_is_dot(const guint8 *record)
+{
+    return record[ISO_NAME_LENGTH] == 1 && record[ISO_NAME] <= 1;
+}
