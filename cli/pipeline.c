@@ -68,7 +68,8 @@ static void forget_source(G_GNUC_UNUSED gpointer unused, G_GNUC_UNUSED GObject *
 
 PitReader *cli_open_source(GstElement *source, const char *device, GError **error)
 {
-    g_object_set(source, "device", device, NULL);
+    if (device)
+        g_object_set(source, "device", device, NULL);
     g_object_weak_ref(G_OBJECT(source), forget_source, NULL);
     open_source = GST_ODI_SRC(source);
     cli_catch_signals();

@@ -19,7 +19,8 @@ typedef struct {
 GstElement *cli_make_element(const char *factory);
 GstElement *cli_make_descriptor_sink(int fd);
 
-/* Opens an odisrc and prints its warnings. From here on, Ctrl-C makes it fail. */
+/* Opens an odisrc, unless `device` is NULL since it has adopted a reader, and prints its warnings.
+ * From here on, Ctrl-C makes it fail. */
 PitReader *cli_open_source(GstElement *source, const char *device, GError **error);
 /* From here on, Ctrl-C makes cli_run() fail. */
 void cli_catch_signals(void);

@@ -24,8 +24,9 @@ struct PitReader {
     gboolean unpacks_slowly; /* whether unpack() is worth a worker thread */
     /* Where the caller will stop, if known; a drive then reads no further ahead. */
     int wanted_end;
-    int padded_samples; /* that a drive's read offset pushed out of reach */
-    GPtrArray *paths;   /* the files that it reads, with a NULL after them */
+    int padded_samples;    /* that a drive's read offset pushed out of reach */
+    gint has_rotten_edges; /* atomic: stored lead-in or lead-out has failed its checksum */
+    GPtrArray *paths;      /* the files that it reads, with a NULL after them */
     GAsyncQueue *warnings;
 };
 

@@ -75,6 +75,24 @@ static gboolean check_track(const Check *check, const PitTrack *track, GError **
     return FALSE;
 }
 
+/* Only the image's own checksums can say anything of these. */
+static gboolean read_edges(const Check *check, const PitSession *session, GError **error)
+{
+    const int edges[][2] = { { session->held_start, session->start },
+                             { session->lead_out, session->held_end } };
+    PitSectors batch;
+
+    for (gsize i = 0; i < G_N_ELEMENTS(edges); i++) {
+        pit_read_ahead_seek(check->ahead, edges[i][0], edges[i][1]);
+        do {
+            if (!pit_read_ahead_next(check->ahead, &batch, error))
+                return FALSE;
+            g_clear_pointer(&batch.data, pit_block_release);
+        } while (batch.count > 0);
+    }
+    return TRUE;
+}
+
 static gboolean concerns_files(const PitDisc *disc, const PitFinding *finding)
 {
     return (pit_fault_severity(finding->fault) == PIT_DAMAGE ||
@@ -175,6 +193,11 @@ PitVerdict *pit_verify(PitReader *reader, gboolean with_hashes, PitProgressFunc 
         if (hasher)
             pit_hasher_finish(hasher, &verdict->hashes[i]);
     }
+    for (int i = 0; i < reader->disc->n_sessions; i++) {
+        if (!read_edges(&check, &reader->disc->sessions[i], error))
+            return NULL;
+    }
+    verdict->has_rotten_edges = g_atomic_int_get(&reader->has_rotten_edges);
     verdict->has_hashes = with_hashes;
     verdict->findings =
         g_array_append_vals(consult_files(reader, of_sectors), of_q->data, of_q->len);
@@ -194,5 +217,5 @@ gboolean pit_verdict_has_damage(const PitVerdict *verdict)
         if (pit_fault_severity(g_array_index(verdict->findings, PitFinding, i).fault) == PIT_DAMAGE)
             return TRUE;
     }
-    return FALSE;
+    return verdict->has_rotten_edges;
 }

@@ -12,7 +12,8 @@ typedef struct {
 } PitFinding;
 
 typedef struct {
-    GArray *findings; /* of PitFinding, by address */
+    GArray *findings;          /* of PitFinding, by address */
+    gboolean has_rotten_edges; /* as for PitReader */
     gboolean has_hashes;
     /* By position. A track takes in its own pregap, as at Redump. */
     PitHashes hashes[PIT_MAX_TRACKS];

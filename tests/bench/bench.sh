@@ -30,7 +30,7 @@ need_audio() {
 # system_files BYTES: programs, libraries, text and compressed files, from all under /usr.
 system_files() {
     (find /usr -type f -size -8M -print0 2>/dev/null | sort -z | shuf -z --random-source=<(yes) |
-        xargs -0 -I{} dd if={} bs=2048 conv=sync status=none 2>/dev/null || true) | head -c "$1"
+        tar --null -T - -cf - 2>/dev/null || true) | head -c "$1"
 }
 
 need_data() {
@@ -138,15 +138,21 @@ job_convert() {
     rm data.odi
 }
 
-# report_carving TITLE FILE STREAMS
+job_verify() {
+    need_data
+    compare verify 'pitland verify data.cue' md5sum 'md5sum data.bin' within 1.2
+    compare 'verify --no-hashes' 'pitland verify --no-hashes data.cue' copy "$(copy data.bin)" within 2
+}
+
+# report_carving TITLE FILE STREAMS: the target is for the search, so for a file without streams.
 report_carving() {
     local found
     found=$(pitland obs carve "$2" out-found --json | jq '.streams | length')
     awk -v title="$1" -v found="$found" -v streams="$3" -v bytes="$(wc -c <"$2")" \
         -v seconds="$(seconds "pitland obs carve $2 out" 5)" 'BEGIN {
         speed = bytes / seconds / 1e9
-        printf "%-26s %6.3f s %.1f GB/s; found %d of %d streams; target 1 GB/s: %s\n", title, seconds,
-            speed, found, streams, (speed > 1 && found == streams ? "met" : "MISSED")
+        printf "%-26s %6.3f s %.1f GB/s; found %d of %d streams", title, seconds, speed, found, streams
+        print streams ? "" : "; target 1 GB/s: " (speed > 1 && !found ? "met" : "MISSED")
     }'
 }
 
@@ -162,7 +168,6 @@ job_obs() {
     mention 'vgmstream-cli -o out music.oor'
     compare 'pitland obs to-ogg' 'pitland obs to-ogg music.oor --output out' oggdec "$oggdec" within 0.1
 
-    rm -f audio.* data.*
     system_files 1000000000 >game.rio
     head -c $((1000000000 - $(wc -c <game.rio))) /dev/urandom >>game.rio
     report_carving 'carving other data' game.rio 0

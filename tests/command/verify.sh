@@ -122,9 +122,8 @@ test_repair() {
     spoil one.bin 12 9 2300
     spoil one.bin 20 1500
     # Too much for the ECC of either copy alone.
-    spoil one.bin 30 1500
-    sectors disc.bin 30 1 | head -c 1460 | poke two.bin $((30 * 2352))
-    spoil two.bin 30 120 100
+    spoil one.bin 30 170
+    head -c 170 /dev/zero | poke two.bin $((30 * 2352 + 100))
     spoil one.bin 40 2000
     spoil two.bin 40 2000 200
     exits 3 pitland repair one.cue alone.cue --json

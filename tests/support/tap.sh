@@ -86,7 +86,7 @@ run_tests() {
             set -eE
             trap 'echo "failed at line $LINENO: $BASH_COMMAND"' ERR
             cd "$top/$name"
-            export XDG_CONFIG_HOME=$PWD/config XDG_DATA_HOME=$PWD/data XDG_DATA_DIRS=$PWD/system
+            export XDG_CONFIG_HOME=$PWD/config XDG_DATA_HOME=$PWD/data XDG_DATA_DIRS=$PWD/system:/usr/share
             unset PITLAND_OBS_SETUP_PATH
             "$name"
         ) >"$top/log" 2>&1 </dev/null

@@ -244,6 +244,12 @@ static void test_corrupt_block_fails_when_read(void)
 
     memset(file->data + pit_load_le48(file->data + entry_offset(file, 60)) + 50, 0, 200);
     test_write_file("bad.odi", file->data, file->len);
+    g_autoptr(PitReader) checked = test_open("bad.odi");
+    g_assert_true(pit_reader_read(checked, 60, 1, sector, NULL, &status, NULL));
+    g_assert_cmpint(status, ==, PIT_STATUS_UNREADABLE);
+
+    /* Without the trailer, nothing says how far the damage goes. */
+    test_write_file("bad.odi", file->data, file->len - pit_load_le32(file->data + file->len - 8));
     g_autoptr(PitReader) reader = test_open("bad.odi");
     g_assert_true(pit_reader_read(reader, 59, 1, sector, NULL, &status, NULL));
     g_assert_false(pit_reader_read(reader, 60, 1, sector, NULL, &status, &error));

@@ -141,8 +141,15 @@ static void rescue_run(const OdiReader *odi, const PitSectors *sectors, int star
         has_culprit |= !is_sealed[i] && stored_size(entry_at(odi, start + i)) > 0;
     }
     for (int i = 0; i < run.count; i++) {
-        if (run.status[i] != PIT_STATUS_UNREADABLE && !(is_sealed[i] && has_culprit))
+        if (stored_size(entry_at(odi, start + i)) == 0 || (is_sealed[i] && has_culprit))
+            continue;
+        if (run.status[i] != PIT_STATUS_UNREADABLE)
             run.status[i] = PIT_STATUS_UNCONFIRMED;
+        /* Nobody reports the status of sectors outside the tracks. */
+        if (!pit_disc_track_at(odi->reader.disc, start + i) &&
+            !g_atomic_int_exchange((gint *)&odi->reader.has_rotten_edges, TRUE))
+            pit_reader_warn(&odi->reader, "the lead-in or lead-out has a wrong checksum at LBA %d",
+                            start + i);
     }
     pit_sectors_copy(sectors, &run);
 }

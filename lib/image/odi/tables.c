@@ -157,22 +157,28 @@ static gboolean read_entries(PitSource *source, const Table *table, const GArray
     return TRUE;
 }
 
+/* Takes over `failure`. */
+static gboolean excuse(const PitReader *salvager, GError *failure, GError **error)
+{
+    if (!salvager) {
+        g_propagate_error(error, failure);
+        return FALSE;
+    }
+    g_async_queue_push(salvager->warnings, g_strdup(failure->message));
+    g_error_free(failure);
+    return TRUE;
+}
+
 static gboolean read_trailer(PitSource *source, guint64 offset, PitOdiTrailer *trailer,
                              PitDisc *disc, const PitReader *salvager, GError **error)
 {
-    g_autoptr(GError) failure = NULL;
+    GError *failure = NULL;
 
-    if (!pit_odi_trailer_read(source, offset, trailer, disc, &failure)) {
-        g_array_set_size(trailer->sums, 0);
-        g_array_set_size(trailer->ranges, 0);
-    } else if (pit_odi_trailer_check_spans(trailer, source, &failure)) {
+    if (pit_odi_trailer_read(source, offset, trailer, disc, &failure))
         return TRUE;
-    }
-    if (salvager)
-        g_async_queue_push(salvager->warnings, g_strdup(failure->message));
-    else
-        g_propagate_error(error, g_steal_pointer(&failure));
-    return salvager != NULL;
+    pit_odi_trailer_clear(trailer);
+    pit_odi_trailer_init(trailer);
+    return excuse(salvager, failure, error);
 }
 
 PitDisc *pit_odi_read_tables(PitSource *source, GArray *entries, PitOdiTrailer *trailer,
@@ -197,6 +203,12 @@ PitDisc *pit_odi_read_tables(PitSource *source, GArray *entries, PitOdiTrailer *
         return NULL;
     }
     g_array_set_size(entries, (guint)(pit_disc_end(disc) - PIT_FIRST_LBA));
-    return read_entries(source, &sectors, trailer->ranges, entries, error) ? g_steal_pointer(&disc)
-                                                                           : NULL;
+
+    /* The checksums come last, since the checks before them can name a cause. */
+    GError *failure = NULL;
+    return read_entries(source, &sectors, trailer->ranges, entries, error) &&
+                   (pit_odi_trailer_check_spans(trailer, source, &failure) ||
+                    excuse(salvager, failure, error))
+               ? g_steal_pointer(&disc)
+               : NULL;
 }
