@@ -75,9 +75,10 @@ foreach name : ['ecm', 'imaging', 'lossless_audio', 'obs', 'odidemux']
     link_with: pipelines,
   )
   settings = {'suite': 'element', 'protocol': 'tap', 'timeout': 180, 'depends': plugins}
-  test(name + '-elements', program, args: ['--skip-prefix', '/http'], env: test_env, kwargs: settings)
-  if name in ['obs', 'odidemux']
-    test(name + '-http', program, args: ['--run-prefix', '/http'], env: http_env, kwargs: settings)
+  has_http = name in ['obs', 'odidemux']
+  test(name + '-elements', program, args: has_http ? ['-p', '/' + name] : [], env: test_env, kwargs: settings)
+  if has_http
+    test(name + '-http', program, args: ['-p', '/http'], env: http_env, kwargs: settings)
   endif
 endforeach
 

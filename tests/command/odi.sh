@@ -7,11 +7,11 @@ layout='catalog=4006381333931 mode1:300 audio:150+400,index=90,isrc=USABC1234567
 
 test_help_and_usage() {
     local task
-    for task in $(pitland --help | awk '/^  [a-z]/ { print $1 }'); do
-        exits 0 pitland "$task" --help
-        says out "pitland $task"
-        exits 2 pitland "$task" --no-such-option
-    done
+    while read -ra task; do
+        exits 0 pitland "${task[@]}" --help
+        says out "pitland ${task[*]}"
+        exits 2 pitland "${task[@]}" --no-such-option
+    done < <(pitland --help | grep '^  [a-z]' | cut -c-16)
     exits 2 pitland
     exits 2 pitland dance
     exits 2 pitland odi

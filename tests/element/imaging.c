@@ -3,6 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/bytes.h"
 #include "pipelines.h"
 
 #define LAYOUT "catalog=4006381333931 mode1:300 audio:150+400,title=One | mode2:300"
@@ -64,7 +65,13 @@ static void test_one_error_each(void)
     g_autoptr(GByteArray) file = g_bytes_unref_to_array(test_read_file("disc.odi"));
 
     memset(file->data + 900000, 0, 5000);
-    test_write_file("corrupt.odi", file->data, file->len);
+    test_write_file("rotten.odi", file->data, file->len);
+    g_autofree char *report = test_launch("odisrc device=rotten.odi ! odimux ! fakesink");
+    assert_contains(report, "warning: LBA 494-498: unreadable");
+
+    /* Without the trailer's checksums, it is an error. */
+    test_write_file("corrupt.odi", file->data,
+                    file->len - pit_load_le32(file->data + file->len - 8));
     assert_one_error(test_launch("odisrc device=corrupt.odi ! odimux ! fakesink"),
                      "corrupt.odi: LBA");
     assert_one_error(test_launch("filesrc location=corrupt.odi ! odidemux ! odimux ! fakesink"),

@@ -395,7 +395,9 @@ int main(int argc, char **argv)
     prepare();
     for (Mode mode = 0; mode < MODES; mode++) {
         for (gsize i = 0; i < G_N_ELEMENTS(in_every_mode); i++) {
-            g_autofree char *path = g_strdup_printf("/%s/%s", modes[mode], in_every_mode[i].name);
+            g_autofree char *path = g_strdup_printf(
+                "%s/%s/%s", g_str_has_prefix(modes[mode], "http") ? "" : "/odidemux", modes[mode],
+                in_every_mode[i].name);
 
             g_test_add_data_func(path, GINT_TO_POINTER(mode), in_every_mode[i].run);
         }
