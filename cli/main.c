@@ -13,6 +13,7 @@
 GST_PLUGIN_STATIC_DECLARE(pitlanddisc);
 GST_PLUGIN_STATIC_DECLARE(pitlandecm);
 GST_PLUGIN_STATIC_DECLARE(pitlandobs);
+GST_PLUGIN_STATIC_DECLARE(pitlandodb);
 
 /* A name of two words puts the task in a group. */
 static const struct {
@@ -38,6 +39,9 @@ static const struct {
     { "obs from-ogg", "... and back", cli_obs_from_ogg },
     { "obs carve", "get the audio out of a game's archive", cli_obs_carve },
     { "obs setups", "list and import the setups that most such audio needs", cli_obs_setups },
+    { "odb info", "describe an ODB-2 table", cli_odb_info },
+    { "odb to-csv", "convert it to CSV or JSON Lines", cli_odb_to_csv },
+    { "odb from-csv", "... and CSV to it", cli_odb_from_csv },
 };
 
 static void print_help(const char *group)
@@ -84,6 +88,7 @@ static ExitStatus dispatch(const char *group, char **arguments)
             GST_PLUGIN_STATIC_REGISTER(pitlanddisc);
             GST_PLUGIN_STATIC_REGISTER(pitlandecm);
             GST_PLUGIN_STATIC_REGISTER(pitlandobs);
+            GST_PLUGIN_STATIC_REGISTER(pitlandodb);
             return tasks[i].run(arguments);
         }
     }

@@ -18,3 +18,6 @@ ExitStatus cli_extract(char **arguments);
 ExitStatus cli_inject(char **arguments);
 ExitStatus cli_drives(char **arguments);
 ExitStatus cli_offset(char **arguments);
+ExitStatus cli_odb_info(char **arguments);
+ExitStatus cli_odb_to_csv(char **arguments);
+ExitStatus cli_odb_from_csv(char **arguments);

@@ -18,6 +18,7 @@ plugin_sources = {
   ),
   'pitlandecm': files('ecm/ecmdec.c', 'ecm/ecmenc.c', 'ecm/plugin.c'),
   'pitlandobs': files('obs/obsdemux.c', 'obs/obsmux.c', 'obs/plugin.c'),
+  'pitlandodb': files('odb/odbdec.c', 'odb/odbenc.c', 'odb/plugin.c'),
 }
 gst_base_dep = declare_dependency(
   include_directories: include_directories('.'),
@@ -43,6 +44,7 @@ plugin_dependencies = {
   ],
   'pitlandecm': [],
   'pitlandobs': [obs_dep, dependency('gstreamer-audio-1.0')],
+  'pitlandodb': [],
 }
 
 plugins = []

@@ -10,6 +10,7 @@ core_sources = files(
   'base/recycler.c',
   'base/source.c',
   'base/text.c',
+  'base/transcode.c',
   'base/window.c',
   'cd/cd_text.c',
   'cd/disc.c',
@@ -60,6 +61,17 @@ core_sources = files(
   'image/sheet_text.c',
   'image/sound_file.c',
   'image/writer.c',
+  'odb/builder.c',
+  'odb/choice.c',
+  'odb/csv.c',
+  'odb/export.c',
+  'odb/frame.c',
+  'odb/import.c',
+  'odb/lines.c',
+  'odb/number.c',
+  'odb/reader.c',
+  'odb/schema.c',
+  'odb/table.c',
 )
 if host_machine.cpu_family() == 'x86_64'
   core_sources += files(
@@ -75,6 +87,7 @@ endif
 
 core_dependencies = [
   glib,
+  cc.find_library('m'),
   dependency('json-glib-1.0'),
   dependency('libdeflate'),
   dependency('uchardet'),
@@ -106,7 +119,7 @@ pitland_dep = declare_dependency(
 )
 meson.override_dependency('pitland', pitland_dep)
 install_subdir('include/pitland', install_dir: get_option('includedir'))
-import('pkgconfig').generate(libpitland, description: 'Reads CD images', requires: glib)
+import('pkgconfig').generate(libpitland, description: 'Reads CD images, and reads and writes ODB-2 tables', requires: glib)
 
 # Kept out of libpitland, which must stay free of libcdio's licence.
 drive_sources = files(
@@ -133,7 +146,7 @@ drive_dep = declare_dependency(
   dependencies: [core_dep, libcdio],
 )
 
-check_dependencies = [core_dep, dependency('libcrypto'), cc.find_library('m')]
+check_dependencies = [core_dep, dependency('libcrypto')]
 check_dep = declare_dependency(
   link_with: static_library('pitland-check',
     'check/accuraterip.c',

@@ -25,6 +25,7 @@ executable('make-response', 'support/make_response.c', dependencies: glib)
 executable('make-disc', 'support/make_disc.c', dependencies: support_dep)
 
 executable('bench-kernels', 'bench/kernels.c', dependencies: core_dep)
+executable('bench-odb-sum', 'bench/odb_sum.c', dependencies: pitland_dep)
 executable('bench-latency', 'bench/latency.c', dependencies: gstreamer)
 
 test_env = {
@@ -47,6 +48,7 @@ unit_tests = {
   'library': pitland_dep,
   'lossless': support_dep,
   'obs': support_dep,
+  'odb': support_dep,
   'odi': support_dep,
   'rle': support_dep,
   'sector': support_dep,
@@ -83,7 +85,7 @@ foreach name : ['ecm', 'imaging', 'lossless_audio', 'obs', 'odidemux']
 endforeach
 
 command_tests = {}
-foreach name : ['convert', 'ecm', 'files', 'obs', 'odi', 'peers', 'play', 'verify']
+foreach name : ['convert', 'ecm', 'files', 'obs', 'odb', 'odi', 'peers', 'play', 'verify']
   command_tests += {name: 'command'}
 endforeach
 if libcdio.found()

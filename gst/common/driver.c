@@ -106,6 +106,20 @@ gboolean gst_driver_start_segment(GstDriver *driver)
     return TRUE;
 }
 
+gboolean gst_driver_restart_if_flushed(GstDriver *driver, GError **error)
+{
+    guint64 duration = 0;
+
+    if (driver->segment_due && driver->has_stepped) {
+        driver->klass->close(driver);
+        if (!gst_input_wait(driver->input, error) || !driver->klass->open(driver, &duration, error))
+            return FALSE;
+    }
+    driver->has_stepped = TRUE;
+    gst_driver_start_segment(driver);
+    return TRUE;
+}
+
 GstFlowReturn gst_driver_push(GstDriver *driver, GstBuffer *buffer, guint64 position)
 {
     GST_OBJECT_LOCK(driver);
@@ -272,10 +286,14 @@ static gboolean sink_event(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstEven
     return TRUE;
 }
 
-/* That upstream can be pulled from says nothing of us. */
+/* Upstream's answers to these would be about its bytes, not ours. */
 gboolean gst_driver_source_query(GstPad *pad, GstObject *parent, GstQuery *query)
 {
-    if (GST_QUERY_TYPE(query) != GST_QUERY_SCHEDULING)
+    const GstQueryType type = GST_QUERY_TYPE(query);
+
+    if (type == GST_QUERY_DURATION || type == GST_QUERY_POSITION || type == GST_QUERY_SEEKING)
+        return FALSE;
+    if (type != GST_QUERY_SCHEDULING)
         return gst_pad_query_default(pad, parent, query);
     gst_query_add_scheduling_mode(query, GST_PAD_MODE_PUSH);
     return TRUE;
@@ -328,6 +346,7 @@ static gboolean activate_sink_mode(GstPad *pad, GstObject *parent, GstPadMode mo
     g_clear_pointer(&driver->input, gst_input_free);
     driver->input = gst_input_new(pad, mode == GST_PAD_MODE_PULL, driver->klass->spool_pipes);
     driver->seqnum = gst_util_seqnum_next();
+    driver->has_stepped = FALSE;
     gst_segment_init(&driver->segment, driver->klass->format);
     resume(driver);
     return TRUE;
@@ -367,6 +386,7 @@ void gst_driver_init(GstDriver *driver, const GstDriverClass *klass)
     driver->source = make_pad(driver, "src");
     gst_pad_set_activatemode_function(driver->source, activate_source_mode);
     gst_pad_set_event_function(driver->source, gst_driver_source_event);
+    gst_pad_set_query_function(driver->source, gst_driver_source_query);
     gst_pad_use_fixed_caps(driver->source);
     gst_element_add_pad(&driver->element, driver->source);
 }

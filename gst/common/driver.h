@@ -39,7 +39,7 @@ struct GstDriver {
 
     /* Under the source pad's stream lock. */
     guint32 seqnum;
-    gboolean segment_due;
+    gboolean segment_due, has_stepped;
 };
 
 /* Adds the pads "sink" and "src" from the class's templates. The element sets any query functions.
@@ -49,6 +49,8 @@ void gst_driver_clear(GstDriver *driver);
 
 /* Pushes the segment if a new one begins, and says so. The caps go first. */
 gboolean gst_driver_start_segment(GstDriver *driver);
+/* For an element that cannot seek: the same, but after a flush it also opens the input anew. */
+gboolean gst_driver_restart_if_flushed(GstDriver *driver, GError **error);
 /* Pushes an adjusted copy of a segment that is due. */
 void gst_driver_start_segment_as(GstDriver *driver, const GstSegment *segment);
 /* Pushes a buffer, after which the position is `position`. */

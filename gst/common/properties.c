@@ -24,6 +24,40 @@ void gst_pit_properties_install(GObjectClass *klass, const GstPitProperty *table
         g_object_class_install_property(klass, i + 1, describe(&table[i], defaults));
 }
 
+static G_DEFINE_QUARK(pitland_member_offset, gst_pit_offset)
+
+static gpointer find_member(GObject *object, GParamSpec *spec)
+{
+    return G_STRUCT_MEMBER_P(object,
+                             GPOINTER_TO_INT(g_param_spec_get_qdata(spec, gst_pit_offset_quark())));
+}
+
+static void set_bound(GObject *object, G_GNUC_UNUSED guint id, const GValue *value,
+                      GParamSpec *spec)
+{
+    GST_OBJECT_LOCK(object);
+    gst_pit_member_set(find_member(object, spec), value);
+    GST_OBJECT_UNLOCK(object);
+}
+
+static void get_bound(GObject *object, G_GNUC_UNUSED guint id, GValue *value, GParamSpec *spec)
+{
+    GST_OBJECT_LOCK(object);
+    gst_pit_member_get(find_member(object, spec), value);
+    GST_OBJECT_UNLOCK(object);
+}
+
+void gst_pit_properties_bind(GObjectClass *klass, const GstPitProperty *table,
+                             gconstpointer defaults)
+{
+    klass->set_property = set_bound;
+    klass->get_property = get_bound;
+    gst_pit_properties_install(klass, table, defaults);
+    for (; table->name; table++)
+        g_param_spec_set_qdata(g_object_class_find_property(klass, table->name),
+                               gst_pit_offset_quark(), GINT_TO_POINTER((int)table->offset));
+}
+
 void gst_pit_properties_clear(const GstPitProperty *table, gpointer settings)
 {
     for (; table->name; table++) {

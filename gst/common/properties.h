@@ -18,6 +18,9 @@ typedef struct {
 /* The defaults are what `defaults` holds. */
 void gst_pit_properties_install(GObjectClass *klass, const GstPitProperty *table,
                                 gconstpointer defaults);
+/* The same for members of the instance itself, which it then also sets and gets. */
+void gst_pit_properties_bind(GObjectClass *klass, const GstPitProperty *table,
+                             gconstpointer defaults);
 void gst_pit_properties_clear(const GstPitProperty *table, gpointer settings);
 void gst_pit_member_set(gpointer member, const GValue *value);
 void gst_pit_member_get(gconstpointer member, GValue *value);

@@ -19,6 +19,7 @@ static gboolean open_stream(GstDriver *driver, G_GNUC_UNUSED guint64 *duration,
 {
     g_autoptr(GstCaps) caps = gst_pad_get_pad_template_caps(driver->source);
 
+    GST_ECM_ENC(driver)->encoder = pit_ecm_encoder_new(gst_input_read, driver->input);
     gst_pad_set_caps(driver->source, caps);
     return TRUE;
 }
@@ -33,24 +34,11 @@ static GstFlowReturn step(GstDriver *driver, GError **error)
     GstEcmEnc *enc = GST_ECM_ENC(driver);
     g_autoptr(GBytes) piece = NULL;
 
-    /* After a flush, the file starts again. */
-    if (gst_driver_start_segment(driver)) {
-        close_stream(driver);
-        enc->encoder = pit_ecm_encoder_new(gst_input_read, driver->input);
-    }
-    if (!pit_ecm_encoder_next(enc->encoder, &piece, error))
+    if (!gst_driver_restart_if_flushed(driver, error) ||
+        !pit_ecm_encoder_next(enc->encoder, &piece, error))
         return GST_FLOW_ERROR;
     return piece ? gst_driver_push_bytes(driver, gst_buffer_new_wrapped_bytes(piece))
                  : GST_FLOW_EOS;
-}
-
-/* Upstream's answers would be about the unpacked bytes. */
-static gboolean source_query(GstPad *pad, GstObject *parent, GstQuery *query)
-{
-    const GstQueryType type = GST_QUERY_TYPE(query);
-
-    return type != GST_QUERY_DURATION && type != GST_QUERY_POSITION && type != GST_QUERY_SEEKING &&
-           gst_driver_source_query(pad, parent, query);
 }
 
 static void finalize(GObject *object)
@@ -82,5 +70,4 @@ static void gst_ecm_enc_init(GstEcmEnc *enc)
     };
 
     gst_driver_init(&enc->driver, &klass);
-    gst_pad_set_query_function(enc->driver.source, source_query);
 }

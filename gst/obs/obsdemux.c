@@ -207,21 +207,6 @@ static void finalize(GObject *object)
     G_OBJECT_CLASS(gst_obs_demux_parent_class)->finalize(object);
 }
 
-static void set_property(GObject *object, guint id, const GValue *value,
-                         G_GNUC_UNUSED GParamSpec *spec)
-{
-    GST_OBJECT_LOCK(object);
-    gst_pit_member_set(G_STRUCT_MEMBER_P(object, properties[id - 1].offset), value);
-    GST_OBJECT_UNLOCK(object);
-}
-
-static void get_property(GObject *object, guint id, GValue *value, G_GNUC_UNUSED GParamSpec *spec)
-{
-    GST_OBJECT_LOCK(object);
-    gst_pit_member_get(G_STRUCT_MEMBER_P(object, properties[id - 1].offset), value);
-    GST_OBJECT_UNLOCK(object);
-}
-
 static void gst_obs_demux_class_init(GstObsDemuxClass *klass)
 {
     static GstStaticPadTemplate sink = GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS,
@@ -232,9 +217,7 @@ static void gst_obs_demux_class_init(GstObsDemuxClass *klass)
     GstElementClass *element = GST_ELEMENT_CLASS(klass);
 
     object->finalize = finalize;
-    object->set_property = set_property;
-    object->get_property = get_property;
-    gst_pit_properties_install(object, properties, NULL);
+    gst_pit_properties_bind(object, properties, NULL);
     gst_element_class_set_static_metadata(element, "OptimizedObs demuxer", "Codec/Demuxer/Audio",
                                           "Gives the Vorbis stream in an rUGP game's audio file",
                                           "The Pitland authors");

@@ -168,22 +168,6 @@ static GstStateChangeReturn change_state(GstElement *element, GstStateChange tra
     return result;
 }
 
-static void set_property(GObject *object, G_GNUC_UNUSED guint id, const GValue *value,
-                         G_GNUC_UNUSED GParamSpec *spec)
-{
-    GST_OBJECT_LOCK(object);
-    GST_OBS_MUX(object)->version = g_value_get_int(value);
-    GST_OBJECT_UNLOCK(object);
-}
-
-static void get_property(GObject *object, G_GNUC_UNUSED guint id, GValue *value,
-                         G_GNUC_UNUSED GParamSpec *spec)
-{
-    GST_OBJECT_LOCK(object);
-    g_value_set_int(value, GST_OBS_MUX(object)->version);
-    GST_OBJECT_UNLOCK(object);
-}
-
 static GstStaticPadTemplate sink_template =
     GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_VORBIS_CAPS));
 static GstStaticPadTemplate source_template =
@@ -194,9 +178,7 @@ static void gst_obs_mux_class_init(GstObsMuxClass *klass)
     GObjectClass *object = G_OBJECT_CLASS(klass);
     GstElementClass *element = GST_ELEMENT_CLASS(klass);
 
-    object->set_property = set_property;
-    object->get_property = get_property;
-    gst_pit_properties_install(object, properties, &(GstObsMux){ .version = DEFAULT_VERSION });
+    gst_pit_properties_bind(object, properties, &(GstObsMux){ .version = DEFAULT_VERSION });
     gst_element_class_set_static_metadata(element, "OptimizedObs muxer", "Codec/Muxer/Audio",
                                           "Writes Vorbis as an rUGP game's audio file",
                                           "The Pitland authors");

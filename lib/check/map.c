@@ -1,6 +1,7 @@
 #include "check/map.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/text.h"
 #include "check/spiral.h"
@@ -63,48 +64,67 @@ static void draw_tracks(GString *svg, const PitDisc *disc)
     }
 }
 
+/* A sector is some 16 mm long, far wider than a scratch. So all of it is drawn faintly, and solid
+ * only where most of a ring's damaged sectors overlap. */
 typedef struct {
     int radius;
-    gboolean steps[RING_STEPS + 1];
+    int hits[RING_STEPS + 1];
+    GString *faint, *solid;
 } Ring;
 
-static void flush_ring(GString *svg, Ring *ring)
+static void put_arcs(GString *path, const Ring *ring, int least)
 {
     for (int step = 0, start = 0; step <= RING_STEPS; step++) {
-        if (!ring->steps[step] && step > start)
-            put_arc(svg, ring->radius, (double)start / RING_STEPS, (double)step / RING_STEPS);
-        start = ring->steps[step] ? start : step + 1;
+        if (ring->hits[step] >= least)
+            continue;
+        if (step > start)
+            put_arc(path, ring->radius, (double)start / RING_STEPS, (double)step / RING_STEPS);
+        start = step + 1;
     }
-    *ring = (Ring){ 0 };
+}
+
+static void flush_ring(Ring *ring)
+{
+    int most = 1;
+
+    for (int step = 0; step < RING_STEPS; step++)
+        most = MAX(most, ring->hits[step]);
+    put_arcs(ring->faint, ring, 1);
+    put_arcs(ring->solid, ring, most - most / 8);
+    memset(ring->hits, 0, sizeof ring->hits);
+}
+
+static void add_sector(Ring *ring, const PitSpiral *spiral, int lba)
+{
+    const double from = pit_spiral_turns(spiral, lba), to = pit_spiral_turns(spiral, lba + 1);
+    const int radius = radius_of(lba) / RING_WIDTH * RING_WIDTH;
+    const int first = (int)((from - floor(from)) * RING_STEPS);
+
+    if (radius != ring->radius)
+        flush_ring(ring);
+    ring->radius = radius;
+    for (int step = 0; step <= (int)((to - from) * RING_STEPS); step++)
+        ring->hits[(first + step) % RING_STEPS]++;
 }
 
 /* Returns the number of sectors. */
 static int draw_marks(GString *svg, const PitSpiral *spiral, const GArray *ranges, PitStatus status)
 {
-    Ring ring = { 0 };
+    g_autoptr(GString) faint = g_string_new(NULL), solid = g_string_new(NULL);
+    Ring ring = { .faint = faint, .solid = solid };
     int total = 0;
 
-    g_string_append_printf(svg, "<path class='%s' fill='none' stroke='%s' stroke-width='24' d='",
-                           pit_status_name(status), marks[status].colour);
     for (guint i = 0; i < ranges->len; i++) {
         const PitRange *range = &g_array_index(ranges, PitRange, i);
 
-        for (int lba = range->lba; range->status == status && lba < range->lba + range->count;
-             lba++, total++) {
-            const double from = pit_spiral_turns(spiral, lba),
-                         to = pit_spiral_turns(spiral, lba + 1);
-            const int radius = radius_of(lba) / RING_WIDTH * RING_WIDTH;
-            const int first = (int)((from - floor(from)) * RING_STEPS);
-
-            if (radius != ring.radius)
-                flush_ring(svg, &ring);
-            ring.radius = radius;
-            for (int step = 0; step <= (int)((to - from) * RING_STEPS); step++)
-                ring.steps[(first + step) % RING_STEPS] = TRUE;
-        }
+        for (int k = 0; range->status == status && k < range->count; k++, total++)
+            add_sector(&ring, spiral, range->lba + k);
     }
-    flush_ring(svg, &ring);
-    g_string_append(svg, "'/>\n");
+    flush_ring(&ring);
+    g_string_append_printf(svg,
+                           "<g class='%s' fill='none' stroke='%s' stroke-width='24'>\n<path "
+                           "opacity='0.2' d='%s'/>\n<path d='%s'/>\n</g>\n",
+                           pit_status_name(status), marks[status].colour, faint->str, solid->str);
     return total;
 }
 

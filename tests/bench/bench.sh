@@ -168,12 +168,37 @@ job_obs() {
     mention 'vgmstream-cli -o out music.oor'
     compare 'pitland obs to-ogg' 'pitland obs to-ogg music.oor --output out' oggdec "$oggdec" within 0.1
 
-    system_files 1000000000 >game.rio
-    head -c $((1000000000 - $(wc -c <game.rio))) /dev/urandom >>game.rio
+    { system_files 1000000000; cat /dev/urandom || true; } | head -c 1000000000 >game.rio
     report_carving 'carving other data' game.rio 0
     for _ in $(seq 20); do head -c 1001 /dev/urandom && cat music.oor; done >game.rio
     report_carving 'carving only streams' game.rio 20
     rm game.rio music.*
+}
+
+# against_odc TITLE OURS THEIRS TARGET: odc is slow, so it runs once.
+against_odc() {
+    local start ours
+    ours=$(seconds "$2" 3)
+    rm -rf out*
+    start=$EPOCHREALTIME
+    eval "$3" 2>/dev/null
+    awk -v title="$1" -v ours="$ours" -v start="$start" -v end="$EPOCHREALTIME" -v target="$4" -v mb="$(megabytes "$2")" 'BEGIN {
+        printf "%-26s %6.3f s %3d MB | odc       %6.3f s | %5.2fx as fast    target %sx: %s\n", title, ours, mb,
+            end - start, (end - start) / ours, target, ((end - start) / ours >= target ? "met" : "MISSED")
+    }'
+}
+
+job_odb() {
+    local sample=$music/../odb/ioda-sonde.odb
+    for _ in $(seq 645); do cat "$sample"; done >big.odb
+    against_odc 'ODB-2 column sum' 'bench-odb-sum big.odb obsvalue' "odc sql 'select sum(obsvalue)' -i big.odb >out" 2
+    against_odc 'ODB-2 -> CSV' 'pitland odb to-csv big.odb out' 'odc ls big.odb >out' 15
+    # odc wants NULL for an empty cell, no CR, no quotes, and bitfields of at most 31 bits.
+    pitland odb to-csv --typed-header "$sample" |
+        sed -E 's/\r//; 1s/"//g; 1s/BITFIELD\[[^]]*\]/INTEGER/g; s/,,/,NULL,/g; s/,,/,NULL,/g; s/,$/,NULL/; s/^,/NULL,/' >one.csv
+    { head -n 1 one.csv && for _ in $(seq 645); do tail -n +2 one.csv; done; } >big.csv
+    against_odc 'CSV -> ODB-2' 'pitland odb from-csv big.csv out' 'odc import big.csv out >/dev/null' 10
+    rm big.* one.csv
 }
 
 # rip TITLE LAYOUT TARGET

@@ -1,9 +1,10 @@
-/* libpitland: read CD images. */
+/* libpitland: read CD images; read and write ODB-2 tables. */
 #ifndef PITLAND_PITLAND_H
 #define PITLAND_PITLAND_H
 
 #include <pitland/disc.h>
 #include <pitland/error.h>
+#include <pitland/odb.h>
 #include <pitland/reader.h>
 
 #endif

@@ -1,0 +1,116 @@
+/* pitland odb */
+#include "tasks.h"
+
+#include <unistd.h>
+
+#include "filter.h"
+#include "odb/reader.h"
+#include "odb/schema.h"
+#include "options.h"
+#include "pipeline.h"
+
+static ExitStatus convert(char **arguments, gboolean to_text, const char *summary)
+{
+    g_autoptr(CliOptions) options = cli_options_new("FILE [OUT]", summary);
+    g_autoptr(GstElement) filter = cli_make_element(to_text ? "odbdec" : "odbenc");
+    gboolean force = FALSE;
+
+    cli_options_add_flag(options, "force", &force, "Replace a file that exists");
+    cli_options_add_properties(options, filter,
+                               to_text ? "columns typed-header verbatim json-lines"
+                                       : "encoding verbatim");
+    g_auto(GStrv) operands = cli_options_parse(options, arguments, 1, 2);
+    if (!operands)
+        return EXIT_USAGE;
+
+    const char *output = operands[1] ? operands[1] : "-";
+    if (!to_text && cli_is_pipe(output) && isatty(STDOUT_FILENO))
+        return cli_fail_usage("ODB-2 is not written to a terminal");
+    return cli_run_filter(filter, operands[0], output, force, to_text);
+}
+
+ExitStatus cli_odb_to_csv(char **arguments)
+{
+    return convert(arguments, TRUE,
+                   "Writes an ODB-2 table as CSV or JSON Lines, by default to standard output.");
+}
+
+ExitStatus cli_odb_from_csv(char **arguments)
+{
+    return convert(arguments, FALSE,
+                   "Writes CSV as an ODB-2 table, by default to standard output.");
+}
+
+typedef struct {
+    PitOdbSchema *schema;
+    JsonObject *properties;
+    gint64 frames, rows;
+} Summary;
+
+static void print_text(const Summary *summary)
+{
+    const GPtrArray *headings = pit_odb_schema_get_headings(summary->schema);
+    g_autoptr(GList) keys = json_object_get_members(summary->properties);
+
+    cli_print("Frames: %" G_GINT64_FORMAT "  Rows: %" G_GINT64_FORMAT "  Columns: %u",
+              summary->frames, summary->rows, headings->len);
+    for (const GList *key = keys; key; key = key->next)
+        cli_print("Property %s: %s", (char *)key->data,
+                  json_object_get_string_member(summary->properties, key->data));
+    for (guint i = 0; i < headings->len; i++) {
+        const PitOdbHeading *heading = headings->pdata[i];
+
+        cli_print("  %-32s %s%s", heading->name, pit_odb_type_name(heading->type),
+                  heading->members);
+    }
+}
+
+static void print_json(const Summary *summary)
+{
+    const GPtrArray *headings = pit_odb_schema_get_headings(summary->schema);
+    g_autoptr(JsonObject) report = json_object_new();
+    JsonArray *columns = json_array_new();
+
+    for (guint i = 0; i < headings->len; i++) {
+        const PitOdbHeading *heading = headings->pdata[i];
+        JsonObject *column = json_object_new();
+
+        json_object_set_string_member(column, "name", heading->name);
+        json_object_set_string_member(column, "type", pit_odb_type_name(heading->type));
+        if (*heading->members)
+            json_object_set_string_member(column, "members", heading->members);
+        json_array_add_object_element(columns, column);
+    }
+    json_object_set_int_member(report, "frames", summary->frames);
+    json_object_set_int_member(report, "rows", summary->rows);
+    json_object_set_array_member(report, "columns", columns);
+    json_object_set_object_member(report, "properties", json_object_ref(summary->properties));
+    cli_print_json(report);
+}
+
+ExitStatus cli_odb_info(char **arguments)
+{
+    g_autoptr(CliOptions) options =
+        cli_options_new("FILE", "Describes an ODB-2 table, without decoding its rows.");
+    g_autoptr(JsonObject) properties = json_object_new();
+    g_autoptr(GError) error = NULL;
+
+    cli_options_add_json(options);
+    g_auto(GStrv) operands = cli_options_parse(options, arguments, 1, 1);
+    if (!operands)
+        return EXIT_USAGE;
+
+    g_autoptr(PitOdbReader) reader = pit_odb_reader_open(operands[0], &error);
+    Summary summary = { pit_odb_schema_new(), properties, 0, 0 };
+    for (const PitOdbFrame *frame; reader && pit_odb_reader_next(reader, &frame, &error) && frame;
+         summary.frames++) {
+        summary.rows += frame->rows;
+        pit_odb_schema_merge(summary.schema, frame, FALSE);
+        for (const char *const *pair = pit_odb_frame_get_properties(frame); *pair; pair += 2)
+            json_object_set_string_member(properties, pair[0], pair[1]);
+    }
+    if (!error)
+        (cli_json ? print_json : print_text)(&summary);
+    pit_odb_schema_free(summary.schema);
+    return error ? cli_fail(error) : EXIT_CLEAN;
+}

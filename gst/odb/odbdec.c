@@ -1,0 +1,105 @@
+/* odbdec writes an ODB-2 table as CSV or JSON Lines.
+ *
+ *   gst-launch-1.0 filesrc location=obs.odb ! odbdec ! filesink location=obs.csv
+ */
+#include "odb/elements.h"
+
+#include "common/driver.h"
+#include "common/properties.h"
+#include "odb/export.h"
+
+#define BLOCK_SIZE (96 << 10)
+
+struct _GstOdbDec {
+    GstDriver driver;
+    char *columns;
+    PitOdbStyle style;
+    PitOdbExport *export;
+};
+
+G_DEFINE_TYPE(GstOdbDec, gst_odb_dec, GST_TYPE_ELEMENT)
+
+static const GstPitProperty properties[] = {
+    { "columns", "The columns to write, parted by commas; column.member is part of a bitfield",
+      G_TYPE_STRING, .offset = G_STRUCT_OFFSET(GstOdbDec, columns) },
+    { "typed-header", "Write each name as name:TYPE", G_TYPE_BOOLEAN,
+      .offset = G_STRUCT_OFFSET(GstOdbDec, style.typed_header) },
+    { "verbatim", "Do not escape strings that a spreadsheet would run", G_TYPE_BOOLEAN,
+      .offset = G_STRUCT_OFFSET(GstOdbDec, style.verbatim) },
+    { "json-lines", "Write JSON Lines, even if downstream takes CSV", G_TYPE_BOOLEAN,
+      .offset = G_STRUCT_OFFSET(GstOdbDec, style.as_json) },
+    { 0 },
+};
+
+static void close_stream(GstDriver *driver)
+{
+    g_clear_pointer(&GST_ODB_DEC(driver)->export, pit_odb_export_free);
+}
+
+static gboolean open_stream(GstDriver *driver, G_GNUC_UNUSED guint64 *duration,
+                            G_GNUC_UNUSED GError **error)
+{
+    GstOdbDec *dec = GST_ODB_DEC(driver);
+    g_autoptr(GstCaps) csv = gst_caps_new_empty_simple(GST_CSV_CAPS),
+                       json = gst_caps_new_empty_simple(GST_JSON_LINES_CAPS);
+    g_autoptr(GstCaps) wanted = gst_pad_peer_query_caps(driver->source, NULL);
+    g_autofree char *name = gst_input_name(driver->input);
+
+    GST_OBJECT_LOCK(dec);
+    PitOdbStyle style = dec->style;
+    style.as_json |= !gst_caps_can_intersect(wanted, csv) && gst_caps_can_intersect(wanted, json);
+    dec->export = pit_odb_export_new(pit_odb_reader_new(gst_input_read, driver->input, name),
+                                     gst_input_can_seek(driver->input), dec->columns, style);
+    GST_OBJECT_UNLOCK(dec);
+    gst_pad_set_caps(driver->source, style.as_json ? json : csv);
+    return TRUE;
+}
+
+static GstFlowReturn step(GstDriver *driver, GError **error)
+{
+    /* A line seldom makes it grow. */
+    g_autoptr(GString) text = g_string_sized_new(BLOCK_SIZE);
+
+    if (!gst_driver_restart_if_flushed(driver, error) ||
+        !pit_odb_export_next(GST_ODB_DEC(driver)->export, text, BLOCK_SIZE, error))
+        return GST_FLOW_ERROR;
+
+    const gsize size = text->len;
+    return size ? gst_driver_push_bytes(
+                      driver,
+                      gst_buffer_new_wrapped(g_string_free(g_steal_pointer(&text), FALSE), size))
+                : GST_FLOW_EOS;
+}
+
+static void finalize(GObject *object)
+{
+    gst_driver_clear((GstDriver *)object);
+    gst_pit_properties_clear(properties, object);
+    G_OBJECT_CLASS(gst_odb_dec_parent_class)->finalize(object);
+}
+
+static void gst_odb_dec_class_init(GstOdbDecClass *klass)
+{
+    static GstStaticPadTemplate sink = GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS,
+                                                               GST_STATIC_CAPS(GST_ODB_CAPS));
+    static GstStaticPadTemplate source = GST_STATIC_PAD_TEMPLATE(
+        "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_CSV_CAPS "; " GST_JSON_LINES_CAPS));
+    GstElementClass *element = GST_ELEMENT_CLASS(klass);
+
+    G_OBJECT_CLASS(klass)->finalize = finalize;
+    gst_pit_properties_bind(G_OBJECT_CLASS(klass), properties, &(GstOdbDec){ 0 });
+    gst_element_class_set_static_metadata(element, "ODB-2 decoder", "Codec/Decoder",
+                                          "Writes a table of observations as CSV or JSON Lines",
+                                          "The Pitland authors");
+    gst_element_class_add_static_pad_template(element, &sink);
+    gst_element_class_add_static_pad_template(element, &source);
+}
+
+static void gst_odb_dec_init(GstOdbDec *dec)
+{
+    static const GstDriverClass klass = {
+        GST_FORMAT_BYTES, FALSE, open_stream, close_stream, step, NULL, NULL
+    };
+
+    gst_driver_init(&dec->driver, &klass);
+}

@@ -1,0 +1,92 @@
+/* odbenc writes CSV as an ODB-2 table.
+ *
+ *   gst-launch-1.0 filesrc location=obs.csv ! odbenc ! filesink location=obs.odb
+ */
+#include "odb/elements.h"
+
+#include "common/driver.h"
+#include "common/messages.h"
+#include "common/properties.h"
+#include "odb/import.h"
+
+struct _GstOdbEnc {
+    GstDriver driver;
+    char *encoding;
+    gboolean verbatim;
+    PitOdbImport *import;
+};
+
+G_DEFINE_TYPE(GstOdbEnc, gst_odb_enc, GST_TYPE_ELEMENT)
+
+static const GstPitProperty properties[] = {
+    { "encoding", "The code page of a file that is not Unicode; by default a guess", G_TYPE_STRING,
+      .offset = G_STRUCT_OFFSET(GstOdbEnc, encoding) },
+    { "verbatim", "Keep the apostrophe before a string that a spreadsheet would run",
+      G_TYPE_BOOLEAN, .offset = G_STRUCT_OFFSET(GstOdbEnc, verbatim) },
+    { 0 },
+};
+
+static gboolean open_stream(GstDriver *driver, G_GNUC_UNUSED guint64 *duration, GError **error)
+{
+    GstOdbEnc *enc = GST_ODB_ENC(driver);
+    g_autoptr(GstCaps) caps = gst_pad_get_pad_template_caps(driver->source);
+    g_autoptr(PitSource) source = gst_input_to_source(driver->input, error);
+    g_autofree char *encoding = NULL;
+    gboolean verbatim = FALSE;
+
+    g_object_get(enc, "encoding", &encoding, "verbatim", &verbatim, NULL);
+    enc->import =
+        source ? pit_odb_import_new(source, encoding, verbatim, gst_pit_warner(enc), error) : NULL;
+    gst_pad_set_caps(driver->source, caps);
+    return enc->import != NULL;
+}
+
+static void close_stream(GstDriver *driver)
+{
+    g_clear_pointer(&GST_ODB_ENC(driver)->import, pit_odb_import_free);
+}
+
+static GstFlowReturn step(GstDriver *driver, GError **error)
+{
+    g_autoptr(GBytes) frame = NULL;
+
+    if (!gst_driver_restart_if_flushed(driver, error) ||
+        !pit_odb_import_next(GST_ODB_ENC(driver)->import, &frame, error))
+        return GST_FLOW_ERROR;
+    return frame ? gst_driver_push_bytes(driver, gst_buffer_new_wrapped_bytes(frame))
+                 : GST_FLOW_EOS;
+}
+
+static void finalize(GObject *object)
+{
+    gst_driver_clear((GstDriver *)object);
+    gst_pit_properties_clear(properties, object);
+    G_OBJECT_CLASS(gst_odb_enc_parent_class)->finalize(object);
+}
+
+static void gst_odb_enc_class_init(GstOdbEncClass *klass)
+{
+    static GstStaticPadTemplate sink = GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS,
+                                                               GST_STATIC_CAPS(GST_CSV_CAPS));
+    static GstStaticPadTemplate source =
+        GST_STATIC_PAD_TEMPLATE("src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_ODB_CAPS));
+    GstElementClass *element = GST_ELEMENT_CLASS(klass);
+
+    G_OBJECT_CLASS(klass)->finalize = finalize;
+    gst_pit_properties_bind(G_OBJECT_CLASS(klass), properties, &(GstOdbEnc){ 0 });
+    gst_element_class_set_static_metadata(element, "ODB-2 encoder", "Codec/Encoder",
+                                          "Writes CSV as a table of observations",
+                                          "The Pitland authors");
+    gst_element_class_add_static_pad_template(element, &sink);
+    gst_element_class_add_static_pad_template(element, &source);
+}
+
+/* The encoding and the types hang on the whole file, so a pipe is spooled. */
+static void gst_odb_enc_init(GstOdbEnc *enc)
+{
+    static const GstDriverClass klass = {
+        GST_FORMAT_BYTES, TRUE, open_stream, close_stream, step, NULL, NULL
+    };
+
+    gst_driver_init(&enc->driver, &klass);
+}
