@@ -78,9 +78,9 @@ foreach name : ['ecm', 'imaging', 'lossless_audio', 'obs', 'odidemux']
   )
   settings = {'suite': 'element', 'protocol': 'tap', 'timeout': 180, 'depends': plugins}
   has_http = name in ['obs', 'odidemux']
-  test(name + '-elements', program, args: has_http ? ['-p', '/' + name] : [], env: test_env, kwargs: settings)
+  test(name + '-elements', program, args: has_http ? ['--run-prefix', '/' + name] : [], env: test_env, kwargs: settings)
   if has_http
-    test(name + '-http', program, args: ['-p', '/http'], env: http_env, kwargs: settings)
+    test(name + '-http', program, args: ['--run-prefix', '/http'], env: http_env, kwargs: settings)
   endif
 endforeach
 

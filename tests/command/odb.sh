@@ -5,9 +5,9 @@ source "$(dirname "$0")/../support/tap.sh"
 
 odb=$samples/odb
 
-# back [OPTION...]: what the CSV on standard input becomes, with its types.
+# What the CSV on standard input becomes, with its types.
 back() {
-    pitland odb from-csv - "$@" | pitland odb to-csv - --typed-header "$@" | tr -d '\r' | paste -sd' '
+    pitland odb from-csv - | pitland odb to-csv - --typed-header | tr -d '\r' | paste -sd' '
 }
 
 # refuses CSV TEXT
