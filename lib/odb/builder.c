@@ -18,6 +18,7 @@ typedef struct {
     guint used;     /* of those, while the rows are written */
     GHashTable *indexes;
     GPtrArray *strings;
+    gboolean has_missing_string;
 } Column;
 
 struct PitOdbBuilder {
@@ -38,7 +39,8 @@ PitOdbBuilder *pit_odb_builder_new(const PitOdbColumn *columns, int count)
                                         g_array_new(FALSE, FALSE, sizeof(guint64)),
                                         0,
                                         g_hash_table_new(g_str_hash, g_str_equal),
-                                        g_ptr_array_new_with_free_func(g_free) };
+                                        g_ptr_array_new_with_free_func(g_free),
+                                        FALSE };
     return builder;
 }
 
@@ -71,7 +73,12 @@ void pit_odb_builder_set_number(PitOdbBuilder *builder, int column, double numbe
 
 void pit_odb_builder_set_missing(PitOdbBuilder *builder, int column)
 {
-    set(builder, column, PIT_ODB_MISSING_BITS);
+    if (builder->columns[column].field.column.type != PIT_ODB_STRING) {
+        set(builder, column, PIT_ODB_MISSING_BITS);
+        return;
+    }
+    builder->columns[column].has_missing_string = TRUE;
+    pit_odb_builder_set_string(builder, column, "");
 }
 
 void pit_odb_builder_set_string(PitOdbBuilder *builder, int column, const char *text)
@@ -168,7 +175,8 @@ static gboolean put_fields(PitOdbBuilder *builder, GByteArray *out, GError **err
         PitOdbField *field = &column->field;
         double max = 0;
 
-        *field = (PitOdbField){ field->column, .strings = (const char **)column->strings->pdata,
+        *field = (PitOdbField){ field->column, .has_missing = column->has_missing_string,
+                                .strings = (const char **)column->strings->pdata,
                                 .n_strings = column->strings->len, .start = field->start };
         if (field->column.type == PIT_ODB_STRING)
             pit_odb_choose_for_strings(field, builder->rows);
@@ -223,6 +231,7 @@ static void start_frame(PitOdbBuilder *builder)
         g_hash_table_remove_all(column->indexes);
         g_ptr_array_set_size(column->strings, 0);
         column->used = 0;
+        column->has_missing_string = FALSE;
     }
     g_array_set_size(builder->changes, 0);
     builder->text_size = builder->rows = 0;
@@ -278,12 +287,10 @@ static gboolean set_from_array(PitOdbBuilder *builder, int column, const PitOdbA
     const PitOdbColumn *about = &builder->columns[column].field.column;
     const gboolean missing = array->missing && array->missing[row];
 
-    if (about->type == PIT_ODB_STRING) {
-        const char *text = missing ? NULL : ((const char **)array->values)[row];
-
-        pit_odb_builder_set_string(builder, column, text ? text : "");
-    } else if (missing) {
+    if (missing) {
         pit_odb_builder_set_missing(builder, column);
+    } else if (about->type == PIT_ODB_STRING) {
+        pit_odb_builder_set_string(builder, column, ((const char **)array->values)[row]);
     } else if (pit_odb_is_integral(about->type)) {
         const gint64 value = ((const gint64 *)array->values)[row];
 

@@ -154,9 +154,8 @@ static gboolean parse_codec(Cursor *cursor, PitOdbField *field, GError **error)
                         field->column.name, pit_odb_type_name(field->column.type), name);
     field->has_missing = take(cursor, 4) != 0;
     if (field->codec == ODB_CONSTANT_STRING)
-        constant = take_text(cursor, 8);
-    else
-        field->min = take_double(cursor);
+        constant = take_text((Cursor[]){ *cursor }, 8);
+    field->min = take_double(cursor);
     take_double(cursor);
     field->missing_value = take_double(cursor);
 

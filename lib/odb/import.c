@@ -14,7 +14,7 @@
 typedef struct {
     char text[24];
     guint length; /* G_MAXUINT for none */
-    gboolean has_warned;
+    gboolean is_quoted, has_warned;
 } Memory;
 
 struct PitOdbImport {
@@ -116,15 +116,14 @@ static const char *set_number(const PitOdbImport *import, const PitCsvRecord *re
 
 static gboolean repeats(Memory *memory, const PitCsvCell *cell)
 {
-    gboolean same = cell->length == memory->length;
+    gboolean same = cell->length == memory->length && cell->is_quoted == memory->is_quoted;
 
     for (guint i = 0; same && i < cell->length; i++)
         same = memory->text[i] == cell->text[i];
     if (same)
         return TRUE;
-    memory->length = cell->length <= sizeof memory->text && !memchr(cell->text, '"', cell->length)
-                         ? cell->length
-                         : G_MAXUINT;
+    memory->length = cell->length <= sizeof memory->text ? cell->length : G_MAXUINT;
+    memory->is_quoted = cell->is_quoted;
     memcpy(memory->text, cell->text, MIN(cell->length, sizeof memory->text));
     return FALSE;
 }
@@ -144,7 +143,9 @@ static gboolean add_row(const PitOdbImport *import, const PitCsvRecord *record, 
 
             return PIT_FAIL(error, CORRUPT, "%s %s", place, problem);
         }
-        if (type == PIT_ODB_STRING) {
+        if (type == PIT_ODB_STRING && record->cells[i].length == 0 && !record->cells[i].is_quoted) {
+            pit_odb_builder_set_missing(import->builder, i);
+        } else if (type == PIT_ODB_STRING) {
             const char *text = pit_csv_unquote(import->csv, &record->cells[i]);
 
             pit_odb_builder_set_string(import->builder, i,

@@ -48,8 +48,8 @@ test_samples_come_back() {
         pitland odb to-csv --typed-header "$file" typed.csv --force
         pitland odb from-csv typed.csv new.odb --force
         pitland odb to-csv --typed-header new.odb | cmp - typed.csv
-        # odc cannot read the first, and the second's columns change.
-        [[ $file == *long-constant* || $file == *example-5* ]] || odc compare "$file" new.odb
+        # To odc, a file with a NaN differs even from itself.
+        ! odc compare "$file" "$file" >/dev/null 2>&1 || odc compare "$file" new.odb
     done
 }
 
