@@ -48,6 +48,40 @@ static char *guess(const guint8 *bytes, gsize size, GError **error)
     return !text || guessed ? guessed : g_strdup("WINDOWS-1252");
 }
 
+/* One bad byte must not turn all the good characters into others. */
+static gboolean is_mostly_utf8(const guint8 *bytes, gsize size)
+{
+    int lead = 0;
+
+    for (gsize i = 0; i < size; i++) {
+        if (bytes[i] < 0x80)
+            continue;
+
+        const gboolean is_valid =
+            (gint32)g_utf8_get_char_validated((const char *)bytes + i, (gssize)(size - i)) > 0;
+        lead += is_valid ? 1 : -1;
+        i += is_valid ? (gsize)g_utf8_skip[bytes[i]] - 1 : 0;
+    }
+    return lead > 0;
+}
+
+static char *guess_or_fail(const PitSource *source, const guint8 *chunk, gsize size, guint64 bad,
+                           const PitWarner *warner, GError **error)
+{
+    if (is_mostly_utf8(chunk, size)) {
+        g_set_error(error, PIT_ERROR, PIT_ERROR_CORRUPT,
+                    "%s: byte %" G_GUINT64_FORMAT " is not UTF-8, though the text around it is",
+                    source->name, bad);
+        return NULL;
+    }
+    char *guessed = guess(chunk, size, error);
+    if (guessed)
+        pit_warn(warner, FALSE,
+                 "%s: it is not UTF-8, and is taken as %s; \"encoding\" overrides that",
+                 source->name, guessed);
+    return guessed;
+}
+
 static char *detect(PitSource *source, const char *given, const PitWarner *warner, GError **error)
 {
     g_autofree guint8 *chunk = g_malloc(CHUNK_SIZE);
@@ -66,15 +100,8 @@ static char *detect(PitSource *source, const char *given, const PitWarner *warne
         const gsize valid = (gsize)(end - (const char *)chunk);
         /* A NUL is for the parser to report, and a character may straddle two chunks. */
         if (valid < size && *end &&
-            (size - valid >= MAX_CHARACTER || offset + size == source->size)) {
-            char *guessed = guess(chunk, size, error);
-
-            if (guessed)
-                pit_warn(warner, FALSE,
-                         "%s: it is not UTF-8, and is taken as %s; \"encoding\" overrides that",
-                         source->name, guessed);
-            return guessed;
-        }
+            (size - valid >= MAX_CHARACTER || offset + size == source->size))
+            return guess_or_fail(source, chunk, size, offset + valid, warner, error);
         offset += MAX(valid, 1);
     }
     return g_strdup("UTF-8");

@@ -99,8 +99,9 @@ void pit_odb_choose_for_strings(PitOdbField *field, int rows)
         longest = MAX(longest, strlen(field->strings[i]));
         table_size += 12 + strlen(field->strings[i]);
     }
-    /* The bytes of an empty string are those of 0. */
+    /* An empty string has the bytes of 0. Readers expect the flag only for numbers. */
     field->missing_value = field->has_missing ? 0 : -USUAL_MISSING;
+    field->has_missing = FALSE;
     field->codec = field->n_strings <= G_MAXUINT8 + 1 ? ODB_INT8_STRING : ODB_INT16_STRING;
     if (longest <= 8 && field->n_strings <= 1)
         field->codec = ODB_CONSTANT_STRING;

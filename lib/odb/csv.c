@@ -11,6 +11,7 @@
 struct PitCsv {
     PitSource *source;
     char delimiter;
+    gboolean is_spaced;
     guint8 stops[256];
     guint64 read, line;
     GString *buffer, *value; /* the first ends in a NUL, which stops every scan */
@@ -27,12 +28,13 @@ typedef enum {
     TOO_WIDE,
 } Outcome;
 
-PitCsv *pit_csv_new(PitSource *source, char delimiter)
+PitCsv *pit_csv_new(PitSource *source, char delimiter, gboolean is_spaced)
 {
     PitCsv *csv = g_new0(PitCsv, 1);
 
     csv->source = pit_source_ref(source);
     csv->delimiter = delimiter;
+    csv->is_spaced = is_spaced;
     csv->stops[(guint8)delimiter] = csv->stops['\r'] = csv->stops['\n'] = csv->stops[0] = TRUE;
     csv->line = 1;
     csv->buffer = g_string_new(NULL);
@@ -75,6 +77,7 @@ static Outcome split(PitCsv *csv, PitCsvRecord *record)
     const gboolean is_final = csv->read == csv->source->size;
     const guint8 *stops = csv->stops;
     const char delimiter = csv->delimiter;
+    const gboolean is_spaced = csv->is_spaced;
     PitCsvCell *cell = csv->cells;
     guint64 lines = 1;
     gboolean is_open = FALSE;
@@ -91,6 +94,7 @@ static Outcome split(PitCsv *csv, PitCsvRecord *record)
         at += is_quoted && !is_open;
         if (*at != delimiter)
             break;
+        at += is_spaced && at[1] == ' ';
     }
     *record = (PitCsvRecord){ csv->cells, (guint)(cell - csv->cells), .line = csv->line };
     if (end - at < 2 && !is_final)

@@ -18,7 +18,8 @@ typedef struct {
 
 typedef struct PitCsv PitCsv;
 
-PitCsv *pit_csv_new(PitSource *source, char delimiter);
+/* With `is_spaced`, a space after a delimiter belongs to it. */
+PitCsv *pit_csv_new(PitSource *source, char delimiter, gboolean is_spaced);
 void pit_csv_free(PitCsv *csv);
 gboolean pit_csv_next(PitCsv *csv, PitCsvRecord *record, GError **error);
 

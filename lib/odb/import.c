@@ -37,7 +37,7 @@ PitOdbImport *pit_odb_import_new(PitSource *source, const char *encoding, gboole
 
     PitOdbImport *import = g_new(PitOdbImport, 1);
     *import = (PitOdbImport){ table,
-                              pit_csv_new(text, table->delimiter),
+                              pit_csv_new(text, table->delimiter, table->is_spaced),
                               pit_odb_builder_new((PitOdbColumn *)table->columns->data,
                                                   (int)table->columns->len),
                               g_new0(Memory, table->columns->len + 1),
@@ -143,7 +143,8 @@ static gboolean add_row(const PitOdbImport *import, const PitCsvRecord *record, 
 
             return PIT_FAIL(error, CORRUPT, "%s %s", place, problem);
         }
-        if (type == PIT_ODB_STRING && record->cells[i].length == 0 && !record->cells[i].is_quoted) {
+        if (type == PIT_ODB_STRING && record->cells[i].length == 0 &&
+            !(record->cells[i].is_quoted && import->table->declares_types)) {
             pit_odb_builder_set_missing(import->builder, i);
         } else if (type == PIT_ODB_STRING) {
             const char *text = pit_csv_unquote(import->csv, &record->cells[i]);

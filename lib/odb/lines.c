@@ -113,11 +113,9 @@ static void format_cell(const PitOdbLines *lines, Cell *cell, const guint8 *byte
         put_string(lines, cell->text, memcpy(chars, bytes, 8));
     else
         put_string(lines, cell->text, bytes ? field->strings[cell->stored] : "");
-    /* "odc compare" tells an empty string from a missing one. */
+    /* "odc compare" tells an empty string from a missing one, by its bytes alone. */
     if (lines->style.typed_header && field->column.type == PIT_ODB_STRING && cell->text->len == 0 &&
-        !pit_odb_is_missing(field, !bytes                                ? field->missing_value
-                                   : field->codec == ODB_CONSTANT_STRING ? field->min
-                                                                         : 0))
+        bytes && field->missing_value != (field->codec == ODB_CONSTANT_STRING ? field->min : 0))
         g_string_append(cell->text, "\"\"");
     g_string_append_len(cell->text, cell->after->str, (gssize)cell->after->len);
 }

@@ -12,6 +12,7 @@ typedef struct {
     char delimiter;
     guint64 line, first_line; /* of the header, and of the first record */
     guint width;
+    gboolean is_spaced;
     gboolean has_body, agrees; /* with the record after it */
 } Layout;
 
@@ -47,24 +48,35 @@ static gboolean looks_like_names(const PitCsvRecord *record)
     return TRUE;
 }
 
+static gboolean is_spaced(const PitCsvRecord *record)
+{
+    gboolean all = record->filled > 1;
+
+    for (guint i = 1; i < record->filled; i++)
+        all &= !record->cells[i].is_quoted && record->cells[i].text[0] == ' ';
+    return all;
+}
+
 /* A title is narrower than the names below it, and is one cell or stands apart. */
 static Layout try_delimiter(PitSource *source, char delimiter)
 {
-    g_autoptr(PitCsv) csv = pit_csv_new(source, delimiter);
+    g_autoptr(PitCsv) csv = pit_csv_new(source, delimiter, FALSE);
     Layout layout = { .delimiter = delimiter }, header = layout;
     PitCsvRecord record;
 
     for (int i = 0; i <= MAX_TITLES + 1 && next_filled(csv, &record, NULL) && record.cells; i++) {
         if (layout.line == header.line && i > 0) {
             header.has_body = TRUE;
-            header.agrees = record.filled <= header.width && record.count >= header.width;
+            header.agrees =
+                (record.filled <= header.width || header.is_spaced) && record.count >= header.width;
         }
         const gboolean below_title = record.filled > layout.width && looks_like_names(&record) &&
                                      (layout.width == 1 || record.line > layout.line + 1);
         if (i > 0 && !below_title && header.width > 1)
             break;
-        layout = (Layout){ delimiter,     record.line, i ? layout.first_line : record.line,
-                           record.filled, FALSE,       FALSE };
+        layout = (Layout){ delimiter,     record.line,        i ? layout.first_line : record.line,
+                           record.filled, is_spaced(&record), FALSE,
+                           FALSE };
         if (i == 0 || below_title)
             header = layout;
         else if (record.filled > 1)
@@ -128,6 +140,7 @@ static gboolean add_column(PitOdbTable *table, const char *text, GError **error)
         g_autofree char *type = g_match_info_fetch(match, 2),
                         *members = g_match_info_fetch(match, 3);
 
+        table->declares_types = TRUE;
         column.name = keep(table, g_match_info_fetch(match, 1));
         for (column.type = PIT_ODB_INTEGER;
              g_ascii_strcasecmp(pit_odb_type_name(column.type), type) != 0;)
@@ -185,10 +198,24 @@ gboolean pit_odb_table_takes_point(const PitOdbTable *table, const PitNumber *nu
 
 typedef struct {
     gboolean has_text, has_number, has_real, has_point, has_comma, has_sure_point;
+    guint64 odd_line; /* the first that keeps it from being numbers */
 } Evidence;
 
+static gboolean is_grouped(const PitCsvCell *cell)
+{
+    guint digits = 0;
+
+    for (guint i = 0; i < cell->length; i++) {
+        if (!g_ascii_isdigit(cell->text[i]) && !strchr(",. ", cell->text[i]))
+            return FALSE;
+        digits += g_ascii_isdigit(cell->text[i]);
+    }
+    return digits > 3 && digits < cell->length && cell->text[cell->length - 1] != ' ';
+}
+
 /* More digits than a double has would be lost. */
-static void weigh(const PitOdbTable *table, const PitCsvCell *cell, Evidence *evidence)
+static void weigh(const PitOdbTable *table, const PitCsvCell *cell, guint64 line,
+                  Evidence *evidence)
 {
     PitNumber number;
 
@@ -196,11 +223,14 @@ static void weigh(const PitOdbTable *table, const PitCsvCell *cell, Evidence *ev
         number.digits > 17 || !pit_odb_table_takes_point(table, &number) ||
         (!number.is_integer && !number.point && number.digits > 15 &&
          !memchr(cell->text, 'e', cell->length))) {
+        evidence->odd_line = evidence->has_text ? evidence->odd_line : line;
         evidence->has_text = TRUE;
+        evidence->has_number |= g_ascii_isdigit(cell->text[0]) && is_grouped(cell);
         return;
     }
     evidence->has_number |= isfinite(number.value);
     evidence->has_real |= !number.is_integer || (number.value == 0 && signbit(number.value));
+    evidence->odd_line = evidence->odd_line || number.point != '.' ? evidence->odd_line : line;
     evidence->has_comma |= number.point == ',';
     evidence->has_point |= number.point == '.';
     evidence->has_sure_point |= number.point == '.' && !number.may_be_grouped;
@@ -217,7 +247,8 @@ static PitOdbType conclude(const Evidence *evidence, gboolean has_commas)
     return evidence->has_real ? PIT_ODB_DOUBLE : PIT_ODB_INTEGER;
 }
 
-static gboolean infer_types(PitOdbTable *table, PitCsv *csv, GError **error)
+static gboolean infer_types(PitOdbTable *table, PitCsv *csv, const PitWarner *warner,
+                            GError **error)
 {
     PitOdbColumn *columns = (PitOdbColumn *)table->columns->data;
     g_autofree Evidence *evidence = g_new0(Evidence, table->columns->len + 1);
@@ -231,15 +262,23 @@ static gboolean infer_types(PitOdbTable *table, PitCsv *csv, GError **error)
             return FALSE;
         is_needed = record.cells != NULL;
         for (guint i = 0; i < record.filled; i++) {
-            if (columns[i].type == UNTYPED && !evidence[i].has_text && record.cells[i].length > 0)
-                weigh(table, &record.cells[i], &evidence[i]);
+            if (columns[i].type == UNTYPED && !(evidence[i].has_text && evidence[i].has_number) &&
+                record.cells[i].length > 0)
+                weigh(table, &record.cells[i], record.line, &evidence[i]);
         }
     }
     for (guint i = 0; i < table->columns->len; i++)
         has_commas |= evidence[i].has_comma && !evidence[i].has_text;
-    for (guint i = 0; i < table->columns->len; i++)
+    for (guint i = 0; i < table->columns->len; i++) {
         columns[i].type =
             columns[i].type == UNTYPED ? conclude(&evidence[i], has_commas) : columns[i].type;
+        if (columns[i].type == PIT_ODB_STRING && evidence[i].has_number)
+            pit_warn(
+                warner, FALSE,
+                "%s: line %" G_GUINT64_FORMAT
+                ", column %u (%s) is not plainly a number, so the whole column is kept as text",
+                table->source->name, evidence[i].odd_line, i + 1, columns[i].name);
+    }
     return TRUE;
 }
 
@@ -247,10 +286,14 @@ PitOdbTable *pit_odb_table_new(PitSource *source, gboolean verbatim, const PitWa
                                GError **error)
 {
     const Layout layout = find_layout(source);
-    g_autoptr(PitCsv) csv = pit_csv_new(source, layout.delimiter);
+    g_autoptr(PitCsv) csv = pit_csv_new(source, layout.delimiter, layout.is_spaced);
     g_autoptr(PitOdbTable) table = g_new(PitOdbTable, 1);
 
-    *table = (PitOdbTable){ pit_source_ref(source), layout.delimiter, layout.line,
+    *table = (PitOdbTable){ pit_source_ref(source),
+                            layout.delimiter,
+                            layout.is_spaced,
+                            FALSE,
+                            layout.line,
                             g_array_new(FALSE, FALSE, sizeof(PitOdbColumn)),
                             g_ptr_array_new_with_free_func(g_free) };
     if (layout.line > layout.first_line)
@@ -258,7 +301,7 @@ PitOdbTable *pit_odb_table_new(PitSource *source, gboolean verbatim, const PitWa
                  "%s: line %" G_GUINT64_FORMAT
                  " is taken as the header, and the title above it is left out",
                  source->name, layout.line);
-    return read_header(table, csv, verbatim, error) && infer_types(table, csv, error)
+    return read_header(table, csv, verbatim, error) && infer_types(table, csv, warner, error)
                ? g_steal_pointer(&table)
                : NULL;
 }

@@ -10,6 +10,7 @@
 typedef struct {
     PitSource *source;
     char delimiter;
+    gboolean is_spaced, declares_types;
     guint64 header_line;
     GArray *columns;   /* of PitOdbColumn */
     GPtrArray *blocks; /* what they point to */

@@ -81,7 +81,7 @@ test_inference_loses_nothing() {
 test_files_as_people_save_them() {
     local clean='name,t\nZürich Höhe,1.5\n"a ""b""",-2\n' expected='name:STRING,t:DOUBLE Zürich Höhe,1.5 "a ""b""",-2' text
     for text in "$clean" "\xef\xbb\xbf${clean//\\n/\\r\\n}" "${clean//\\n/\\r}" "${clean%\\n}" "\n${clean//\\n/\\n,\\n\\n}" \
-        "Stations\n$clean" "Stations,\n\n$clean" "sep=;\n$(tr ,. ';,' <<<"$clean")" "${clean//,/\\t}"; do
+        "Stations\n$clean" "Stations,\n\n$clean" "sep=;\n$(tr ,. ';,' <<<"$clean")" "${clean//,/\\t}" "${clean//,/, }"; do
         same "$(printf '%b' "$text" | back)" "$expected"
     done
     for text in UTF-16 UTF-16BE CP1252; do
@@ -96,6 +96,10 @@ test_bad_csv() {
     refuses 'a,b\n"x\ny",2\n3\n' 'line 4, column 2: the row has 1 cells, but the header has 2'
     refuses 'a,b\n1,"2\n' 'line 2, column 2: a quote is not closed'
     refuses 'a,,b\n1,2,3\n' 'line 1, column 2: the column has no name'
+    refuses 'a\nZürich Höhe\n\xff\n' 'byte 16 is not UTF-8'
+    printf 'a,b\n1,2\n3,n/a\n' >text.csv
+    exits 0 pitland odb from-csv text.csv text.odb
+    says err 'line 3, column 2 (b) is not plainly a number'
     printf 'a:REAL\n0.1\n3.14159265\n' >round.csv
     exits 0 pitland odb from-csv round.csv round.odb
     says err 'line 3, column 1 (a): "3.14159265", and any like it, is rounded'
