@@ -246,7 +246,7 @@ ExitStatus cli_report_verification(const CliVerification *verification)
 {
     if (verification->reader)
         cli_print_reader_warnings(verification->reader);
-    if (verification->error)
+    if (!verification->reader || verification->error)
         return report_failure(verification);
 
     const char *result = judge(verification);

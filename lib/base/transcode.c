@@ -35,7 +35,7 @@ static char *guess(const guint8 *bytes, gsize size, GError **error)
     char *guessed = NULL;
 
     for (gsize start = 0, end = 0; end <= size; end++) {
-        if (end < size && !memchr(",;\t\r\n", bytes[end], 5))
+        if (end < size && !strchr(",;\t\r\n", bytes[end]))
             continue;
         if (!is_ascii(bytes + start, end - start) && (end < size || words->len == 0))
             g_byte_array_append(g_byte_array_append(words, bytes + start, (guint)(end - start)),

@@ -28,6 +28,7 @@ struct PitOdbLines {
     GArray *cells;
     guint *first_cells; /* for each marker, the first cell that may have changed */
     GString *line;
+    guint first_number; /* the first heading that is not a string, or else 0 */
 };
 
 static void put_csv_string(GString *out, const char *text, gboolean verbatim)
@@ -188,10 +189,15 @@ PitOdbLines *pit_odb_lines_new(const PitOdbSchema *schema, const PitOdbFrame *fr
                             frame->rows,
                             g_array_new(FALSE, FALSE, sizeof(Cell)),
                             g_new(guint, (gsize)frame->n_fields + 1),
-                            g_string_new(style.as_json ? "{" : "") };
+                            g_string_new(style.as_json ? "{" : ""),
+                            0 };
     g_array_set_clear_func(lines->cells, clear_cell);
     for (guint i = 0; i < headings->len; i++)
         add_cell(lines, headings->pdata[i], columns[i], i == 0);
+    for (guint i = headings->len; i-- > 0;) {
+        if (((PitOdbHeading *)headings->pdata[i])->type != PIT_ODB_STRING)
+            lines->first_number = i;
+    }
     g_string_append(fixed_text(lines), style.as_json ? "}\n" : "\r\n");
 
     for (int marker = 0; marker <= frame->n_fields; marker++)
@@ -252,10 +258,11 @@ gboolean pit_odb_lines_put(PitOdbLines *lines, GString *out, gsize size)
 {
     for (; lines->rows_left > 0 && out->len < size; lines->rows_left--) {
         update_line(lines);
+        g_string_append_len(out, lines->line->str, (gssize)lines->line->len);
         /* Otherwise a row of missing values would pass for a blank line. */
         if (lines->line->str[strspn(lines->line->str, ",")] == '\r')
-            g_string_append(out, "\"\"");
-        g_string_append_len(out, lines->line->str, (gssize)lines->line->len);
+            g_string_insert(out, (gssize)(out->len - lines->line->len + lines->first_number),
+                            "\"\"");
         lines->row += pit_odb_row_size(lines->frame, lines->row);
     }
     return lines->rows_left > 0;

@@ -16,15 +16,19 @@ typedef struct {
     gboolean has_body, agrees; /* with the record after it */
 } Layout;
 
+/* A single "" marks a row of missing values. */
 static gboolean is_blank(const PitCsvRecord *record)
 {
+    int quoted = 0;
+
     for (guint i = 0; i < record->count; i++) {
+        quoted += record->cells[i].is_quoted;
         for (guint k = 0; k < record->cells[i].length; k++) {
             if (record->cells[i].text[k] != ' ')
                 return FALSE;
         }
     }
-    return !record->cells[0].is_quoted;
+    return quoted != 1;
 }
 
 static gboolean next_filled(PitCsv *csv, PitCsvRecord *record, GError **error)

@@ -72,7 +72,7 @@ test_inference_loses_nothing() {
     same "$(printf 'a,b,c,d,e,f\n1,0042,1.5,9007199254740993,,+1\n-2,7,3,1,,NULL\n' | back)" \
         "a:INTEGER,b:STRING,c:DOUBLE,d:STRING,e:INTEGER,f:STRING 1,0042,1.5,9007199254740993,,'+1 -2,7,3,1,,NULL"
     same "$({ echo a && seq 10000 && echo x; } | back | cut -c-10)" 'a:STRING 1'
-    same "$(printf 'a,b\n"1,234",2147483647\n"",\n' | back)" 'a:STRING,b:INTEGER "1,234",2147483647 "",'
+    same "$(printf 'a,b\n"1,234",2147483647\n"",\n' | back)" 'a:STRING,b:INTEGER "1,234",2147483647 ,""'
     same "$(printf 'a;b\n1,5;1.234\n' | back)" 'a:DOUBLE,b:STRING 1.5,1.234'
     same "$(printf 'a,b\n' | back)" 'a:INTEGER,b:INTEGER'
     same "$(printf '' | back)" ''

@@ -10,7 +10,7 @@ struct PitAudioDisc {
     PitDisc *disc;
     PitCdText *text;
     int lba, stream_start;
-    /* After a short frame, samples no longer fall on sectors and must be coded anew. */
+    /* After a short frame, samples straddle sectors and must be coded anew. */
     guint8 pcm[2 * PIT_SECTOR_SIZE];
     gsize pcm_size;
 };

@@ -171,18 +171,18 @@ static gboolean unpack(const PitReader *reader, const PitSectors *sectors, const
     const int last = whole.lba + whole.count;
     const guint8 *in = packed->data;
 
-    for (int start = whole.lba, sound = start, end; sound < last; start = end) {
-        end = MIN((pit_floor_div(start, PIT_ODI_RUN) + 1) * PIT_ODI_RUN, last);
+    for (int run = whole.lba, sound = run, end; sound < last; run = end) {
+        end = MIN((pit_floor_div(run, PIT_ODI_RUN) + 1) * PIT_ODI_RUN, last);
 
-        const gsize size = stored_between(odi, start, end);
-        if (start == last || !has_right_sum(odi, start, in, size)) {
-            const PitSectors part = pit_sectors_within(sectors, sound, start);
+        const gsize size = stored_between(odi, run, end);
+        if (run == last || !has_right_sum(odi, run, in, size)) {
+            const PitSectors part = pit_sectors_within(sectors, sound, run);
 
             if (part.count > 0 &&
-                !expand_sectors(odi, &part, in - stored_between(odi, part.lba, start), error))
+                !expand_sectors(odi, &part, in - stored_between(odi, part.lba, run), error))
                 return FALSE;
-            if (start < last)
-                rescue_run(odi, sectors, start, end, in);
+            if (run < last)
+                rescue_run(odi, sectors, run, end, in);
             sound = end;
         }
         in += size;
