@@ -1,6 +1,7 @@
 #include "odb/number.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define MAX_TEXT 400
@@ -97,9 +98,11 @@ static double parse_slowly(const char *text, const char *end)
 
 static double scale(double value, int exponent)
 {
-    return ABS(exponent) >= (int)G_N_ELEMENTS(powers) ? value * pow(10, exponent)
-           : exponent < 0                             ? value / powers[-exponent]
-                                                      : value * powers[exponent];
+    const guint size = (guint)abs(exponent);
+
+    if (size >= G_N_ELEMENTS(powers))
+        return value * pow(10, exponent);
+    return exponent < 0 ? value / powers[size] : value * powers[size];
 }
 
 static gboolean parse_unsigned(const char *text, const char *end, PitNumber *number)

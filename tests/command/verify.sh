@@ -222,7 +222,9 @@ test_accuraterip_server() {
     mv "$name" "$folder"
     busybox httpd -f -p "127.0.0.1:$port" -h www &
     trap 'kill $!' EXIT
-    sleep 0.3
+    for _ in {1..100}; do
+        if busybox nc 127.0.0.1 "$port" </dev/null; then break; else sleep 0.1; fi
+    done
     exits 0 pitland verify --json "--accuraterip=http://127.0.0.1:$port/db" disc.cue
     same "$(matches)" '[2,[[0,2,7]]]'
     exits 0 pitland verify "--accuraterip=http://127.0.0.1:$port/db/" other.cue
