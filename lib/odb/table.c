@@ -265,7 +265,7 @@ static gboolean infer_types(PitOdbTable *table, PitCsv *csv, const PitWarner *wa
         if (!pit_odb_table_next(table, csv, &record, error))
             return FALSE;
         is_needed = record.cells != NULL;
-        for (guint i = 0; i < record.filled; i++) {
+        for (guint i = 0; record.cells && i < record.filled; i++) {
             if (columns[i].type == UNTYPED && !(evidence[i].has_text && evidence[i].has_number) &&
                 record.cells[i].length > 0)
                 weigh(table, &record.cells[i], record.line, &evidence[i]);
