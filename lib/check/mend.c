@@ -168,6 +168,8 @@ static gboolean mend_sector(const Mender *mender, const PitSectors *ours, GError
         const Copy *copy = &g_array_index(mender->copies, Copy, i);
         Sector theirs;
 
+        if (!pit_disc_track(copy->reader->disc, track->number))
+            continue;
         if (!fetch(copy->reader, track, lba, &theirs, error))
             return FALSE;
         if (!has_q && (has_q = pit_q_is_valid(theirs.subchannel + PIT_Q_OFFSET)))
@@ -231,12 +233,17 @@ static gboolean compare_track(PitReader *image, PitReader *copy, const PitTrack 
 static gboolean add_copy(Mender *mender, PitReader *copy, GError **error)
 {
     const PitDisc *disc = mender->reader.disc;
+    /* An ISO has only the first track. Its sectors may have rotted unseen, unlike those with an
+     * EDC. */
+    const gboolean is_iso = strcmp(copy->format, "iso") == 0;
     int agreeing[2] = { 0 }, differing[2] = { 0 };
 
     for (const PitTrack *track = disc->tracks; track < disc->tracks + disc->n_tracks; track++) {
         const PitTrack *twin = pit_disc_track(copy->disc, track->number);
         const gboolean is_audio = track->mode == PIT_TRACK_AUDIO;
 
+        if (!twin && is_iso && track > disc->tracks)
+            break;
         if (!twin || twin->index[1] != track->index[1] ||
             (twin->mode == PIT_TRACK_AUDIO) != is_audio)
             return PIT_FAIL(error, ARGUMENT, "%s is a different disc from %s: track %d differs",
@@ -244,8 +251,7 @@ static gboolean add_copy(Mender *mender, PitReader *copy, GError **error)
         if (!compare_track(mender->image, copy, track, &agreeing[is_audio], &differing[is_audio],
                            error))
             return FALSE;
-        /* An ISO's sectors may have rotted unseen, but sectors with an EDC cannot have. */
-        if (differing[0] > (strcmp(copy->format, "iso") == 0 ? agreeing[0] / 8 : 0))
+        if (differing[0] > (is_iso ? agreeing[0] / 8 : 0))
             return PIT_FAIL(error, ARGUMENT,
                             "%s is a different disc from %s: the data of track %d differs",
                             copy->name, mender->reader.name, track->number);

@@ -178,6 +178,11 @@ gboolean pit_iso_inject(PitReader *overlay, const char *path, PitSource *content
 
     if (!volume)
         return FALSE;
+    if (((PitIsoTree *)volume->trees->pdata[0])->base != 0)
+        return PIT_FAIL(
+            error, UNSUPPORTED,
+            "%s: the file system of track %d was made for LBA 0; change it as an ISO of its own",
+            overlay->name, volume->track->number);
     if (content->size > (guint64)PIT_LBA_LIMIT * PIT_USER_DATA_SIZE)
         return PIT_FAIL(error, NO_SPACE, "%s is larger than any CD", content->name);
 

@@ -63,13 +63,14 @@ static Area read_area(const guint8 *field, const guint8 *end, PitRockRidge *fiel
     return next;
 }
 
-gboolean pit_rock_ridge_read(PitReader *reader, const guint8 *area, gsize size,
+gboolean pit_rock_ridge_read(PitReader *reader, const guint8 *area, gsize size, guint32 base,
                              PitRockRidge *fields, GArray *continuations, GError **error)
 {
     Area next = read_area(area, area + size, fields);
     guint8 block[PIT_USER_DATA_SIZE];
 
     for (int count = 0; next.size > 0; count++) {
+        next.lba += base;
         if (count == MAX_AREAS || (guint64)next.offset + next.size > sizeof block)
             return PIT_FAIL(error, CORRUPT, "%s: the Rock Ridge fields at LBA %u are corrupt",
                             reader->name, next.lba);

@@ -11,7 +11,7 @@ typedef struct {
 } PitRockRidge;
 
 /* Adds the LBA of each further area to `continuations`. Clear `fields` even after a failure. */
-gboolean pit_rock_ridge_read(PitReader *reader, const guint8 *area, gsize size,
+gboolean pit_rock_ridge_read(PitReader *reader, const guint8 *area, gsize size, guint32 base,
                              PitRockRidge *fields, GArray *continuations, GError **error);
 void pit_rock_ridge_clear(PitRockRidge *fields);
 

@@ -93,7 +93,7 @@ static PitIsoEntry *add_entry(PitIsoTree *tree, const guint8 *record, int lba, i
     PitIsoEntry *entry = g_new(PitIsoEntry, 1);
 
     *entry = (PitIsoEntry){
-        .lba = pit_load_le32(record + ISO_EXTENT) + record[ISO_ATTRIBUTE_SECTORS],
+        .lba = tree->base + pit_load_le32(record + ISO_EXTENT) + record[ISO_ATTRIBUTE_SECTORS],
         .size = pit_load_le32(record + ISO_SIZE),
         .time = decode_time(record + ISO_DATE),
         .is_folder = (record[ISO_FLAGS] & ISO_FLAG_FOLDER) != 0,
@@ -131,7 +131,7 @@ static gboolean take_record(const Walk *walk, const PitIsoEntry *folder, const g
     tree->has_xa |= has_xa;
     start += has_xa ? ISO_XA_SIZE : 0;
     if ((tree->has_rock_ridge || is_first) &&
-        !pit_rock_ridge_read(walk->reader, record + start, record[0] - start, &fields,
+        !pit_rock_ridge_read(walk->reader, record + start, record[0] - start, tree->base, &fields,
                              tree->continuations, error))
         return FALSE;
     tree->has_rock_ridge |= is_first && fields.has_signature;
@@ -146,10 +146,10 @@ static gboolean take_record(const Walk *walk, const PitIsoEntry *folder, const g
     entry->link = fields.link && !entry->is_folder ? g_strdup(fields.link->str) : NULL;
     entry->is_executable = (fields.mode & 0100) != 0;
     if (fields.child && !entry->link) {
-        if (!pit_iso_read_block(walk->reader, fields.child, block, error))
+        if (!pit_iso_read_block(walk->reader, tree->base + fields.child, block, error))
             return FALSE;
         entry->is_folder = TRUE;
-        entry->lba = fields.child;
+        entry->lba = tree->base + fields.child;
         entry->size = pit_load_le32(block + ISO_SIZE);
     }
     return (strlen(entry->path) <= MAX_PATH && tree->entries->len <= MAX_ENTRIES) ||
@@ -183,6 +183,15 @@ static gboolean read_folder(const Walk *walk, const PitIsoEntry *folder, GError 
     return TRUE;
 }
 
+/* A root before its own track shows an ISO that was made for LBA 0 and burnt elsewhere. */
+static guint32 find_base(const PitTrack *track, const guint8 *descriptor)
+{
+    const guint32 start = (guint32)MAX(track->index[1], 0);
+
+    return pit_load_le32(descriptor + ISO_ROOT + ISO_EXTENT) < start + ISO_FIRST_DESCRIPTOR ? start
+                                                                                            : 0;
+}
+
 static gboolean read_tree(PitReader *reader, PitIsoVolume *volume, const guint8 *descriptor,
                           int lba, gboolean salvages, GError **error)
 {
@@ -190,7 +199,7 @@ static gboolean read_tree(PitReader *reader, PitIsoVolume *volume, const guint8 
     PitIsoTree *tree = g_new(PitIsoTree, 1);
     const Walk walk = { reader, tree, visited, salvages };
 
-    *tree = (PitIsoTree){ lba,
+    *tree = (PitIsoTree){ lba, find_base(volume->track, descriptor),
                           descriptor[0] == ISO_SUPPLEMENTARY &&
                               memcmp(descriptor + ISO_ESCAPES, "%/", 2) == 0,
                           .entries = g_ptr_array_new_with_free_func(free_entry),

@@ -17,6 +17,7 @@ typedef struct PitIsoEntry {
 
 typedef struct {
     int descriptor; /* its LBA */
+    guint32 base;   /* what its own addresses count from; those below are the disc's */
     gboolean is_joliet, has_rock_ridge, has_xa;
     GPtrArray *entries;    /* the root first, and each folder before what it holds */
     GArray *continuations; /* the LBAs of Rock Ridge's further areas */

@@ -116,6 +116,23 @@ test_samples() {
     diff -r ours theirs
 }
 
+test_later_sessions() {
+    local start
+    make_tree
+    make-disc disc 'audio:300 | mode1:300'
+    start=$(pitland info --json disc.cue | jq '.tracks[1].start')
+    # As it should be made, and as if it stood at the disc's start.
+    for start in "$start" 0; do
+        genisoimage -quiet -input-charset utf-8 -R -C "0,$start" -o data.iso tree
+        head -c $((300 * 2352)) disc.bin >audio.bin
+        printf '%s\n' 'REM SESSION 01' 'FILE "audio.bin" BINARY' 'TRACK 01 AUDIO' 'INDEX 01 00:00:00' \
+            'REM SESSION 02' 'FILE "data.iso" BINARY' 'TRACK 02 MODE1/2048' 'INDEX 01 00:00:00' >two.cue
+        pitland extract two.cue -C "got$start"
+        diff -r "got$start" tree
+    done
+    fails_with 'was made for LBA 0' pitland inject two.cue new.cue readme=tree/readme
+}
+
 test_replacing_in_place() {
     local lba
     make_tree

@@ -64,6 +64,10 @@ test_samples() {
     exits 0 pitland repair "$samples/cd/damaged.odi" whole.cue --from "$samples/cd/mixed.bin.ecm"
     says out '6 mended from another copy: LBA 30-32, LBA 60, LBA 600-601'
     cmp whole.bin "$samples/cd/mixed.bin"
+    pitland iso "$samples/cd/mixed.cue"
+    exits 3 pitland repair "$samples/cd/damaged.odi" data.cue --from mixed.01.iso
+    says out '2 still bad: LBA 600-601'
+    cmp -n $((285 * 2352)) data.bin whole.bin
 }
 
 test_damage_names_files() {
