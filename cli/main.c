@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <gst/gst.h>
 #include <locale.h>
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -108,6 +109,8 @@ int main(int argc, char **argv)
     g_autoptr(GError) error = NULL;
 
     setlocale(LC_ALL, "");
+    /* A failed write is to be reported and cleaned up after. */
+    signal(SIGXFSZ, SIG_IGN);
 
     const ExitStatus status =
         is_group(group) ? dispatch(group, arguments + 1) : dispatch("", arguments);

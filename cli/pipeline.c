@@ -52,8 +52,6 @@ void cli_catch_signals(void)
             (sigaction(SIGHUP, NULL, &before) == 0 && before.sa_handler != SIG_IGN))
             sigaction(numbers[i], &action, NULL);
     }
-    /* A failed write is to be reported and cleaned up after. */
-    signal(SIGXFSZ, SIG_IGN);
 }
 
 gboolean cli_is_interrupted(GError **error)

@@ -34,10 +34,12 @@ test_env = {
   'GST_PLUGIN_PATH': plugin_dir,
   'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
   'G_SLICE': 'always-malloc',
-  'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
+  # The sanitizers' own exit status, 1, would pass for an expected failure.
+  'ASAN_OPTIONS': 'exitcode=99',
+  'UBSAN_OPTIONS': 'exitcode=99:halt_on_error=1:print_stacktrace=1',
 }
 # souphttpsrc leaks a little with every session.
-http_env = test_env + {'ASAN_OPTIONS': 'detect_leaks=0'}
+http_env = test_env + {'ASAN_OPTIONS': 'exitcode=99:detect_leaks=0'}
 
 unit_tests = {
   'check': support_dep,

@@ -75,7 +75,8 @@ static gboolean start_image(GstDiscSink *sink, GError **error)
     return TRUE;
 }
 
-/* A failure is reported here; refusing the caps would add a vaguer error to it. */
+/* A failure is reported here and passed upstream by render(). Refusing the caps would add a vaguer
+ * error, and after a failed preroll GStreamer skips the step to READY, where we clean up. */
 static gboolean set_caps(GstBaseSink *base, GstCaps *caps)
 {
     GstDiscSink *sink = GST_DISC_SINK(base);
@@ -87,11 +88,6 @@ static gboolean set_caps(GstBaseSink *base, GstCaps *caps)
                           (!sink->writer && !sink->intake.tally && !start_image(sink, &error))))
         fail(sink, error);
     return TRUE;
-}
-
-static GstFlowReturn preroll(GstBaseSink *base, G_GNUC_UNUSED GstBuffer *buffer)
-{
-    return GST_DISC_SINK(base)->failed ? GST_FLOW_ERROR : GST_FLOW_OK;
 }
 
 static GstFlowReturn render(GstBaseSink *base, GstBuffer *buffer)
@@ -225,7 +221,6 @@ static void gst_disc_sink_class_init(GstDiscSinkClass *klass)
     element->change_state = change_state;
 
     base->set_caps = set_caps;
-    base->preroll = preroll;
     base->render = render;
     base->event = handle_event;
     base->query = handle_query;

@@ -226,6 +226,28 @@ static void test_discsink_failures(void)
     g_assert_cmpint(rmdir("bad"), ==, 0);
 }
 
+static void test_discsink_runs_after_failure(void)
+{
+    static const GstState resting[] = { GST_STATE_NULL, GST_STATE_READY };
+
+    for (gsize i = 0; i < G_N_ELEMENTS(resting); i++) {
+        GstElement *pipeline =
+            test_pipeline("odisrc device=disc.cue ! discsink name=sink location=disc.cue");
+        GstElement *sink = test_element(pipeline, "sink");
+        g_autoptr(GstBus) bus = gst_element_get_bus(pipeline);
+
+        gst_element_set_state(pipeline, GST_STATE_PAUSED);
+        gst_element_get_state(sink, NULL, NULL, GST_CLOCK_TIME_NONE);
+        gst_element_set_state(pipeline, resting[i]);
+        gst_bus_set_flushing(bus, TRUE);
+        gst_bus_set_flushing(bus, FALSE);
+        g_object_set(sink, "location", "second.ccd", NULL);
+        assert_quiet(test_play(pipeline));
+        g_assert_cmpint(unlink("second.ccd"), ==, 0);
+        test_pipeline_free(pipeline);
+    }
+}
+
 int main(int argc, char **argv)
 {
     test_gst_init(&argc, &argv);
@@ -243,5 +265,6 @@ int main(int argc, char **argv)
     g_test_add_func("/imaging/statuses-survive", test_statuses_survive);
     g_test_add_func("/imaging/discsink", test_discsink);
     g_test_add_func("/imaging/discsink-failures", test_discsink_failures);
+    g_test_add_func("/imaging/discsink-runs-after-failure", test_discsink_runs_after_failure);
     return test_gst_run();
 }

@@ -17,7 +17,7 @@ need_samples() {
 
 # Runs one of GStreamer's own tools.
 gst() {
-    LD_PRELOAD="$sanitizer ${preload-}" ASAN_OPTIONS=detect_leaks=0 timeout 60 "gst-$1-1.0" "${@:2}"
+    LD_PRELOAD="$sanitizer ${preload-}" ASAN_OPTIONS=exitcode=99:detect_leaks=0 timeout 60 "gst-$1-1.0" "${@:2}"
 }
 
 launch() {
@@ -50,7 +50,7 @@ says() {
 fails_with() {
     exits 1 "${@:2}"
     says err "$1"
-    same "$(grep -vc warning: err)" 1
+    same "$(grep -vc warning: err)" 1 || { cat err; return 1; }
 }
 
 same() {
