@@ -1,10 +1,11 @@
-/* pitland cue, iso, mds and ccd */
+/* pitland cue, iso, mds, ccd and chd */
 #include "tasks.h"
 
 #include <string.h>
 
 #include "cd/track_set.h"
 #include "conversion.h"
+#include "image/chd/chd.h"
 #include "pipeline.h"
 #include "summary.h"
 
@@ -14,15 +15,16 @@ static ExitStatus convert(char **arguments, const char *summary_text, const char
     g_auto(CliConversion) conversion;
     g_autoptr(GstElement) sink = cli_make_element("discsink");
     g_autoptr(GError) error = NULL;
-    g_autofree char *track_numbers = NULL;
+    g_autofree char *track_numbers = NULL, *codecs = NULL;
 
     cli_conversion_init(&conversion, summary_text);
     if (properties)
         cli_options_add_properties(conversion.options, sink, properties);
     if (!cli_conversion_parse(&conversion, arguments, arguments[0]))
         return EXIT_USAGE;
-    g_object_get(sink, "track-numbers", &track_numbers, NULL);
-    if (!pit_track_set_parse(&(PitTrackSet){ 0 }, track_numbers, NULL, &error))
+    g_object_get(sink, "track-numbers", &track_numbers, "codecs", &codecs, NULL);
+    if (!pit_track_set_parse(&(PitTrackSet){ 0 }, track_numbers, NULL, &error) ||
+        (codecs && !pit_chd_check_codecs(codecs, &error)))
         return cli_fail_usage("%s", error->message);
     if (strcmp(conversion.target, "-") == 0)
         return cli_fail_usage("TARGET must be a file");
@@ -73,4 +75,10 @@ ExitStatus cli_ccd(char **arguments)
 {
     return convert(arguments, "Writes a drive's disc, or any image, as CloneCD's CCD, IMG and SUB.",
                    NULL);
+}
+
+ExitStatus cli_chd(char **arguments)
+{
+    return convert(arguments, "Writes a drive's disc, or any image, as a CHD for emulators.",
+                   "codecs subcode");
 }

@@ -64,7 +64,7 @@ gboolean cli_check_target(const char *target, GError **error)
     return pit_has_extension(target, "odi") || pit_has_extension(target, "bin") ||
            pit_find_writer(target, NULL) ||
            PIT_FAIL(error, ARGUMENT,
-                    "%s: the name must end in .odi, .cue, .bin, .iso, .mds or .ccd", target);
+                    "%s: the name must end in .odi, .cue, .bin, .iso, .mds, .ccd or .chd", target);
 }
 
 static void write_odi(GstElement *source, const PitReader *reader, gboolean force, CliRun *run)

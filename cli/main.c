@@ -26,6 +26,7 @@ static const struct {
     { "iso", "... as ISO", cli_iso },
     { "mds", "... as MDS and MDF", cli_mds },
     { "ccd", "... as CloneCD files", cli_ccd },
+    { "chd", "... as CHD", cli_chd },
     { "ecm", "pack a file as ECM", cli_ecm },
     { "unecm", "unpack an ECM file", cli_unecm },
     { "info", "describe a disc or an image", cli_info },

@@ -8,6 +8,7 @@ ExitStatus cli_cue(char **arguments);
 ExitStatus cli_iso(char **arguments);
 ExitStatus cli_mds(char **arguments);
 ExitStatus cli_ccd(char **arguments);
+ExitStatus cli_chd(char **arguments);
 ExitStatus cli_ecm(char **arguments);
 ExitStatus cli_unecm(char **arguments);
 ExitStatus cli_info(char **arguments);

@@ -3,6 +3,7 @@ internal_includes = [include_directories('.'), public_include, config_include]
 
 core_sources = files(
   'base/cpu.c',
+  'base/crc16.c',
   'base/error.c',
   'base/file.c',
   'base/folder.c',
@@ -24,6 +25,7 @@ core_sources = files(
   'cd/scan.c',
   'cd/sector.c',
   'cd/sectors.c',
+  'cd/storage.c',
   'cd/subchannel.c',
   'cd/toc.c',
   'cd/track_set.c',
@@ -75,6 +77,7 @@ core_sources = files(
 )
 if host_machine.cpu_family() == 'x86_64'
   core_sources += files(
+    'base/x86/crc16.c',
     'cd/x86/ecc.c',
     'cd/x86/edc.c',
     'codec/x86/ecm_search.c',
@@ -93,6 +96,27 @@ core_dependencies = [
   dependency('uchardet'),
   sndfile,
 ]
+if has_chd
+  core_dependencies += [flac, libcrypto, liblzma, zstd]
+  core_sources += files(
+    'image/chd/codecs.c',
+    'image/chd/decoder.c',
+    'image/chd/encoder.c',
+    'image/chd/extras.c',
+    'image/chd/flac.c',
+    'image/chd/header.c',
+    'image/chd/huffman.c',
+    'image/chd/hunk_reader.c',
+    'image/chd/hunk_writer.c',
+    'image/chd/layout.c',
+    'image/chd/map.c',
+    'image/chd/reader.c',
+    'image/chd/tracks.c',
+    'image/chd/writer.c',
+  )
+else
+  core_sources += files('image/chd/absent.c')
+endif
 
 # The plugins and the command link this in, and so are free to use what is not public.
 core = static_library('pitland-core', core_sources,
@@ -146,7 +170,7 @@ drive_dep = declare_dependency(
   dependencies: [core_dep, libcdio],
 )
 
-check_dependencies = [core_dep, dependency('libcrypto')]
+check_dependencies = [core_dep, libcrypto]
 check_dep = declare_dependency(
   link_with: static_library('pitland-check',
     'check/accuraterip.c',

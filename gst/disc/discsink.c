@@ -1,5 +1,5 @@
-/* discsink writes a sector stream as the image that the location's extension names: CUE, ISO, MDS
- * or CCD. The files appear together when the stream ends, or not at all.
+/* discsink writes a sector stream as the image that the location's extension names: CUE, ISO, MDS,
+ * CCD or CHD. The files appear together when the stream ends, or not at all.
  *
  *   gst-launch-1.0 odisrc device=disc.odi ! discsink location=disc.cue
  */
@@ -55,7 +55,8 @@ static const PitWriterClass *find_format(const GstDiscSink *sink, GError **error
 static gboolean start_image(GstDiscSink *sink, GError **error)
 {
     GstPad *pad = GST_BASE_SINK_PAD(sink);
-    g_auto(GStrv) inputs = gst_cd_query_source_files(pad);
+    g_autoptr(GArray) layouts = NULL;
+    g_auto(GStrv) inputs = gst_cd_query_source_files(pad, &layouts);
 
     GST_OBJECT_LOCK(sink);
     const char *location = sink->settings.location;
@@ -63,6 +64,8 @@ static gboolean start_image(GstDiscSink *sink, GError **error)
     PitWriteOptions options = sink->settings.options;
     options.inputs = (const char *const *)inputs;
     options.track_numbers = sink->settings.track_numbers;
+    options.codecs = sink->settings.codecs;
+    options.layouts = layouts;
     sink->writer =
         format ? pit_writer_new(format, location, sink->intake.disc, &options, error) : NULL;
     GST_OBJECT_UNLOCK(sink);
@@ -215,7 +218,7 @@ static void gst_disc_sink_class_init(GstDiscSinkClass *klass)
     gst_disc_sink_settings_install(object);
 
     gst_element_class_set_static_metadata(element, "CD image sink", "Sink/File",
-                                          "Writes a CD as BIN/CUE, ISO, MDS or CloneCD files",
+                                          "Writes a CD as BIN/CUE, ISO, MDS, CloneCD or CHD files",
                                           "The Pitland authors");
     gst_element_class_add_static_pad_template(element, &sink);
     element->change_state = change_state;

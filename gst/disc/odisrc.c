@@ -181,8 +181,7 @@ static gboolean choose_tracks(GstOdiSrc *src, const PitTrackSet *tracks)
 static gboolean name_files(GstOdiSrc *src, GstQuery *query)
 {
     GST_OBJECT_LOCK(src);
-    const gboolean answered =
-        src->reader && gst_cd_query_set_source_files(query, (char **)src->reader->paths->pdata);
+    const gboolean answered = src->reader && gst_cd_query_set_source_files(query, src->reader);
     GST_OBJECT_UNLOCK(src);
     return answered;
 }

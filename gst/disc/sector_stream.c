@@ -169,21 +169,25 @@ gboolean gst_cd_event_parse_tracks(GstEvent *event, PitTrackSet *tracks)
                                NULL, NULL);
 }
 
-char **gst_cd_query_source_files(GstPad *sink_pad)
+char **gst_cd_query_source_files(GstPad *sink_pad, GArray **layouts)
 {
     g_autoptr(GstQuery) query =
         gst_query_new_custom(GST_QUERY_CUSTOM, gst_structure_new_empty(FILES_QUERY));
     char **paths = NULL;
 
     if (gst_pad_peer_query(sink_pad, query))
-        gst_structure_get(gst_query_get_structure(query), "paths", G_TYPE_STRV, &paths, NULL);
+        gst_structure_get(gst_query_get_structure(query), "paths", G_TYPE_STRV, &paths, "layouts",
+                          G_TYPE_ARRAY, layouts, NULL);
     return paths;
 }
 
-gboolean gst_cd_query_set_source_files(GstQuery *query, char *const *paths)
+gboolean gst_cd_query_set_source_files(GstQuery *query, const PitReader *reader)
 {
     if (!is_custom_query(query, FILES_QUERY))
         return FALSE;
-    gst_structure_set(gst_query_writable_structure(query), "paths", G_TYPE_STRV, paths, NULL);
+
+    g_autoptr(GArray) layouts = pit_reader_get_layouts(reader);
+    gst_structure_set(gst_query_writable_structure(query), "paths", G_TYPE_STRV,
+                      reader->paths->pdata, "layouts", G_TYPE_ARRAY, layouts, NULL);
     return TRUE;
 }

@@ -3,8 +3,7 @@
 
 #include <gst/gst.h>
 
-#include "cd/disc.h"
-#include "cd/sectors.h"
+#include "cd/reader.h"
 #include "cd/track_set.h"
 
 #define GST_CD_SECTORS_CAPS "application/x-cd-sectors"
@@ -38,7 +37,8 @@ gboolean gst_cd_query_add_consumer(GstQuery *query);
 GstEvent *gst_cd_tracks_event_new(const PitTrackSet *tracks);
 gboolean gst_cd_event_parse_tracks(GstEvent *event, PitTrackSet *tracks);
 
-/* The files that upstream reads, so that a sink does not replace them; NULL if it does not say. */
-char **gst_cd_query_source_files(GstPad *sink_pad);
+/* The files that upstream reads, so that a sink does not replace them; NULL if it does not say.
+ * `layouts` then gets how they keep each track. */
+char **gst_cd_query_source_files(GstPad *sink_pad, GArray **layouts);
 /* Answers `query` if it is that one. */
-gboolean gst_cd_query_set_source_files(GstQuery *query, char *const *paths);
+gboolean gst_cd_query_set_source_files(GstQuery *query, const PitReader *reader);

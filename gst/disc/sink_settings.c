@@ -17,9 +17,10 @@ static GType audio_format_type(void)
 }
 
 static const GstPitProperty properties[] = {
-    { "location", "The image to write: a .cue, .iso, .mds or .ccd, beside which its other files go",
+    { "location",
+      "The image to write: a .cue, .iso, .mds, .ccd or .chd; its other files go beside it",
       G_TYPE_STRING, FIELD(location) },
-    { "format", "cue, iso, mds or ccd, where the location does not end so", G_TYPE_STRING,
+    { "format", "cue, iso, mds, ccd or chd, where the location does not end so", G_TYPE_STRING,
       FIELD(format) },
     { "overwrite", "Replace files that exist, unless they are the source's", G_TYPE_BOOLEAN,
       FIELD(options.replace) },
@@ -39,6 +40,12 @@ static const GstPitProperty properties[] = {
       FIELD(options.save_subchannels[FALSE]) },
     { "save-audio-subchannels", "For MDS, store the subchannel of audio tracks", G_TYPE_BOOLEAN,
       FIELD(options.save_subchannels[TRUE]) },
+    { "codecs", "For CHD, a list of cdlz, cdzl, cdfl and cdzs; by default the first three",
+      G_TYPE_STRING, FIELD(codecs) },
+    { "subcode",
+      "For CHD, store the subchannel where other programs find it, though some then refuse the "
+      "file",
+      G_TYPE_BOOLEAN, FIELD(options.subcode) },
     { NULL },
 };
 

@@ -6,7 +6,7 @@
 #include "image/writer.h"
 
 typedef struct {
-    char *location, *format, *track_numbers;
+    char *location, *format, *track_numbers, *codecs;
     PitWriteOptions options;
 } GstDiscSinkSettings;
 

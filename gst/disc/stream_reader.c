@@ -34,7 +34,7 @@ static gboolean load(PitReader *reader, const PitSectors *wanted, G_GNUC_UNUSED 
 
 PitReader *gst_cd_stream_reader_new(GstInput *input, const GstCaps *caps, GError **error)
 {
-    static const PitReaderClass klass = { load, NULL, NULL };
+    static const PitReaderClass klass = { .load = load };
     g_autofree char *name = gst_input_name(input);
     g_autoptr(PitReader) reader = pit_reader_new(sizeof(StreamReader), &klass, "sectors", name);
 

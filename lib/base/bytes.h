@@ -37,7 +37,30 @@ static inline void pit_store_le48(guint8 *bytes, guint64 value)
     pit_store_le16(bytes + 4, (guint16)(value >> 32));
 }
 
+/* For fields of odd widths, up to eight bytes. */
+static inline guint64 pit_load_be(const guint8 *bytes, int width)
+{
+    guint64 value = 0;
+
+    for (int i = 0; i < width; i++)
+        value = value << 8 | bytes[i];
+    return value;
+}
+
+static inline void pit_store_be(guint8 *bytes, int width, guint64 value)
+{
+    for (int i = width - 1; i >= 0; i--, value >>= 8)
+        bytes[i] = (guint8)value;
+}
+
 static inline gboolean pit_all_zero(const guint8 *bytes, gsize size)
 {
     return size == 0 || (bytes[0] == 0 && memcmp(bytes, bytes + 1, size - 1) == 0);
+}
+
+/* Turns 16-bit samples from one byte order to the other. */
+static inline void pit_swap_pairs(guint8 *bytes, gsize size)
+{
+    for (gsize i = 0; i < size; i += 2)
+        pit_store_le16(bytes + i, pit_load_be16(bytes + i));
 }

@@ -50,6 +50,17 @@ const PitDisc *pit_reader_get_disc(const PitReader *reader)
     return reader->disc;
 }
 
+GArray *pit_reader_get_layouts(const PitReader *reader)
+{
+    GArray *layouts = g_array_new(FALSE, TRUE, sizeof(PitTrackLayout));
+
+    g_array_set_size(layouts, (guint)reader->disc->n_tracks);
+    for (guint i = 0; reader->klass->get_layout && i < layouts->len; i++)
+        g_array_index(layouts, PitTrackLayout, i) =
+            reader->klass->get_layout(reader, &reader->disc->tracks[i]);
+    return layouts;
+}
+
 void pit_reader_warn(const PitReader *reader, const char *format, ...)
 {
     va_list arguments;

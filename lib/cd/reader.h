@@ -3,6 +3,7 @@
 
 #include "cd/disc.h"
 #include "cd/sectors.h"
+#include "cd/storage.h"
 
 typedef struct {
     /* Does the I/O for sectors that the source holds, one call at a time. It fills `sectors`, or
@@ -12,8 +13,9 @@ typedef struct {
     /* Does the computing. Any threads may call it at once. May be NULL. */
     gboolean (*unpack)(const PitReader *reader, const PitSectors *sectors, const GByteArray *packed,
                        GError **error);
-    /* May be NULL. */
+    /* These may be NULL. */
     void (*finalize)(PitReader *reader);
+    PitTrackLayout (*get_layout)(const PitReader *reader, const PitTrack *track);
 } PitReaderClass;
 
 struct PitReader {
@@ -39,6 +41,9 @@ gpointer pit_reader_new_over(gsize struct_size, const PitReaderClass *klass,
 void pit_reader_add_paths(PitReader *reader, const PitReader *other);
 /* The reader's name is put in front. Without a reader, nobody is told. */
 void pit_reader_warn(const PitReader *reader, const char *format, ...) G_GNUC_PRINTF(2, 3);
+
+/* A PitTrackLayout for each track. */
+GArray *pit_reader_get_layouts(const PitReader *reader);
 
 /* Sectors that the source does not hold come back unreadable. */
 gboolean pit_reader_read_sectors(PitReader *reader, const PitSectors *sectors, GError **error);

@@ -1,6 +1,7 @@
 #include "cd/subchannel.h"
 
 #include "base/bytes.h"
+#include "base/crc16.h"
 #include "cd/toc.h"
 
 enum {
@@ -58,16 +59,7 @@ void pit_subchannel_deinterleave(const guint8 *interleaved, guint8 *planar)
 
 guint16 pit_crc16(const guint8 *bytes, gsize size)
 {
-    unsigned crc = 0;
-
-    /* x^16 + x^12 + x^5 + 1 is sparse enough to take a byte at a time without a table. */
-    for (gsize i = 0; i < size; i++) {
-        unsigned top = (crc >> 8 ^ bytes[i]) & 0xff;
-
-        top ^= top >> 4;
-        crc = crc << 8 ^ top << 12 ^ top << 5 ^ top;
-    }
-    return (guint16)~crc;
+    return (guint16)~pit_crc16_update_c(0, bytes, size);
 }
 
 gboolean pit_q_is_valid(const guint8 *q)

@@ -274,7 +274,7 @@ static void finalize(PitReader *reader)
 PitReader *pit_mend_open(PitReader *image, const PitVerdict *verdict, const GPtrArray *copies,
                          const PitMendLog *log, GError **error)
 {
-    static const PitReaderClass klass = { load, NULL, finalize };
+    static const PitReaderClass klass = { .load = load, .finalize = finalize };
     g_autoptr(PitReader) reader = pit_reader_new_over(sizeof(Mender), &klass, image);
     Mender *mender = (Mender *)reader;
 

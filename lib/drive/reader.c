@@ -299,7 +299,7 @@ static gboolean prepare(DriveReader *drive, GError **error)
 
 static PitReader *open_path(const char *path, const PitDriveOptions *options, GError **error)
 {
-    static const PitReaderClass klass = { load, NULL, finalize };
+    static const PitReaderClass klass = { .load = load, .finalize = finalize };
     g_autoptr(PitMmc) mmc = pit_mmc_open(path, options->cancel, error);
 
     if (!mmc || !pit_mmc_load_disc(mmc, error))

@@ -161,7 +161,7 @@ static PitDisc *describe(const PitDisc *fresh, const PitDisc *earlier)
 
 PitReader *pit_refine_open(PitReader *drive, PitReader *earlier, GError **error)
 {
-    static const PitReaderClass klass = { load, NULL, finalize };
+    static const PitReaderClass klass = { .load = load, .finalize = finalize };
     g_autoptr(PitReader) reader = pit_reader_new(sizeof(Refiner), &klass, "drive", drive->name);
     Refiner *refiner = (Refiner *)reader;
 

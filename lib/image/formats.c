@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "image/bare.h"
 #include "image/ccd/ccd.h"
+#include "image/chd/chd.h"
 #include "image/cue/reader.h"
 #include "image/cue/writer.h"
 #include "image/iso_writer.h"
@@ -28,9 +29,15 @@ static PitReader *open_odi(const PitImageFile *file, GError **error)
     return pit_odi_open(file->source, file->options->salvage, error);
 }
 
+static gboolean has_chd_magic(const guint8 *head, gsize size)
+{
+    return size >= PIT_CHD_MAGIC_SIZE && memcmp(head, PIT_CHD_MAGIC, PIT_CHD_MAGIC_SIZE) == 0;
+}
+
 /* Those with a magic number come first. What none of them recognises goes to pit_bare_open(). */
 static const Format formats[] = {
     { "odi", pit_odi_has_magic, open_odi, NULL, FALSE },
+    { "chd", has_chd_magic, pit_chd_open, &pit_chd_writer, FALSE },
     { "mds", pit_mds_has_magic, pit_mds_open, &pit_mds_writer, TRUE },
     { "ccd", pit_ccd_recognise, pit_ccd_open, &pit_ccd_writer, TRUE },
     { "cue", pit_cue_recognise, pit_cue_open, &pit_cue_writer, TRUE },

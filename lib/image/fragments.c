@@ -16,20 +16,13 @@ typedef struct {
     gsize size, present; /* in the source: what they take, and how much of that exists */
 } Piece;
 
-gsize pit_storage_size(PitStorage storage)
-{
-    static const gsize sizes[PIT_STORED_LOST + 1] = { PIT_SECTOR_SIZE, PIT_USER_DATA_SIZE,
-                                                      PIT_MODE2_SIZE, PIT_USER_DATA_SIZE,
-                                                      PIT_FORM2_DATA_SIZE };
-
-    return sizes[storage];
-}
-
 gsize pit_fragment_stride(const PitFragment *fragment)
 {
     static const gsize sizes[] = { 0, PIT_SUBCHANNEL_SIZE, PIT_SUBCHANNEL_SIZE, Q_STORAGE_SIZE };
 
-    return fragment->source ? pit_storage_size(fragment->storage) + sizes[fragment->subchannel] : 0;
+    return fragment->source ? pit_storage_size(fragment->storage) + sizes[fragment->subchannel] +
+                                  fragment->padding
+                            : 0;
 }
 
 static gboolean stores_subchannel(const PitFragment *fragment)
@@ -39,7 +32,7 @@ static gboolean stores_subchannel(const PitFragment *fragment)
 
 static gboolean reads_in_place(const PitFragment *fragment)
 {
-    return fragment->storage == PIT_STORED_RAW && fragment->subchannel == PIT_SUBCHANNEL_NONE;
+    return fragment->storage == PIT_STORED_RAW && pit_fragment_stride(fragment) == PIT_SECTOR_SIZE;
 }
 
 /* Start with a zeroed `piece`. */
@@ -98,29 +91,6 @@ static gboolean load(PitReader *reader, const PitSectors *sectors, GByteArray *p
     return TRUE;
 }
 
-static void rebuild_sector(const PitFragment *fragment, const guint8 *in, int lba, guint8 *sector)
-{
-    static const PitSectorKind kinds[] = { [PIT_STORED_MODE1] = PIT_SECTOR_MODE1,
-                                           [PIT_STORED_FORM1] = PIT_SECTOR_FORM1,
-                                           [PIT_STORED_FORM2] = PIT_SECTOR_FORM2 };
-    const gsize size = pit_storage_size(fragment->storage);
-
-    if (fragment->storage == PIT_STORED_RAW) {
-        memcpy(sector, in, size);
-    } else if (fragment->storage == PIT_STORED_MODE2) {
-        pit_sector_frame(sector, lba, PIT_SECTOR_FORM1);
-        memcpy(sector + PIT_HEADER_END, in, size);
-    } else {
-        const PitSectorKind kind = kinds[fragment->storage];
-
-        pit_sector_frame(sector, lba, kind);
-        if (kind != PIT_SECTOR_MODE1)
-            pit_sector_invent_subheader(sector, kind);
-        memcpy(sector + pit_sector_user_data_offset(kind), in, size);
-        pit_sector_seal(sector, kind);
-    }
-}
-
 static void unpack_subchannel(PitSubchannelStorage storage, const guint8 *in, guint8 *planar)
 {
     if (storage == PIT_SUBCHANNEL_INTERLEAVED)
@@ -129,12 +99,6 @@ static void unpack_subchannel(PitSubchannelStorage storage, const guint8 *in, gu
         memcpy(planar, in, PIT_SUBCHANNEL_SIZE);
     else if (storage == PIT_SUBCHANNEL_Q)
         memcpy(planar + PIT_Q_OFFSET, in, PIT_CHANNEL_SIZE);
-}
-
-static void swap_samples(guint8 *sector)
-{
-    for (int i = 0; i < PIT_SECTOR_SIZE; i += 2)
-        pit_store_le16(sector + i, pit_load_be16(sector + i));
 }
 
 static void unpack_piece(const PitDisc *disc, const Piece *piece, const guint8 *in)
@@ -156,13 +120,13 @@ static void unpack_piece(const PitDisc *disc, const Piece *piece, const guint8 *
         if (fragment->storage == PIT_STORED_GAP) {
             pit_sector_make_empty(sectors->data[i], sectors->lba + i, fragment->mode);
         } else if (!reads_in_place(fragment)) {
-            rebuild_sector(fragment, in, sectors->lba + i, sectors->data[i]);
+            pit_storage_rebuild(fragment->storage, in, sectors->lba + i, sectors->data[i]);
             unpack_subchannel(fragment->subchannel, in + pit_storage_size(fragment->storage),
                               sectors->subchannel[i]);
             in += stride;
         }
         if (fragment->big_endian)
-            swap_samples(sectors->data[i]);
+            pit_swap_pairs(sectors->data[i], PIT_SECTOR_SIZE);
         if (fragment->scrambled && pit_sector_has_sync(sectors->data[i]) &&
             (fragment->mode != PIT_TRACK_AUDIO ||
              pit_sector_is_data_at(sectors->data[i], sectors->lba + i)))
@@ -204,6 +168,41 @@ static gboolean unpack(const PitReader *reader, const PitSectors *sectors, const
     return TRUE;
 }
 
+/* A track that is not kept in one way throughout, but for whole gaps at its ends, counts as raw. */
+static PitTrackLayout get_layout(const PitReader *reader, const PitTrack *track)
+{
+    const GArray *fragments = ((const PitFragmentReader *)reader)->fragments;
+    PitTrackLayout layout = { .storage = PIT_STORED_LOST };
+    gboolean is_uniform = TRUE;
+    int omitted_pregap = 0;
+
+    for (guint i = 0; i < fragments->len; i++) {
+        const PitFragment *fragment = &g_array_index(fragments, PitFragment, i);
+        const int start = MAX(fragment->lba, track->index[0]);
+        const int end = MIN(fragment->lba + fragment->count, track->end);
+
+        if (start >= end || fragment->storage == PIT_STORED_LOST)
+            continue;
+        if (fragment->mode != track->mode) {
+            is_uniform = FALSE;
+        } else if (fragment->storage != PIT_STORED_GAP) {
+            is_uniform &= layout.storage == PIT_STORED_LOST || layout.storage == fragment->storage;
+            layout.storage = fragment->storage;
+        } else if (end <= track->index[1]) {
+            omitted_pregap += end - start;
+        } else if (start > track->index[1] && end == track->end) {
+            layout.omitted_postgap = end - start;
+        } else {
+            is_uniform = FALSE;
+        }
+    }
+    layout.omits_pregap = omitted_pregap > 0 && omitted_pregap == track->index[1] - track->index[0];
+    if (!is_uniform || layout.storage == PIT_STORED_LOST ||
+        (omitted_pregap > 0 && !layout.omits_pregap))
+        layout.storage = PIT_STORED_RAW;
+    return layout;
+}
+
 static void clear_fragment(gpointer data)
 {
     PitFragment *fragment = data;
@@ -223,7 +222,7 @@ static void finalize(PitReader *reader)
 
 PitFragmentReader *pit_fragment_reader_new(const char *format, const char *path)
 {
-    static const PitReaderClass klass = { load, unpack, finalize };
+    static const PitReaderClass klass = { load, unpack, finalize, get_layout };
     PitFragmentReader *image = pit_reader_new(sizeof *image, &klass, format, path);
 
     image->reader.disc = pit_disc_new();
@@ -339,5 +338,6 @@ gboolean pit_fragment_reader_finish(PitFragmentReader *image, GError **error)
     }
     for (guint i = 0; i < image->fragments->len; i++)
         has_subchannel |= stores_subchannel(&g_array_index(image->fragments, PitFragment, i));
-    return !has_subchannel || pit_disc_scan(reader->disc, read_stored_subchannel, image, error);
+    return !has_subchannel || image->knows_disc ||
+           pit_disc_scan(reader->disc, read_stored_subchannel, image, error);
 }

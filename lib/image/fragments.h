@@ -6,16 +6,6 @@
 #include "cd/reader.h"
 
 typedef enum {
-    PIT_STORED_RAW,
-    PIT_STORED_MODE1, /* user data alone */
-    PIT_STORED_MODE2, /* all but the sync and header */
-    PIT_STORED_FORM1, /* user data alone */
-    PIT_STORED_FORM2, /* user data alone */
-    PIT_STORED_GAP,   /* nothing: it is empty */
-    PIT_STORED_LOST,  /* nothing: it is unreadable */
-} PitStorage;
-
-typedef enum {
     PIT_SUBCHANNEL_NONE,
     PIT_SUBCHANNEL_INTERLEAVED,
     PIT_SUBCHANNEL_PLANAR,
@@ -27,6 +17,7 @@ typedef struct {
     PitTrackMode mode;
     PitStorage storage;
     PitSubchannelStorage subchannel; /* follows each sector */
+    gsize padding;                   /* follows both */
     gboolean big_endian, scrambled;
     PitSource *source;
     guint64 offset;
@@ -40,9 +31,9 @@ typedef struct {
     PitReader reader;
     GArray *fragments;
     GHashTable *bad_sectors, *replaced_q; /* by LBA */
+    gboolean knows_disc;                  /* the subchannel has nothing to add to the description */
 } PitFragmentReader;
 
-gsize pit_storage_size(PitStorage storage);
 gsize pit_fragment_stride(const PitFragment *fragment);
 
 /* Comes with an empty disc. */

@@ -61,7 +61,8 @@ PitWriter *pit_writer_new(const PitWriterClass *klass, const char *path, PitDisc
     if (!choose_tracks(writer, error) || !klass->start(writer, error))
         return NULL;
     writer->options.inputs = NULL;
-    writer->options.track_numbers = NULL;
+    writer->options.track_numbers = writer->options.codecs = NULL;
+    writer->options.layouts = NULL;
     return g_steal_pointer(&writer);
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/file.h"
+#include "cd/storage.h"
 #include "cd/track_set.h"
 #include "check/user_data.h"
 #include "image/sound_file.h"
@@ -15,6 +16,10 @@ typedef struct {
     gboolean merge_tracks, trim_data_tracks, byte_order_mark;
     PitAudioFormat audio_format;
     gboolean save_subchannels[2]; /* for MDS: of data, then audio */
+    /* For CHD. The pointers may be NULL. */
+    const char *codecs;
+    gboolean subcode;
+    const GArray *layouts; /* the source's, which chdman's checksums depend on */
 } PitWriteOptions;
 
 typedef struct {
@@ -51,7 +56,7 @@ struct PitWriter {
     GArray *lost_graphics, *lost_q, *lost_marks, *lost_edges;
 };
 
-/* The options' strings are not needed afterwards. */
+/* What the options point to is not needed afterwards. */
 PitWriter *pit_writer_new(const PitWriterClass *klass, const char *path, PitDisc *disc,
                           const PitWriteOptions *options, GError **error);
 void pit_writer_free(PitWriter *writer);

@@ -97,7 +97,7 @@ static void finalize(PitReader *reader)
 
 PitReader *pit_overlay_new(PitReader *image)
 {
-    static const PitReaderClass klass = { load, NULL, finalize };
+    static const PitReaderClass klass = { .load = load, .finalize = finalize };
     Overlay *overlay = pit_reader_new_over(sizeof *overlay, &klass, image);
 
     overlay->image = image;

@@ -257,7 +257,7 @@ gboolean pit_odi_has_magic(const guint8 *head, gsize size)
 
 PitReader *pit_odi_open(PitSource *source, gboolean salvage, GError **error)
 {
-    static const PitReaderClass klass = { load, unpack, finalize };
+    static const PitReaderClass klass = { .load = load, .unpack = unpack, .finalize = finalize };
     g_autoptr(PitReader) reader = pit_reader_new(sizeof(OdiReader), &klass, "odi", source->name);
     OdiReader *odi = (OdiReader *)reader;
 

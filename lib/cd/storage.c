@@ -1,0 +1,40 @@
+#include "cd/storage.h"
+
+#include <string.h>
+
+#include "cd/sector.h"
+
+static const struct {
+    gsize offset, size;
+    PitSectorKind kind;
+} storages[PIT_STORED_LOST + 1] = {
+    [PIT_STORED_RAW] = { 0, PIT_SECTOR_SIZE, PIT_SECTOR_UNFRAMED },
+    [PIT_STORED_MODE1] = { PIT_HEADER_END, PIT_USER_DATA_SIZE, PIT_SECTOR_MODE1 },
+    [PIT_STORED_MODE2] = { PIT_HEADER_END, PIT_MODE2_SIZE, PIT_SECTOR_FORM1 },
+    [PIT_STORED_FORM1] = { PIT_SUBHEADER_END, PIT_USER_DATA_SIZE, PIT_SECTOR_FORM1 },
+    [PIT_STORED_FORM2] = { PIT_SUBHEADER_END, PIT_FORM2_DATA_SIZE, PIT_SECTOR_FORM2 },
+};
+
+gsize pit_storage_size(PitStorage storage)
+{
+    return storages[storage].size;
+}
+
+gsize pit_storage_offset(PitStorage storage)
+{
+    return storages[storage].offset;
+}
+
+void pit_storage_rebuild(PitStorage storage, const guint8 *stored, int lba, guint8 *sector)
+{
+    const gsize offset = storages[storage].offset, size = storages[storage].size;
+    const PitSectorKind kind = storages[storage].kind;
+
+    memcpy(sector + offset, stored, size);
+    if (offset >= PIT_HEADER_END)
+        pit_sector_frame(sector, lba, kind);
+    if (offset >= PIT_SUBHEADER_END)
+        pit_sector_invent_subheader(sector, kind);
+    if (offset + size < PIT_SECTOR_SIZE)
+        pit_sector_seal(sector, kind);
+}

@@ -1,0 +1,28 @@
+/* How much of a sector an image keeps. */
+#pragma once
+
+#include <glib.h>
+
+typedef enum {
+    PIT_STORED_RAW,
+    PIT_STORED_MODE1, /* user data alone */
+    PIT_STORED_MODE2, /* all but the sync and header */
+    PIT_STORED_FORM1, /* user data alone */
+    PIT_STORED_FORM2, /* user data alone */
+    PIT_STORED_GAP,   /* nothing: it is empty */
+    PIT_STORED_LOST,  /* nothing: it is unreadable */
+} PitStorage;
+
+/* How an image keeps a track. Zeros say that all of it is there, raw. */
+typedef struct {
+    PitStorage storage;
+    gboolean omits_pregap;
+    int omitted_postgap;  /* sectors */
+    gboolean has_subcode; /* a CHD's track table says that its frames hold the subchannel */
+} PitTrackLayout;
+
+gsize pit_storage_size(PitStorage storage);
+/* Where in the sector the stored bytes lie. */
+gsize pit_storage_offset(PitStorage storage);
+/* Makes the whole sector from its stored bytes. */
+void pit_storage_rebuild(PitStorage storage, const guint8 *stored, int lba, guint8 *sector);

@@ -1,0 +1,255 @@
+/* The fragment reader makes sectors of the frames. This one, over it, adds our notes and marks the
+ * sectors of corrupt hunks. */
+#include "image/chd/chd.h"
+
+#include "base/bytes.h"
+#include "base/error.h"
+#include "image/chd/extras.h"
+#include "image/chd/hunk_reader.h"
+#include "image/chd/layout.h"
+#include "image/sbi.h"
+
+#define MAX_HUNK_SIZE (1 << 20)
+#define MAX_FRAMES    (PIT_LBA_LIMIT + 4 * PIT_MAX_TRACKS)
+
+typedef struct {
+    PitReader reader;
+    gboolean salvage, has_warned;
+    PitSource *file, *frames;
+    PitChdTracks table;
+    PitChdExtras extras;
+    PitReader *image;
+    /* Of each track, as the table has it; the subchannel may move a track's start. */
+    int first_stored[PIT_MAX_TRACKS];
+    int stretch; /* that `notes` are about, or -1 */
+    PitChdNotes notes;
+} ChdReader;
+
+/* One for each sector follows what the fragment reader has packed. */
+typedef struct {
+    guint8 status; /* plus one, or 0 */
+    guint8 subchannel_xor[PIT_SUBCHANNEL_SIZE];
+} Patch;
+
+/* A flaw that the salvage option turns into a warning. Takes over `flaw`. */
+static gboolean tolerate(ChdReader *chd, GError *flaw, GError **error)
+{
+    const gboolean is_corrupt = flaw->code == PIT_ERROR_CORRUPT;
+
+    if (is_corrupt && chd->salvage)
+        g_async_queue_push(chd->reader.warnings, g_strdup(flaw->message));
+    else
+        g_set_error(error, flaw->domain, flaw->code, "%s%s", flaw->message,
+                    is_corrupt ? "; the salvage option reads on" : "");
+    g_error_free(flaw);
+    return is_corrupt && chd->salvage;
+}
+
+static gboolean look_up_notes(ChdReader *chd, int lba, Patch *patch, GError **error)
+{
+    const int stretch = lba / PIT_CHD_STRETCH, place = lba % PIT_CHD_STRETCH;
+    GError *flaw = NULL;
+
+    if (chd->extras.notes[stretch].size == 0)
+        return TRUE;
+    if (stretch != chd->stretch) {
+        chd->stretch = -1;
+        if (!pit_chd_extras_get_notes(&chd->extras, stretch, chd->file, &chd->notes, &flaw)) {
+            if (!tolerate(chd, flaw, error))
+                return FALSE;
+            /* The lost notes may have told of damage. */
+            memset(&chd->notes, 0, sizeof chd->notes);
+            memset(chd->notes.status, PIT_STATUS_UNCONFIRMED + 1, sizeof chd->notes.status);
+        }
+        chd->stretch = stretch;
+    }
+    patch->status = chd->notes.status[place];
+    memcpy(patch->subchannel_xor, chd->notes.subchannel_xor[place], PIT_SUBCHANNEL_SIZE);
+    return TRUE;
+}
+
+static void warn_once(ChdReader *chd, int lba, guint64 frame)
+{
+    if (!chd->has_warned)
+        pit_reader_warn(&chd->reader, "LBA %d: the hunk at byte %" G_GUINT64_FORMAT " is corrupt",
+                        lba, pit_chd_frames_locate(chd->frames, frame));
+    chd->has_warned = TRUE;
+}
+
+static void mark_damage(ChdReader *chd, const PitSectors *sectors, Patch *patches)
+{
+    for (int t = 0; t < chd->table.count; t++) {
+        const PitChdTrack *entry = &chd->table.tracks[t];
+        const int start = chd->first_stored[t];
+        const PitSectors part = pit_sectors_within(sectors, start, start + entry->frames);
+
+        for (int lba = part.lba; lba < part.lba + part.count; lba++) {
+            const guint64 frame = (guint64)(entry->first_frame + lba - start);
+            const PitStatus status = pit_chd_frames_get_status(chd->frames, frame);
+            Patch *patch = &patches[lba - sectors->lba];
+
+            if (status == PIT_STATUS_GOOD)
+                continue;
+            warn_once(chd, lba, frame);
+            if (patch->status != PIT_STATUS_UNREADABLE + 1)
+                patch->status = (guint8)(status + 1);
+        }
+    }
+}
+
+static gboolean check_data_sha1(ChdReader *chd, GError **error)
+{
+    if (!pit_chd_frames_fail_sha1(chd->frames) || (chd->salvage && chd->has_warned))
+        return TRUE;
+    chd->has_warned = TRUE;
+    return tolerate(chd,
+                    g_error_new(PIT_ERROR, PIT_ERROR_CORRUPT,
+                                "%s: the data does not match its SHA-1", chd->reader.name),
+                    error);
+}
+
+static gboolean load(PitReader *reader, const PitSectors *sectors, GByteArray *packed,
+                     GError **error)
+{
+    ChdReader *chd = (ChdReader *)reader;
+    const guint size = (guint)sectors->count * sizeof(Patch);
+
+    if (!chd->image->klass->load(chd->image, sectors, packed, error))
+        return FALSE;
+    g_byte_array_set_size(packed, packed->len + size);
+
+    Patch *patches = memset(packed->data + packed->len - size, 0, size);
+    for (int i = 0; i < sectors->count; i++) {
+        if (!look_up_notes(chd, sectors->lba + i, &patches[i], error))
+            return FALSE;
+    }
+    mark_damage(chd, sectors, patches);
+    return check_data_sha1(chd, error);
+}
+
+static gboolean unpack(const PitReader *reader, const PitSectors *sectors, const GByteArray *packed,
+                       GError **error)
+{
+    const PitReader *image = ((const ChdReader *)reader)->image;
+    const Patch *patch = (const Patch *)(packed->data + packed->len) - sectors->count;
+
+    if (!image->klass->unpack(image, sectors, packed, error))
+        return FALSE;
+    for (int i = 0; i < sectors->count; i++, patch++) {
+        for (int k = 0; k < PIT_SUBCHANNEL_SIZE; k++)
+            sectors->subchannel[i][k] ^= patch->subchannel_xor[k];
+        if (patch->status)
+            sectors->status[i] = patch->status - 1;
+        if (sectors->status[i] == PIT_STATUS_UNREADABLE)
+            memset(sectors->data[i], 0, PIT_SECTOR_SIZE);
+    }
+    return TRUE;
+}
+
+static PitTrackLayout get_layout(const PitReader *reader, const PitTrack *track)
+{
+    const ChdReader *chd = (const ChdReader *)reader;
+    PitTrackLayout layout = chd->image->klass->get_layout(chd->image, track);
+
+    layout.has_subcode = chd->table.tracks[track - reader->disc->tracks].layout.has_subcode;
+    return layout;
+}
+
+static void finalize(PitReader *reader)
+{
+    ChdReader *chd = (ChdReader *)reader;
+
+    pit_reader_free(chd->image);
+    pit_chd_extras_clear(&chd->extras);
+    g_clear_pointer(&chd->frames, pit_source_unref);
+    pit_source_unref(chd->file);
+}
+
+static gboolean check_sizes(const ChdReader *chd, const PitChdHeader *header, GError **error)
+{
+    const PitChdTrack *last = &chd->table.tracks[chd->table.count - 1];
+
+    if (header->hunk_size == 0 || header->hunk_size % PIT_CHD_FRAME_SIZE != 0 ||
+        header->hunk_size > MAX_HUNK_SIZE)
+        return PIT_FAIL(error, UNSUPPORTED,
+                        "%s: has hunks of %u bytes; a CD's are multiples of %d, up to 1 MiB",
+                        chd->reader.name, header->hunk_size, PIT_CHD_FRAME_SIZE);
+    if (header->size / PIT_CHD_FRAME_SIZE > MAX_FRAMES ||
+        header->size / PIT_CHD_FRAME_SIZE < (guint64)last->first_frame + (guint64)last->frames)
+        return PIT_FAIL(
+            error, CORRUPT, "%s: the header says %" G_GUINT64_FORMAT " frames, and the tracks %d",
+            chd->reader.name, header->size / PIT_CHD_FRAME_SIZE, pit_chd_track_end(last));
+    return TRUE;
+}
+
+static gboolean check_overall_sha1(ChdReader *chd, const PitChdHeader *header,
+                                   const GArray *metadata, GError **error)
+{
+    guint8 sha1[PIT_CHD_SHA1_SIZE];
+
+    pit_chd_compute_sha1(header, metadata, sha1);
+    return pit_all_zero(header->sha1, sizeof sha1) ||
+           memcmp(sha1, header->sha1, sizeof sha1) == 0 ||
+           tolerate(chd,
+                    g_error_new(PIT_ERROR, PIT_ERROR_CORRUPT,
+                                "%s: the header and the track table do not match their SHA-1",
+                                chd->reader.name),
+                    error);
+}
+
+static gboolean read_extras(ChdReader *chd, const GArray *metadata, GError **error)
+{
+    GError *flaw = NULL;
+
+    if (pit_chd_extras_read(&chd->extras, metadata, chd->file, &flaw) &&
+        (!chd->extras.disc || pit_chd_tracks_describe(&chd->table, chd->extras.disc) ||
+         PIT_FAIL(&flaw, CORRUPT, "%s: the track table and the PITD metadata disagree",
+                  chd->reader.name)))
+        return TRUE;
+    pit_chd_extras_clear(&chd->extras);
+    return tolerate(chd, flaw, error);
+}
+
+static gboolean open_image(ChdReader *chd, const PitImageFile *file, GError **error)
+{
+    PitFragmentReader *image = pit_fragment_reader_new("chd", file->path);
+
+    chd->image = &image->reader;
+    /* An SBI file beside our own CHD is one whose frames are in the notes already. */
+    if (!pit_chd_lay_out(&chd->table, chd->frames, chd->extras.disc, image, error) ||
+        (!chd->extras.disc && !pit_sbi_apply(file, image, error)))
+        return FALSE;
+    for (guint i = 0, track = 0; i < image->fragments->len; i++) {
+        const PitFragment *fragment = &g_array_index(image->fragments, PitFragment, i);
+
+        if (fragment->source)
+            chd->first_stored[track++] = fragment->lba;
+    }
+    for (char *text; (text = pit_reader_take_warning(chd->image));)
+        g_async_queue_push(chd->reader.warnings, text);
+    pit_reader_add_paths(&chd->reader, chd->image);
+    chd->reader.disc = pit_disc_ref(chd->image->disc);
+    return TRUE;
+}
+
+PitReader *pit_chd_open(const PitImageFile *file, GError **error)
+{
+    static const PitReaderClass klass = { load, unpack, finalize, get_layout };
+    ChdReader *chd = pit_reader_new(sizeof *chd, &klass, "chd", file->path);
+    g_autoptr(PitReader) reader = &chd->reader;
+    g_autoptr(GArray) metadata = NULL;
+    PitChdHeader header;
+
+    chd->file = pit_source_ref(file->source);
+    chd->salvage = file->options->salvage;
+    chd->stretch = -1;
+    if (!pit_chd_header_read(&header, chd->file, error) ||
+        !(metadata = pit_chd_metadata_read(&header, chd->file, error)) ||
+        !pit_chd_tracks_read(&chd->table, metadata, chd->file, error) ||
+        !check_sizes(chd, &header, error) || !check_overall_sha1(chd, &header, metadata, error) ||
+        !read_extras(chd, metadata, error) ||
+        !(chd->frames = pit_chd_frames_open(&header, chd->file, error)) ||
+        !open_image(chd, file, error))
+        return NULL;
+    return g_steal_pointer(&reader);
+}
