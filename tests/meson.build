@@ -55,6 +55,9 @@ unit_tests = {
   'rle': support_dep,
   'sector': support_dep,
 }
+if has_chd
+  unit_tests += {'chd': support_dep}
+endif
 if libcdio.found()
   unit_tests += {'drive': simulator_dep, 'drive_property': simulator_dep}
 endif
@@ -90,6 +93,9 @@ command_tests = {}
 foreach name : ['convert', 'ecm', 'files', 'obs', 'odb', 'odi', 'peers', 'play', 'verify']
   command_tests += {name: 'command'}
 endforeach
+if has_chd
+  command_tests += {'chd': 'command'}
+endif
 if libcdio.found()
   command_tests += {'drive': 'command', 'qemu': 'qemu'}
 endif

@@ -48,9 +48,9 @@ copy() {
     launch "filesrc location=$1 blocksize=1048576 ! filesink location=out"
 }
 
-# The median of several runs.
+# seconds COMMAND [RUNS [WARM_UPS]]: the median.
 seconds() {
-    hyperfine --shell=none --warmup 1 --runs "${2:-9}" --prepare 'sh -c "rm -rf out*"' --style none \
+    hyperfine --shell=none --warmup "${3:-1}" --runs "${2:-9}" --prepare 'sh -c "rm -rf out*"' --style none \
         --export-json times.json "$1" >/dev/null 2>&1
     jq '.results[0].median' times.json
 }
@@ -175,29 +175,48 @@ job_obs() {
     rm game.rio music.*
 }
 
-# against_odc TITLE OURS THEIRS TARGET: odc is slow, so it runs once.
-against_odc() {
+# against_slow TITLE OURS PEER_NAME THEIRS TARGET [RUNS]: the peer is slow, so it runs once.
+against_slow() {
     local start ours
-    ours=$(seconds "$2" 3)
+    ours=$(seconds "$2" "${6:-3}" 0)
     rm -rf out*
     start=$EPOCHREALTIME
-    eval "$3" 2>/dev/null
-    awk -v title="$1" -v ours="$ours" -v start="$start" -v end="$EPOCHREALTIME" -v target="$4" -v mb="$(megabytes "$2")" 'BEGIN {
-        printf "%-26s %6.3f s %3d MB | odc       %6.3f s | %5.2fx as fast    target %sx: %s\n", title, ours, mb,
+    eval "$4" 2>/dev/null
+    awk -v title="$1" -v ours="$ours" -v peer="$3" -v start="$start" -v end="$EPOCHREALTIME" -v target="$5" \
+        -v mb="$(megabytes "$2")" 'BEGIN {
+        printf "%-26s %6.3f s %3d MB | %-9s %6.3f s | %5.2fx as fast    target %sx: %s\n", title, ours, mb, peer,
             end - start, (end - start) / ours, target, ((end - start) / ours >= target ? "met" : "MISSED")
     }'
+}
+
+# chd_of NAME CREATE_TARGET EXTRACT_TARGET
+chd_of() {
+    against_slow "create CHD, $1" "pitland chd $1.cue out" chdman \
+        "chdman createcd -i $1.cue -o theirs.chd >/dev/null" "$2" 1
+    awk -v ours="$(wc -c <out.chd)" -v theirs="$(wc -c <theirs.chd)" 'BEGIN {
+        printf "  %d bytes, %.4fx its size; target 1.01x: %s\n", ours, ours / theirs, ours <= 1.01 * theirs ? "met" : "MISSED"
+    }'
+    compare "extract CHD, $1" 'pitland cue theirs.chd out' chdman 'chdman extractcd -i theirs.chd -o out.cue' faster "$3"
+    rm theirs.chd
+}
+
+job_chd() {
+    need_audio
+    need_data
+    chd_of data 3 2
+    chd_of audio 5 2.5
 }
 
 job_odb() {
     local sample=$music/../odb/ioda-sonde.odb
     for _ in $(seq 645); do cat "$sample"; done >big.odb
-    against_odc 'ODB-2 column sum' 'bench-odb-sum big.odb obsvalue' "odc sql 'select sum(obsvalue)' -i big.odb >out" 2
-    against_odc 'ODB-2 -> CSV' 'pitland odb to-csv big.odb out' 'odc ls big.odb >out' 15
+    against_slow 'ODB-2 column sum' 'bench-odb-sum big.odb obsvalue' odc "odc sql 'select sum(obsvalue)' -i big.odb >out" 2
+    against_slow 'ODB-2 -> CSV' 'pitland odb to-csv big.odb out' odc 'odc ls big.odb >out' 15
     # odc wants NULL for an empty cell, no CR, no quotes, and bitfields of at most 31 bits.
     pitland odb to-csv --typed-header "$sample" |
         sed -E 's/\r//; 1s/"//g; 1s/BITFIELD\[[^]]*\]/INTEGER/g; s/,,/,NULL,/g; s/,,/,NULL,/g; s/,$/,NULL/; s/^,/NULL,/' >one.csv
     { head -n 1 one.csv && for _ in $(seq 645); do tail -n +2 one.csv; done; } >big.csv
-    against_odc 'CSV -> ODB-2' 'pitland odb from-csv big.csv out' 'odc import big.csv out >/dev/null' 10
+    against_slow 'CSV -> ODB-2' 'pitland odb from-csv big.csv out' odc 'odc import big.csv out >/dev/null' 10
     rm big.* one.csv
 }
 

@@ -146,7 +146,7 @@ test_unreadable_sectors_keep_their_place() {
 test_all_files_or_none() {
     local task
     make-disc disc "$layout"
-    for task in cue iso mds ccd 'cue --audio-file-format=flac --track-numbers=2'; do
+    for task in cue iso mds ccd chd 'cue --audio-file-format=flac --track-numbers=2'; do
         # shellcheck disable=SC2086 # a task and its options
         fails_with 'cannot write: File too large' limited pitland $task disc.cue new
     done

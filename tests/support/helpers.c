@@ -123,6 +123,8 @@ char *test_write_image(PitReader *reader, const char *path, PitWriteOptions opti
     g_autoptr(GError) error = NULL;
     GString *warnings = g_string_new(NULL);
 
+    g_autoptr(GArray) layouts = pit_reader_get_layouts(reader);
+    options.layouts = layouts;
     options.replace = TRUE;
     g_autoptr(PitWriter) writer =
         pit_writer_new(pit_find_writer(path, NULL), path, reader->disc, &options, &error);

@@ -134,22 +134,21 @@ static gsize try_method(PitChdEncoder *encoder, PitChdMethod method)
     return length && rest ? start + length + rest : G_MAXSIZE;
 }
 
-/* Bytes that the sectors take as sound, under a fixed predictor of the second order. Each sector
- * stands alone, so that a loud one does not hide the quiet ones. */
-static double estimate_as_sound(const guint8 *sectors)
+/* Bytes that a sector takes as sound, under a fixed predictor of the second order. */
+static double estimate_as_sound(const guint8 *sector)
 {
-    double bits = 0;
+    unsigned sum = 0, used_bits = 0x8000;
 
-    for (const guint8 *at = sectors; at < sectors + SECTORS_SIZE; at += PIT_SECTOR_SIZE) {
-        int sum = 0;
+    for (int i = 2 * PIT_SAMPLE_SIZE; i < PIT_SECTOR_SIZE; i += 2) {
+        const int sample = (gint16)pit_load_be16(sector + i);
 
-        for (int i = 2 * PIT_SAMPLE_SIZE; i < PIT_SECTOR_SIZE; i += 2)
-            sum += ABS((gint16)pit_load_be16(at + i) -
-                       2 * (gint16)pit_load_be16(at + i - PIT_SAMPLE_SIZE) +
-                       (gint16)pit_load_be16(at + i - 2 * PIT_SAMPLE_SIZE));
-        bits += log2(1 + sum / (2.0 * PIT_SAMPLES_PER_SECTOR)) * 2 * PIT_SAMPLES_PER_SECTOR;
+        sum += (unsigned)ABS(sample - 2 * (gint16)pit_load_be16(sector + i - PIT_SAMPLE_SIZE) +
+                             (gint16)pit_load_be16(sector + i - 2 * PIT_SAMPLE_SIZE));
+        used_bits |= (unsigned)sample;
     }
-    return bits / 8;
+    /* FLAC leaves out low bits that are always zero. */
+    sum >>= g_bit_nth_lsf(used_bits, -1);
+    return log2(1 + sum / (PIT_SECTOR_SIZE / 2.0)) * PIT_SECTOR_SIZE / 16;
 }
 
 static gsize count_nonzero(const guint8 *bytes, gsize size)
@@ -166,13 +165,19 @@ static gsize count_nonzero(const guint8 *bytes, gsize size)
  * so they are spared music and compressed files. */
 static double hope_for(const PitChdEncoder *encoder, PitChdMethod method, double probed)
 {
-    if (method == PIT_CHD_FLAC)
-        return 0.5 * estimate_as_sound(encoder->sectors);
+    if (method == PIT_CHD_FLAC) {
+        double estimate = 0;
+
+        for (gsize i = 0; i < PIT_CHD_HUNK_FRAMES; i++)
+            estimate += estimate_as_sound(encoder->sectors + i * PIT_SECTOR_SIZE);
+        return 0.5 * estimate;
+    }
     if (method == PIT_CHD_DEFLATE)
         return 0.92 * probed;
 
     const double ratio = probed / (double)(count_nonzero(encoder->stripped, SECTORS_SIZE) + 1);
-    return ratio > 0.99 && probed > SECTORS_SIZE / 2.0 ? probed : CLAMP(ratio, 0.7, 0.99) * probed;
+    return ratio > 0.99 && probed > SECTORS_SIZE / 2.0 ? probed
+                                                       : CLAMP(ratio * ratio, 0.7, 0.98) * probed;
 }
 
 static int find_slot(const PitChdCodecs *codecs, PitChdMethod method)
