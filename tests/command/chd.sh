@@ -134,7 +134,7 @@ test_zstd() {
     pitland chd disc.cue --codecs=cdzs,cdfl
     make-disc --dump disc.chd | cmp - disc.bin
     # This chdman has no zstd, so zstd itself reads the first hunk.
-    tail -c +128 disc.chd | head -c "$(be disc.chd 125 2)" | zstd -dc >hunk
+    dd if=disc.chd bs=1 skip=127 count="$(be disc.chd 125 2)" status=none | zstd -dc >hunk
     cmp -i 12 -n 2064 hunk disc.bin
     exits 2 pitland chd disc.cue other --codecs=cdzl,lzma
     says err 'cdlz, cdzl, cdfl and cdzs'
