@@ -11,6 +11,9 @@ add_project_arguments(
   cc.get_supported_arguments('-fvisibility=hidden', '-Wshadow', '-Wmissing-prototypes', '-Wvla'),
   language: 'c',
 )
+if get_option('fuzz')
+  add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
+endif
 
 glib = dependency('glib-2.0', version: '>= 2.74')
 gstreamer = dependency('gstreamer-1.0', version: '>= 1.22')

@@ -28,6 +28,10 @@ executable('bench-kernels', 'bench/kernels.c', dependencies: core_dep)
 executable('bench-odb-sum', 'bench/odb_sum.c', dependencies: pitland_dep)
 executable('bench-latency', 'bench/latency.c', dependencies: gstreamer)
 
+if get_option('fuzz')
+  subdir('fuzz')
+endif
+
 test_env = {
   'PITLAND_SAMPLES': meson.project_source_root() / '..' / 'shared' / 'samples',
   'PITLAND_BUILD': meson.project_build_root(),

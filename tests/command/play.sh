@@ -43,7 +43,7 @@ test_data_track_is_an_iso() {
     need_samples
     launch filesrc location="$samples/cd/mixed.odi" ! odidemux track=1 ! filesink location=data.iso
     cmp data.iso <(head -c $((285 * 2048)) "$samples/cd/by-overdrive/c.01.bin")
-    isoinfo -d -i data.iso | grep -q 'ISO 9660'
+    isoinfo -d -i data.iso | grep 'ISO 9660'
     gst launch filesrc location="$samples/cd/xa.odi" ! odidemux track=1 ! fakesink >log 2>&1
     says log 'Form 2 sectors'
 }

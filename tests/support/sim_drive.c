@@ -71,6 +71,8 @@ gboolean sim_settings_are_original(void)
 static int answer(const struct cdrom_generic_command *command, const void *bytes, gsize size)
 {
     memcpy(command->buffer, bytes, MIN(size, command->buflen));
+    if (sim.spoil_reply)
+        sim.spoil_reply(command->buffer, MIN(size, command->buflen));
     return GOOD;
 }
 
@@ -274,9 +276,10 @@ static int run_with_disc(const struct cdrom_generic_command *command)
         toc = sim_toc_reply(cdb[2] & 15);
         return toc ? answer(command, toc->data, toc->len) : BAD_FIELD;
     case GPCMD_READ_TRACK_RZONE_INFO:
-        return read_track_information(command);
+        return pit_disc_track(sim.disc->disc, cdb[5]) ? read_track_information(command) : BAD_FIELD;
     case GPCMD_READ_SUBCHANNEL:
-        return read_code(command);
+        return cdb[3] == 2 || pit_disc_track(sim.disc->disc, cdb[6]) ? read_code(command)
+                                                                     : BAD_FIELD;
     case GPCMD_READ_12:
         if (!sim.ignores_cache_request)
             sim_media_drop_cache();

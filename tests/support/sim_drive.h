@@ -77,6 +77,7 @@ typedef struct {
     int lost_replies; /* one read in this many sends nothing, yet succeeds */
     int not_a_drive, dvd, busy, emphasis_in_q_alone;
     int event, event_at; /* at the first read of that LBA after 0 */
+    void (*spoil_reply)(guint8 *reply, gsize size);
 
     /* What happened. */
     double seconds;

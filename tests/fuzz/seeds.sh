@@ -1,0 +1,126 @@
+#!/usr/bin/env bash
+# seeds.sh TARGET: fills the current folder with what the target opens, and "seeds" with its inputs.
+set -euo pipefail
+export LC_ALL=C.UTF-8
+
+layout='catalog=4006381333931 mode1:4 audio:2+5,index=2,isrc=USABC1234567,title=Étude,pre | mode2:4'
+
+seed_cue() {
+    make-disc disc "$layout"
+    pitland cue disc.cue split --merge-tracks=false --audio-file-format=wav --trim-data-tracks
+    pitland cue disc.cue packed
+    pitland ecm packed.bin
+    rm packed.bin
+    cp disc.cue split.cue packed.cue seeds
+    iconv -t UTF-16 disc.cue >seeds/wide
+    sed 's/INDEX 00 .*/PREGAP 00:00:03\n POSTGAP 00:00:01/; s/AUDIO/CDG/; 1i CDTEXTFILE "disc.bin"' disc.cue >seeds/gaps
+    head -c 4704 disc.bin >seeds/bare
+}
+
+seed_mds() {
+    make-disc disc "$layout"
+    pitland mds disc.cue plain --save-subchannels=false
+    pitland mds disc.cue input
+    mv ./*.mds seeds
+}
+
+seed_ccd() {
+    make-disc disc "$layout"
+    pitland ccd disc.cue input
+    mv input.ccd seeds
+}
+
+seed_chd() {
+    local codecs
+    make-disc disc "$layout"
+    # Quiet sectors make small files.
+    head -c $((15 * 2352)) <(tr -c '\0\1' '\2' <disc.bin) >quiet.bin
+    head -c $((4 * 2048)) /dev/zero | make-disc --frame | dd of=quiet.bin conv=notrunc status=none
+    mv quiet.bin disc.bin
+    for codecs in cdlz cdzl cdfl cdzs; do
+        pitland chd disc.cue seeds/$codecs --codecs=$codecs
+    done
+    pitland chd disc.cue seeds/subcode --subcode
+    # As another program's file, which has no description, and with the codecs that we do not write.
+    LC_ALL=C sed 's/PITD/ELSE/' seeds/subcode.chd >seeds/foreign
+    for codecs in huff flac lzma; do
+        LC_ALL=C sed "1s/cdlz/$codecs/" seeds/cdlz.chd >seeds/$codecs
+    done
+}
+
+seed_odi() {
+    make-disc disc "$layout"
+    sed -i '1i REM DATE 1999' disc.cue
+    pitland odi disc.cue base
+    printf '\0\0\0O' >seeds/unchanged
+}
+
+seed_drive() {
+    printf '\0\0\0\0' >seeds/perfect
+}
+
+seed_iso9660() {
+    mkdir -p tree/deep/er
+    echo text | tee tree/readme "tree/deep/er/$(printf 'long name %.0s' {1..20})" >tree/deep/Ünï
+    ln -s ../readme tree/deep/link
+    genisoimage -quiet -no-pad -o plain.iso tree
+    genisoimage -quiet -no-pad -R -J -XA -o rich.iso tree
+    pitland inject rich.iso injected.iso /deep/added=tree/readme
+    for name in plain rich injected; do
+        tail -c +32769 $name.iso >seeds/$name
+    done
+}
+
+seed_frames() {
+    local wave
+    for wave in sine white-noise silence ticks; do
+        gst-launch-1.0 -q audiotestsrc wave=$wave num-buffers=2 ! losslessaudioenc ! filesink location=seeds/$wave
+    done
+}
+
+seed_ecm() {
+    make-disc disc 'mode1:1 audio:1 mode2:4'
+    pitland ecm disc.bin seeds/disc.ecm
+    mv disc.bin seeds
+}
+
+seed_obs() {
+    local version
+    for version in 0 1; do
+        gst-launch-1.0 -q audiotestsrc wave=ticks num-buffers=9 ! "audio/x-raw,channels=$((version + 1))" ! \
+            vorbisenc quality=0 ! obsmux version=$version ! filesink location=seeds/$version
+    done
+}
+
+seed_csv() {
+    printf 'n:INTEGER,x:REAL,y:DOUBLE,s:STRING,"f:BITFIELD[a:1;b:3]",k:INTEGER\r\n1,2.5,1e300,"a""b",3,7\r\n,,,,,7\r\n70000,-0,NaN,=long string,15,7\r\n' >seeds/typed
+    printf 'A title\n\na;b;c\n1,5;0042;é\n2;"x\ny";\n' >seeds/inferred
+    iconv -t UTF-16 seeds/inferred >seeds/wide
+    iconv -t LATIN1 seeds/inferred >seeds/latin
+}
+
+seed_odb() {
+    seed_csv
+    pitland odb from-csv seeds/typed typed.odb
+    pitland odb from-csv seeds/inferred inferred.odb
+    rm seeds/*
+    cat ./*.odb >seeds/both
+    mv ./*.odb seeds
+}
+
+seed_cd-text() {
+    make-disc disc 'audio:2,title=Étude audio:2,title=Étude audio:2,title=A-title-of-several-packs'
+    pitland info disc.cue --json | jq -r .cd_text | base64 -d >seeds/packs
+}
+
+seed_lists() {
+    make-disc disc "$layout"
+    pitland info disc.cue --json >seeds/description
+    make-disc disc 'audio:12 audio:12'
+    mv "$(make-response disc.bin 2 0 0 12)" seeds
+    printf 'SBI\0\0\2\3\1AAAAAAAAAA\0\2\4\3BBB' >seeds/sbi
+    echo '<datafile><game name="a"><rom name="a.bin" size="1" crc="00000000" md5="" sha1=""/></game></datafile>' >seeds/dat
+}
+
+mkdir seeds
+"seed_$1"

@@ -1,0 +1,106 @@
+/* The targets for what describes a disc. */
+#include <glib/gstdio.h>
+
+#include "cd/cd_text.h"
+#include "cd/disc_json.h"
+#include "cd/subchannel.h"
+#include "check/accuraterip.h"
+#include "check/dat.h"
+#include "fuzz.h"
+
+static PitReader *open_sheet(void)
+{
+    GError *error = NULL;
+    PitReader *reader = pit_reader_open("disc.cue", &error);
+
+    fuzz_check(reader != NULL, &error);
+    return reader;
+}
+
+/* Each pack gets a right CRC. */
+void fuzz_cd_text(const guint8 *bytes, gsize size)
+{
+    g_autofree guint8 *packs = g_memdup2(bytes, size);
+    g_autoptr(PitDisc) disc = pit_disc_new();
+    g_autoptr(GByteArray) back = g_byte_array_new();
+    guint8 planar[PIT_SUBCHANNEL_SIZE] = { 0 };
+    GError *error = NULL;
+
+    for (gsize i = 0; i < size / PIT_PACK_SIZE; i++)
+        pit_cd_text_seal_pack(packs + i * PIT_PACK_SIZE);
+    for (int number = 1; number <= 3; number++)
+        pit_disc_add_track(disc, number, PIT_TRACK_AUDIO, 10 * number);
+
+    g_autoptr(GBytes) collected = pit_cd_text_collect(packs, size / PIT_PACK_SIZE, NULL);
+    g_autoptr(PitCdText) text = pit_cd_text_decode(collected);
+    for (int track = 0; track <= PIT_MAX_TRACKS; track++) {
+        for (int field = 0; field < PIT_TEXT_FIELDS; field++)
+            g_assert_true(!text->fields[track][field] ||
+                          g_utf8_validate(text->fields[track][field], -1, NULL));
+    }
+    fuzz_check(pit_cd_text_encode(text, disc, &error), &error);
+    for (int sector = 0; collected && sector < pit_cd_text_count_sectors(collected); sector++) {
+        pit_cd_text_put_in_subchannel(collected, sector, planar);
+        pit_cd_text_get_from_subchannel(planar, back);
+    }
+}
+
+static void use_description(const guint8 *bytes, gsize size)
+{
+    GError *error = NULL;
+    g_autoptr(PitDisc) disc = pit_disc_from_json((const char *)bytes, size, &error);
+    guint8 planar[4][PIT_SUBCHANNEL_SIZE];
+
+    if (!fuzz_check(disc != NULL, &error))
+        return;
+    fuzz_use_disc(disc);
+    for (int i = 0; i < disc->n_sessions; i++) {
+        pit_subchannel_generate(disc, disc->sessions[i].held_start, 4, planar[0]);
+        pit_subchannel_generate(disc, disc->sessions[i].held_end - 4, 4, planar[0]);
+    }
+}
+
+static void use_dat(const guint8 *bytes, gsize size)
+{
+    GError *error = NULL;
+    gboolean matches[2];
+
+    fuzz_write("input", bytes, size);
+    g_autoptr(PitDat) dat = pit_dat_load("input", &error);
+    if (fuzz_check(dat != NULL, &error))
+        pit_dat_match(dat, (PitHashes[2]){ { .size = 1, .crc32 = "00000000" } }, 2, matches);
+}
+
+static void use_response(const guint8 *bytes, gsize size)
+{
+    static PitReader *reader;
+    g_autoptr(GBytes) response = g_bytes_new(bytes, size);
+    GError *error = NULL;
+
+    reader = reader ? reader : open_sheet();
+    g_autoptr(PitAccurateRip) rips = pit_accuraterip_new(reader->disc, response, &error);
+    PitAccurateResult result;
+    if (fuzz_check(rips != NULL, &error) &&
+        pit_accuraterip_check(rips, reader, &reader->disc->tracks[0], FALSE, &result, NULL))
+        g_array_unref(result.matches);
+}
+
+/* The small formats, told apart by their first byte. */
+void fuzz_lists(const guint8 *bytes, gsize size)
+{
+    switch (size ? bytes[0] : 0) {
+    case '{':
+        use_description(bytes, size);
+        break;
+    case '<':
+        use_dat(bytes, size);
+        break;
+    case 'S':
+        fuzz_write("disc.sbi", bytes, size);
+        pit_reader_free(open_sheet());
+        g_remove("disc.sbi");
+        break;
+    default:
+        use_response(bytes, size);
+    }
+}
