@@ -77,7 +77,7 @@ core_sources = files(
 )
 if host_machine.cpu_family() == 'x86_64'
   core_sources += files(
-    'base/x86/crc16.c',
+    'base/crc16_folding.c',
     'cd/x86/ecc.c',
     'cd/x86/edc.c',
     'codec/x86/ecm_search.c',
@@ -85,6 +85,15 @@ if host_machine.cpu_family() == 'x86_64'
     'codec/x86/lossless_decode.c',
     'codec/x86/lossless_encode.c',
     'codec/x86/rle.c',
+  )
+elif host_machine.cpu_family() == 'aarch64' and host_machine.endian() == 'little'
+  core_sources += files(
+    'base/crc16_folding.c',
+    'cd/arm/ecc.c',
+    'cd/arm/edc.c',
+    'codec/arm/lossless.c',
+    'codec/arm/lossless_decode.c',
+    'codec/arm/lossless_encode.c',
   )
 endif
 

@@ -10,6 +10,8 @@ static gboolean has_lzcnt_and_movbe(void)
     return __get_cpuid(1, &eax, &ebx, &ecx, &edx) && (ecx & bit_MOVBE) &&
            __get_cpuid(0x80000001, &eax, &ebx, &ecx, &edx) && (ecx & bit_LZCNT);
 }
+#elif PIT_ARCH_ARM
+#include <sys/auxv.h>
 #endif
 
 PitCpuLevel pit_cpu_level(void)
@@ -22,6 +24,8 @@ PitCpuLevel pit_cpu_level(void)
         !HAS("avx512vbmi") || !HAS("avx512vbmi2") || !HAS("gfni") || !HAS("vpclmulqdq"))
         return PIT_CPU_AVX2;
     return PIT_CPU_AVX512;
+#elif PIT_ARCH_ARM
+    return getauxval(AT_HWCAP) & HWCAP_PMULL ? PIT_CPU_PMULL : PIT_CPU_NEON;
 #else
     return PIT_CPU_C;
 #endif
@@ -29,7 +33,7 @@ PitCpuLevel pit_cpu_level(void)
 
 const char *pit_cpu_level_name(PitCpuLevel level)
 {
-    static const char *const names[] = { "c", "avx2", "avx512" };
+    static const char *const names[] = { "c", PIT_ARCH_ARM ? "neon" : "avx2", PIT_ARCH_ARM ? "pmull" : "avx512" };
 
     return names[level];
 }

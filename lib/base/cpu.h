@@ -9,11 +9,24 @@
 #else
 #define PIT_ARCH_X86 0
 #endif
+#if defined(__aarch64__) && G_BYTE_ORDER == G_LITTLE_ENDIAN
+#define PIT_ARCH_ARM 1
+#else
+#define PIT_ARCH_ARM 0
+#endif
+#define PIT_HAS_SIMD (PIT_ARCH_X86 || PIT_ARCH_ARM)
 
 typedef enum {
     PIT_CPU_C,
+#if PIT_ARCH_ARM
+    PIT_CPU_NEON,
+    PIT_CPU_PMULL, /* which the Raspberry Pi 4 lacks */
+    PIT_CPU_CLMUL = PIT_CPU_PMULL,
+#else
     PIT_CPU_AVX2,   /* with BMI2, LZCNT, MOVBE and PCLMULQDQ: Haswell, Zen */
     PIT_CPU_AVX512, /* with VBMI2, GFNI and VPCLMULQDQ: Ice Lake, Zen 4 */
+    PIT_CPU_CLMUL = PIT_CPU_AVX2,
+#endif
 } PitCpuLevel;
 
 #define PIT_AVX2_FEATURES "avx2,bmi,bmi2,lzcnt,movbe,popcnt,pclmul"

@@ -17,8 +17,9 @@ guint16 pit_crc16_update_c(guint16 start, const guint8 *bytes, gsize size)
 void pit_crc16_dsp_init(PitCrc16Dsp *dsp, G_GNUC_UNUSED PitCpuLevel level)
 {
     dsp->update = pit_crc16_update_c;
-#if PIT_ARCH_X86
-    pit_crc16_dsp_init_x86(dsp, level);
+#if PIT_HAS_SIMD
+    if (level >= PIT_CPU_CLMUL)
+        dsp->update = pit_crc16_update_folding;
 #endif
 }
 

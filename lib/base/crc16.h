@@ -8,7 +8,7 @@ typedef struct {
 } PitCrc16Dsp;
 
 void pit_crc16_dsp_init(PitCrc16Dsp *dsp, PitCpuLevel level);
-void pit_crc16_dsp_init_x86(PitCrc16Dsp *dsp, PitCpuLevel level);
 const PitCrc16Dsp *pit_crc16_dsp(void);
 /* For a few bytes, and for kernels' short ends. */
 guint16 pit_crc16_update_c(guint16 crc, const guint8 *bytes, gsize size);
+guint16 pit_crc16_update_folding(guint16 crc, const guint8 *bytes, gsize size);

@@ -58,8 +58,8 @@ void pit_ecc_dsp_init(PitEccDsp *dsp, PitCpuLevel level)
 
     g_once(&once, fill_table, NULL);
     dsp->generate = generate_c;
-    if (PIT_ARCH_X86 && level > PIT_CPU_C)
-        pit_ecc_dsp_init_x86(dsp, level);
+    if (PIT_HAS_SIMD && level > PIT_CPU_C)
+        pit_ecc_dsp_init_simd(dsp, level);
 }
 
 PIT_DEFINE_DISPATCH(PitEccDsp, pit_ecc, pit_ecc_dsp_init)

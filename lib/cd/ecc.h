@@ -25,7 +25,7 @@ typedef struct {
 } PitEccDsp;
 
 void pit_ecc_dsp_init(PitEccDsp *dsp, PitCpuLevel level);
-void pit_ecc_dsp_init_x86(PitEccDsp *dsp, PitCpuLevel level);
+void pit_ecc_dsp_init_simd(PitEccDsp *dsp, PitCpuLevel level);
 const PitEccDsp *pit_ecc(void);
 
 /* Where element `step` of a diagonal lies, counted from PIT_ECC_START. */

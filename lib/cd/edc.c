@@ -40,8 +40,8 @@ void pit_edc_dsp_init(PitEdcDsp *dsp, PitCpuLevel level)
 
     g_once(&once, fill_tables, NULL);
     dsp->update = pit_edc_update_c;
-    if (PIT_ARCH_X86 && level > PIT_CPU_C)
-        pit_edc_dsp_init_x86(dsp, level);
+    if (PIT_HAS_SIMD && level > PIT_CPU_C)
+        pit_edc_dsp_init_simd(dsp, level);
 }
 
 PIT_DEFINE_DISPATCH(PitEdcDsp, pit_edc_dsp, pit_edc_dsp_init)

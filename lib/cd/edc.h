@@ -11,7 +11,7 @@ typedef struct {
 } PitEdcDsp;
 
 void pit_edc_dsp_init(PitEdcDsp *dsp, PitCpuLevel level);
-void pit_edc_dsp_init_x86(PitEdcDsp *dsp, PitCpuLevel level);
+void pit_edc_dsp_init_simd(PitEdcDsp *dsp, PitCpuLevel level);
 const PitEdcDsp *pit_edc_dsp(void);
 /* For kernels' short ends. */
 guint32 pit_edc_update_c(guint32 edc, const guint8 *bytes, gsize size);

@@ -93,8 +93,8 @@ static void decode_c(PitLosslessBlock *blocks, int count)
 void pit_lossless_dsp_init(PitLosslessDsp *dsp, PitCpuLevel level)
 {
     *dsp = (PitLosslessDsp){ encode_c, decode_c };
-    if (PIT_ARCH_X86 && level > PIT_CPU_C)
-        pit_lossless_dsp_init_x86(dsp, level);
+    if (PIT_HAS_SIMD && level > PIT_CPU_C)
+        pit_lossless_dsp_init_simd(dsp, level);
 }
 
 PIT_DEFINE_DISPATCH(PitLosslessDsp, pit_lossless, pit_lossless_dsp_init)

@@ -23,5 +23,5 @@ typedef struct {
 } PitLosslessDsp;
 
 void pit_lossless_dsp_init(PitLosslessDsp *dsp, PitCpuLevel level);
-void pit_lossless_dsp_init_x86(PitLosslessDsp *dsp, PitCpuLevel level);
+void pit_lossless_dsp_init_simd(PitLosslessDsp *dsp, PitCpuLevel level);
 const PitLosslessDsp *pit_lossless(void);

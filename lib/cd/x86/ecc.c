@@ -1,21 +1,5 @@
-#include "cd/ecc.h"
+#include "cd/ecc_tables.h"
 
-#include "base/x86.h"
-
-enum {
-    SKEW = 2 * (PIT_ECC_ROWS - 1), /* how far the last row is shifted against the first */
-    SKEWED_ROW = SKEW + PIT_ECC_ROW,
-    LANE_BYTES = 256,
-};
-
-/* The rows that cannot be read where they lie. Each starts SKEW bytes in. */
-typedef struct {
-    guint8 first[LANE_BYTES], p[2][LANE_BYTES];
-} OwnRows;
-
-static guint8 row_mask[LANE_BYTES];
-static guint8 weight_bits[8][LANE_BYTES]; /* 0xff where a lane's weight has that bit */
-static guint8 third_of_nibbles[2][16];
 static guint64 twice_matrix, third_matrix;
 
 /* Multiplication by `factor`, as GFNI's affine instruction wants it. */
@@ -31,35 +15,18 @@ static guint64 bit_matrix(guint8 factor)
     return matrix;
 }
 
-static gpointer fill_tables(G_GNUC_UNUSED gpointer unused)
+static gpointer fill_all_tables(gpointer unused)
 {
-    memset(row_mask + SKEW, 0xff, PIT_ECC_ROW);
-    for (int lane = 0; lane < SKEWED_ROW; lane++) {
-        guint8 weight = 1;
-
-        for (int n = (255 + PIT_ECC_DIAGONAL_LENGTH - 1 - lane / 2) % 255; n > 0; n--)
-            weight = pit_gf_double(weight);
-        for (int bit = 0; bit < 8; bit++)
-            weight_bits[bit][lane] = weight >> bit & 1 ? 0xff : 0;
-    }
-    for (guint8 nibble = 0; nibble < 16; nibble++) {
-        third_of_nibbles[0][nibble] = pit_gf_multiply(nibble, PIT_GF_INVERSE_OF_3);
-        third_of_nibbles[1][nibble] = pit_gf_multiply((guint8)(nibble << 4), PIT_GF_INVERSE_OF_3);
-    }
     twice_matrix = bit_matrix(2);
     third_matrix = bit_matrix(PIT_GF_INVERSE_OF_3);
-    return NULL;
+    return fill_tables(unused);
 }
 
-/* The lanes hold the diagonals' byte pairs from last to first. */
-PIT_INLINE_AVX2 void reverse_pairs(guint8 *out, const guint8 *in)
+PIT_INLINE_SIMD void reverse_8_pairs(guint8 *out, const guint8 *in)
 {
     const __m128i order = _mm_setr_epi8(14, 15, 12, 13, 10, 11, 8, 9, 6, 7, 4, 5, 2, 3, 0, 1);
-    const gsize last = PIT_ECC_DIAGONALS - 16;
 
-    for (gsize at = 0; at < last; at += 16)
-        store128(out + last - at, _mm_shuffle_epi8(load128(in + at), order));
-    store128(out, _mm_shuffle_epi8(load128(in + last), order));
+    store128(out, _mm_shuffle_epi8(load128(in), order));
 }
 
 typedef __m256i Vector_avx2;
@@ -85,7 +52,7 @@ PIT_INLINE_AVX2 __m256i third_avx2(__m256i x)
 #define KERNEL(name) name##_avx2
 #define TARGET       PIT_TARGET_AVX2
 #define WIDTH        32
-#include "cd/x86/ecc_template.h"
+#include "cd/ecc_template.h"
 
 typedef __m512i Vector_avx512;
 
@@ -102,13 +69,13 @@ PIT_INLINE_AVX512 __m512i third_avx512(__m512i x)
 #define KERNEL(name) name##_avx512
 #define TARGET       PIT_TARGET_AVX512
 #define WIDTH        64
-#include "cd/x86/ecc_template.h"
+#include "cd/ecc_template.h"
 
-void pit_ecc_dsp_init_x86(PitEccDsp *dsp, PitCpuLevel level)
+void pit_ecc_dsp_init_simd(PitEccDsp *dsp, PitCpuLevel level)
 {
     static GOnce once = G_ONCE_INIT;
 
-    g_once(&once, fill_tables, NULL);
+    g_once(&once, fill_all_tables, NULL);
     if (level >= PIT_CPU_AVX2)
         dsp->generate = generate_avx2;
     if (level >= PIT_CPU_AVX512)

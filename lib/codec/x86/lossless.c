@@ -1,6 +1,6 @@
 #include "codec/x86/lossless.h"
 
-void pit_lossless_dsp_init_x86(PitLosslessDsp *dsp, PitCpuLevel level)
+void pit_lossless_dsp_init_simd(PitLosslessDsp *dsp, PitCpuLevel level)
 {
     if (level >= PIT_CPU_AVX2)
         *dsp = (PitLosslessDsp){ pit_lossless_encode_avx2, pit_lossless_decode_avx2 };

@@ -1,62 +1,10 @@
-/* Rice codes are read from several sectors side by side, which hides the latency of each. The
- * predictors are then undone as running sums, a vector at a time. */
 #include "codec/x86/lossless.h"
 
-enum {
-    SCALAR_LANES = 4,
-    VECTOR_LANES = 16,
-};
+#include "codec/lossless_decode_template.h"
 
-typedef struct {
-    _Alignas(64) guint16 values[PADDED_SAMPLES];
-} Channel;
-
-/* Fills one Channel for each reader. */
-typedef void (*GetCodes)(CodeReader *readers, Channel *channels);
-
-/* The way out for a run of codes that is too long for one word, or that leaves its block. */
-PIT_TARGET_AVX2 static __attribute__((noinline)) gsize
-get_codes_slowly(CodeReader *reader, gsize position, guint16 *values, int count)
+PIT_INLINE_AVX2 guint64 count_leading_zeros(guint64 bits)
 {
-    reader->position = position;
-    for (int i = 0; i < count; i++)
-        values[i] = get_code(reader);
-    return reader->position;
-}
-
-PIT_INLINE_AVX2 void get_codes_avx2(CodeReader *readers, Channel *channels)
-{
-    gsize positions[SCALAR_LANES];
-
-    for (int lane = 0; lane < SCALAR_LANES; lane++)
-        positions[lane] = readers[lane].position;
-    for (gsize t = 0; t < SAMPLES; t += 3) {
-#pragma GCC unroll 4
-        for (int lane = 0; lane < SCALAR_LANES; lane++) {
-            CodeReader *reader = &readers[lane];
-            guint16 *values = channels[lane].values + t;
-            guint64 bits = pit_bits_peek(reader->bytes, positions[lane]), used = 0, all = 0;
-            const guint64 rice = reader->rice;
-
-#pragma GCC unroll 3
-            for (int i = 0; i < 3; i++) {
-                const guint64 zeros = _lzcnt_u64(bits), last_bit = zeros + rice;
-                const guint64 value = ((zeros - 1) << rice) + (bits >> (~last_bit & 63));
-
-                values[i] = (guint16)value;
-                all |= value;
-                bits <<= (last_bit + 1) & 63;
-                used += last_bit + 1;
-            }
-            if (G_LIKELY(used <= PIT_BITS_AT_ONCE && all <= G_MAXUINT16 &&
-                         positions[lane] + used <= reader->end))
-                positions[lane] += used;
-            else
-                positions[lane] = get_codes_slowly(reader, positions[lane], values, 3);
-        }
-    }
-    for (int lane = 0; lane < SCALAR_LANES; lane++)
-        readers[lane].position = positions[lane];
+    return _lzcnt_u64(bits);
 }
 
 /* Returns `carry` plus the running sums of `x`, and leaves the last of them in `carry`. */
@@ -97,24 +45,6 @@ PIT_INLINE_AVX2 void undo_order(guint16 *values, unsigned order)
     }
 }
 
-PIT_TARGET_AVX2 static void undo_predictor(guint16 *values, unsigned predictor)
-{
-    memset(values + SAMPLES, 0, (PADDED_SAMPLES - SAMPLES) * sizeof *values);
-    switch (predictor) {
-    case 0:
-        undo_order(values, 0);
-        break;
-    case 1:
-        undo_order(values, 1);
-        break;
-    case 2:
-        undo_order(values, 2);
-        break;
-    default:
-        undo_order(values, 3);
-    }
-}
-
 PIT_INLINE_AVX2 void join_16(const Channel *left, const Channel *side, gsize t, guint8 *pcm)
 {
     const __m256i l = _mm256_permute4x64_epi64(load256(left->values + t), 0xd8);
@@ -125,38 +55,9 @@ PIT_INLINE_AVX2 void join_16(const Channel *left, const Channel *side, gsize t, 
     store256(pcm + 4 * t + 32, _mm256_unpackhi_epi16(l, r));
 }
 
-PIT_INLINE_AVX2 void decode_in_lanes(PitLosslessBlock *blocks, int count, int lanes,
-                                     GetCodes get_codes)
-{
-    CodeReader readers[VECTOR_LANES];
-    Channel channels[2][VECTOR_LANES];
-    unsigned predictors[2][VECTOR_LANES];
-
-    for (; count > 0; blocks += lanes, count -= lanes) {
-        const int used = MIN(count, lanes);
-
-        /* Spare lanes read the first block again. */
-        for (int lane = 0; lane < lanes; lane++)
-            readers[lane] = start_reading(&blocks[lane < used ? lane : 0]);
-        for (int c = 0; c < 2; c++) {
-            for (int lane = 0; lane < lanes; lane++)
-                predictors[c][lane] = get_channel_header(&readers[lane]);
-            get_codes(readers, channels[c]);
-        }
-        for (int lane = 0; lane < used; lane++) {
-            for (int c = 0; c < 2; c++)
-                undo_predictor(channels[c][lane].values, predictors[c][lane]);
-            for (gsize t = 0; t + 16 <= SAMPLES; t += 16)
-                join_16(&channels[0][lane], &channels[1][lane], t, blocks[lane].pcm);
-            join_16(&channels[0][lane], &channels[1][lane], SAMPLES - 16, blocks[lane].pcm);
-            blocks[lane].valid = read_to_the_end(&readers[lane]);
-        }
-    }
-}
-
 PIT_TARGET_AVX2 void pit_lossless_decode_avx2(PitLosslessBlock *blocks, int count)
 {
-    decode_in_lanes(blocks, count, SCALAR_LANES, get_codes_avx2);
+    decode_in_lanes(blocks, count, SCALAR_LANES, get_codes_scalar);
 }
 
 /* Eight readers, one in each 64-bit lane. Addresses count bits from address zero. */

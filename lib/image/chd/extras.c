@@ -15,7 +15,7 @@ enum {
     /* A character for each stretch says whether it has notes. The description follows. */
     HAS_NOTES = '1',
     NO_NOTES = '0',
-    MAX_TEXT_SIZE = 8 << 20,
+    MAX_PLAIN_SIZE = 8 << 20,
 };
 
 G_STATIC_ASSERT(PIT_CHD_STRETCHES == 176);
@@ -37,20 +37,25 @@ static gboolean fail_corrupt(const PitSource *file, const PitChdMetadata *entry,
                     file->name, entry->tag, entry->offset);
 }
 
-/* With `size` NULL, the content must fill the room. */
-static gboolean gunzip(const PitChdMetadata *entry, PitSource *file, void *out, gsize room,
-                       gsize *size, GError **error)
+/* Free the result with g_free(). */
+static guint8 *gunzip(const PitChdMetadata *entry, PitSource *file, gsize *size, GError **error)
 {
     g_autoptr(GBytes) stored = pit_chd_metadata_load(entry, file, error);
 
     if (!stored)
-        return FALSE;
+        return NULL;
 
+    /* A member ends with its plain size. */
+    const guint8 *in = g_bytes_get_data(stored, NULL);
+    *size = entry->size < 4 ? 0 : MIN(pit_load_le32(in + entry->size - 4), MAX_PLAIN_SIZE);
+
+    g_autofree guint8 *out = g_malloc(*size + 1);
     struct libdeflate_decompressor *decompressor = libdeflate_alloc_decompressor();
-    const enum libdeflate_result result = libdeflate_gzip_decompress(
-        decompressor, g_bytes_get_data(stored, NULL), entry->size, out, room, size);
+    const enum libdeflate_result result =
+        libdeflate_gzip_decompress(decompressor, in, entry->size, out, *size, NULL);
     libdeflate_free_decompressor(decompressor);
-    return result == LIBDEFLATE_SUCCESS || fail_corrupt(file, entry, error);
+    return result == LIBDEFLATE_SUCCESS || fail_corrupt(file, entry, error) ? g_steal_pointer(&out)
+                                                                            : NULL;
 }
 
 void pit_chd_extras_clear(PitChdExtras *extras)
@@ -110,8 +115,8 @@ gboolean pit_chd_extras_read(PitChdExtras *extras, const GArray *metadata, PitSo
     if (!entry)
         return !orphan || fail_corrupt(file, orphan, error);
 
-    g_autofree char *text = g_malloc(MAX_TEXT_SIZE);
-    if (!gunzip(entry, file, text, MAX_TEXT_SIZE, &size, error))
+    g_autofree char *text = (char *)gunzip(entry, file, &size, error);
+    if (!text)
         return FALSE;
     if (size > PIT_CHD_STRETCHES && find_notes(extras, text, metadata))
         extras->disc = pit_disc_from_json(text + PIT_CHD_STRETCHES, size - PIT_CHD_STRETCHES, NULL);
@@ -122,9 +127,14 @@ gboolean pit_chd_extras_get_notes(const PitChdExtras *extras, int stretch, PitSo
                                   PitChdNotes *notes, GError **error)
 {
     const PitChdMetadata *entry = &extras->notes[stretch];
+    gsize size = 0;
+    g_autofree guint8 *plain = gunzip(entry, file, &size, error);
 
-    if (!gunzip(entry, file, notes, sizeof *notes, NULL, error))
+    if (!plain)
         return FALSE;
+    if (size != sizeof *notes)
+        return fail_corrupt(file, entry, error);
+    memcpy(notes, plain, size);
     for (int i = 0; i < PIT_CHD_STRETCH; i++) {
         if (notes->status[i] > PIT_STATUS_COUNT)
             return fail_corrupt(file, entry, error);

@@ -35,7 +35,7 @@ TARGET PIT_ALWAYS_INLINE void KERNEL(find_p)(const guint8 *rows, OwnRows *own)
         sums[v] = horner[v] = KERNEL(load)(own->first + SKEW + v * WIDTH);
 #pragma GCC unroll 23
     for (gsize row = 1; row < PIT_ECC_DATA_ROWS; row++) {
-#pragma GCC unroll 3
+#pragma GCC unroll 6
         for (gsize v = 0; v < P_VECTORS; v++) {
             const Vector bytes = KERNEL(load)(rows + row * PIT_ECC_ROW + v * WIDTH);
 
@@ -61,7 +61,7 @@ TARGET PIT_ALWAYS_INLINE void KERNEL(find_q)(const guint8 *rows, const OwnRows *
         const guint8 *skewed = row == 0                   ? own->first
                                : row >= PIT_ECC_DATA_ROWS ? own->p[row - PIT_ECC_DATA_ROWS]
                                                           : rows + row * PIT_ECC_ROW - SKEW;
-#pragma GCC unroll 5
+#pragma GCC unroll 9
         for (gsize v = 0; v < Q_VECTORS; v++) {
             const gsize at = 2 * row + v * WIDTH;
 
@@ -74,7 +74,7 @@ TARGET PIT_ALWAYS_INLINE void KERNEL(find_q)(const guint8 *rows, const OwnRows *
             }
         }
     }
-#pragma GCC unroll 5
+#pragma GCC unroll 9
     for (gsize v = 0; v < Q_VECTORS; v++) {
         Vector weighted = { 0 };
 
