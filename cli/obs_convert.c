@@ -105,7 +105,7 @@ static ExitStatus convert_all(Batch *batch, char **paths)
 static char **parse(Batch *batch, CliOptions *options, char **arguments, char **folder)
 {
     cli_options_add_flag(options, "force", &batch->force, "Replace files that exist");
-    cli_options_add_path(options, "output", folder,
+    cli_options_add_word(options, "output", "DIR", folder,
                          "The folder to write to; by default, beside each file");
 
     char **operands = cli_options_parse(options, arguments, 1, G_MAXUINT);

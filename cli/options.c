@@ -86,14 +86,10 @@ static gboolean parse_value(GParamSpec *spec, const char *text, GValue *value)
 
     if (G_VALUE_HOLDS_STRING(value)) {
         g_value_set_string(value, text);
-    } else if (G_VALUE_HOLDS_INT(value) || G_VALUE_HOLDS_UINT(value)) {
-        if (!g_ascii_string_to_signed(text, 10, G_VALUE_HOLDS_INT(value) ? -G_MAXINT : 0, G_MAXINT,
-                                      &number, NULL))
+    } else if (G_VALUE_HOLDS_INT(value)) {
+        if (!g_ascii_string_to_signed(text, 10, -G_MAXINT, G_MAXINT, &number, NULL))
             return FALSE;
-        if (G_VALUE_HOLDS_INT(value))
-            g_value_set_int(value, (int)number);
-        else
-            g_value_set_uint(value, (guint)number);
+        g_value_set_int(value, (int)number);
     } else if (!gst_value_deserialize(value, text)) {
         return FALSE;
     }
@@ -127,23 +123,34 @@ static const char *describe(CliOptions *options, GParamSpec *spec)
     return g_string_chunk_insert(options->help, help);
 }
 
+static const char *name_operand(CliOptions *options, GParamSpec *spec)
+{
+    g_autoptr(GString) choices = g_string_new(NULL);
+
+    if (!G_IS_PARAM_SPEC_ENUM(spec))
+        return G_IS_PARAM_SPEC_BOOLEAN(spec) ? "true|false"
+               : G_IS_PARAM_SPEC_INT(spec)   ? "N"
+                                             : "TEXT";
+    for (const GEnumValue *value = G_PARAM_SPEC_ENUM(spec)->enum_class->values; value->value_nick;
+         value++)
+        g_string_append_printf(choices, "|%s", value->value_nick);
+    return g_string_chunk_insert(options->help, choices->str + 1);
+}
+
 void cli_options_add_properties(CliOptions *options, GstElement *element, const char *names)
 {
     g_auto(GStrv) list = g_strsplit(names, " ", -1);
 
     for (char **name = list; *name; name++) {
         GParamSpec *spec = g_object_class_find_property(G_OBJECT_GET_CLASS(element), *name);
-        const char *operand = spec->value_type == G_TYPE_BOOLEAN ? "true|false"
-                              : G_IS_PARAM_SPEC_INT(spec) || G_IS_PARAM_SPEC_UINT(spec) ? "N"
-                                                                                        : "TEXT";
 
         if (spec->value_type == G_TYPE_BOOLEAN)
             g_hash_table_insert(options->fallbacks, g_strconcat("--", *name, NULL), "true");
         g_hash_table_insert(options->elements, g_strconcat("--", *name, NULL), element);
-        cli_options_add_entry(options, (GOptionEntry){ spec->name, 0, G_OPTION_FLAG_FILENAME,
-                                                       G_OPTION_ARG_CALLBACK,
-                                                       G_GNUC_EXTENSION(gpointer) set_property,
-                                                       describe(options, spec), operand });
+        cli_options_add_entry(
+            options, (GOptionEntry){ spec->name, 0, G_OPTION_FLAG_FILENAME, G_OPTION_ARG_CALLBACK,
+                                     G_GNUC_EXTENSION(gpointer) set_property,
+                                     describe(options, spec), name_operand(options, spec) });
     }
 }
 

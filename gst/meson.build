@@ -26,6 +26,7 @@ gst_base_dep = declare_dependency(
 )
 gst_common = static_library('pitland-gst',
   'common/driver.c',
+  'common/element.c',
   'common/input.c',
   'common/messages.c',
   'common/patched_output.c',

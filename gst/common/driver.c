@@ -1,6 +1,7 @@
 #include "common/driver.h"
 
 #include "base/error.h"
+#include "common/element.h"
 #include "common/messages.h"
 
 static void push_with_seqnum(GstPad *pad, GstEvent *event, guint32 seqnum)
@@ -106,20 +107,6 @@ gboolean gst_driver_start_segment(GstDriver *driver)
     return TRUE;
 }
 
-gboolean gst_driver_restart_if_flushed(GstDriver *driver, GError **error)
-{
-    guint64 duration = 0;
-
-    if (driver->segment_due && driver->has_stepped) {
-        driver->klass->close(driver);
-        if (!gst_input_wait(driver->input, error) || !driver->klass->open(driver, &duration, error))
-            return FALSE;
-    }
-    driver->has_stepped = TRUE;
-    gst_driver_start_segment(driver);
-    return TRUE;
-}
-
 GstFlowReturn gst_driver_push(GstDriver *driver, GstBuffer *buffer, guint64 position)
 {
     GST_OBJECT_LOCK(driver);
@@ -147,13 +134,30 @@ static GstFlowReturn report(GstDriver *driver, const GError *error)
     return GST_FLOW_ERROR;
 }
 
+static void close_input(GstDriver *driver)
+{
+    GST_OBJECT_LOCK(driver);
+    driver->is_open = FALSE;
+    GST_OBJECT_UNLOCK(driver);
+    driver->klass->close(driver);
+}
+
+/* Where we cannot go back ourselves, a flush from upstream starts a new file. */
+static gboolean ensure_open(GstDriver *driver, GError **error)
+{
+    if (driver->was_flushed && driver->is_open &&
+        !(driver->klass->convert && gst_input_can_seek(driver->input)))
+        close_input(driver);
+    driver->was_flushed = FALSE;
+    return driver->is_open || open_input(driver, error);
+}
+
 static void loop(gpointer data)
 {
     GstDriver *driver = data;
     g_autoptr(GError) error = NULL;
-    GstFlowReturn flow = driver->is_open || open_input(driver, &error)
-                             ? driver->klass->step(driver, &error)
-                             : GST_FLOW_ERROR;
+    GstFlowReturn flow =
+        ensure_open(driver, &error) ? driver->klass->step(driver, &error) : GST_FLOW_ERROR;
 
     if (flow == GST_FLOW_OK)
         return;
@@ -282,6 +286,7 @@ static gboolean sink_event(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstEven
     GST_OBJECT_LOCK(driver);
     driver->segment.position = driver->segment.start;
     GST_OBJECT_UNLOCK(driver);
+    driver->was_flushed = TRUE;
     resume(driver);
     return TRUE;
 }
@@ -329,10 +334,7 @@ static void stop(GstDriver *driver)
     if (driver->input)
         gst_input_shut(driver->input);
     gst_pad_stop_task(driver->source);
-    GST_OBJECT_LOCK(driver);
-    driver->is_open = FALSE;
-    GST_OBJECT_UNLOCK(driver);
-    driver->klass->close(driver);
+    close_input(driver);
 }
 
 static gboolean activate_sink_mode(GstPad *pad, GstObject *parent, GstPadMode mode, gboolean active)
@@ -346,7 +348,6 @@ static gboolean activate_sink_mode(GstPad *pad, GstObject *parent, GstPadMode mo
     g_clear_pointer(&driver->input, gst_input_free);
     driver->input = gst_input_new(pad, mode == GST_PAD_MODE_PULL, driver->klass->spool_pipes);
     driver->seqnum = gst_util_seqnum_next();
-    driver->has_stepped = FALSE;
     gst_segment_init(&driver->segment, driver->klass->format);
     resume(driver);
     return TRUE;
@@ -364,17 +365,22 @@ static gboolean activate_source_mode(G_GNUC_UNUSED GstPad *pad, GstObject *paren
     return mode == GST_PAD_MODE_PUSH;
 }
 
-static GstPad *make_pad(GstDriver *driver, const char *name)
+static void clear_driver(gpointer data)
 {
-    return gst_pad_new_from_template(gst_element_get_pad_template(&driver->element, name), name);
+    GstDriver *driver = data;
+
+    g_clear_pointer(&driver->input, gst_input_free);
+    gst_clear_event(&driver->early_seek);
+    g_rec_mutex_clear(&driver->control);
 }
 
 void gst_driver_init(GstDriver *driver, const GstDriverClass *klass)
 {
     driver->klass = klass;
     g_rec_mutex_init(&driver->control);
+    g_object_set_data_full(G_OBJECT(driver), "pitland-driver", driver, clear_driver);
 
-    driver->sink = make_pad(driver, "sink");
+    driver->sink = gst_pit_pad_new(driver, "sink");
     gst_pad_set_activate_function(driver->sink, activate_sink);
     gst_pad_set_activatemode_function(driver->sink, activate_sink_mode);
     gst_pad_set_chain_function(driver->sink, chain);
@@ -383,17 +389,10 @@ void gst_driver_init(GstDriver *driver, const GstDriverClass *klass)
     GST_PAD_SET_ACCEPT_TEMPLATE(driver->sink);
     gst_element_add_pad(&driver->element, driver->sink);
 
-    driver->source = make_pad(driver, "src");
+    driver->source = gst_pit_pad_new(driver, "src");
     gst_pad_set_activatemode_function(driver->source, activate_source_mode);
     gst_pad_set_event_function(driver->source, gst_driver_source_event);
     gst_pad_set_query_function(driver->source, gst_driver_source_query);
     gst_pad_use_fixed_caps(driver->source);
     gst_element_add_pad(&driver->element, driver->source);
-}
-
-void gst_driver_clear(GstDriver *driver)
-{
-    g_clear_pointer(&driver->input, gst_input_free);
-    gst_clear_event(&driver->early_seek);
-    g_rec_mutex_clear(&driver->control);
 }

@@ -22,7 +22,8 @@ typedef struct {
     void (*take_caps)(GstDriver *driver, const GstCaps *caps);
 } GstDriverClass;
 
-/* The element's instance struct starts with this. */
+/* The element's instance struct starts with this. It is no GType, since each plugin has its own
+ * copy of this code. */
 struct GstDriver {
     GstElement element;
     const GstDriverClass *klass;
@@ -39,18 +40,15 @@ struct GstDriver {
 
     /* Under the source pad's stream lock. */
     guint32 seqnum;
-    gboolean segment_due, has_stepped;
+    gboolean segment_due, was_flushed;
 };
 
 /* Adds the pads "sink" and "src" from the class's templates. The element sets any query functions.
  */
 void gst_driver_init(GstDriver *driver, const GstDriverClass *klass);
-void gst_driver_clear(GstDriver *driver);
 
 /* Pushes the segment if a new one begins, and says so. The caps go first. */
 gboolean gst_driver_start_segment(GstDriver *driver);
-/* For an element that cannot seek: the same, but after a flush it also opens the input anew. */
-gboolean gst_driver_restart_if_flushed(GstDriver *driver, GError **error);
 /* Pushes an adjusted copy of a segment that is due. */
 void gst_driver_start_segment_as(GstDriver *driver, const GstSegment *segment);
 /* Pushes a buffer, after which the position is `position`. */

@@ -1,5 +1,6 @@
 #include "common/patched_output.h"
 
+#include "common/element.h"
 #include "common/messages.h"
 
 #define REPLAY_SIZE (256 << 10)
@@ -12,12 +13,41 @@ static gboolean refuse_seeks(GstPad *pad, GstObject *parent, GstEvent *event)
     return FALSE;
 }
 
-void gst_patched_output_init(GstPatchedOutput *output, GstElement *element)
+GstPad *gst_patched_output_init(GstPatchedOutput *output, GstElement *element,
+                                GstPadChainFunction chain, GstPadEventFunction event,
+                                GstPadQueryFunction query)
 {
-    output->pad = gst_pad_new_from_template(gst_element_get_pad_template(element, "src"), "src");
+    GstPad *sink = gst_pit_pad_new(element, "sink");
+
+    gst_pad_set_chain_function(sink, chain);
+    gst_pad_set_event_function(sink, event);
+    gst_pad_set_query_function(sink, query);
+    GST_PAD_SET_ACCEPT_TEMPLATE(sink);
+    gst_element_add_pad(element, sink);
+
+    output->pad = gst_pit_pad_new(element, "src");
     gst_pad_set_event_function(output->pad, refuse_seeks);
     gst_pad_use_fixed_caps(output->pad);
     gst_element_add_pad(element, output->pad);
+    return sink;
+}
+
+gboolean gst_patched_output_forward(GstPatchedOutput *output, GstEvent *event)
+{
+    const GstEventType type = GST_EVENT_TYPE(event);
+
+    /* Several streams may go into one file. */
+    if (type == GST_EVENT_FLUSH_START || type == GST_EVENT_FLUSH_STOP || type == GST_EVENT_EOS ||
+        (type == GST_EVENT_STREAM_START && !gst_pad_has_current_caps(output->pad)))
+        return gst_pad_push_event(output->pad, event);
+    gst_event_unref(event);
+    return TRUE;
+}
+
+gboolean gst_patched_output_sink_query(GstPad *pad, GstObject *parent, GstQuery *query)
+{
+    return GST_QUERY_TYPE(query) != GST_QUERY_ALLOCATION &&
+           gst_pad_query_default(pad, parent, query);
 }
 
 void gst_patched_output_reset(GstPatchedOutput *output)
@@ -26,11 +56,28 @@ void gst_patched_output_reset(GstPatchedOutput *output)
     *output = (GstPatchedOutput){ .pad = output->pad };
 }
 
+GstFlowReturn gst_patched_output_fail(GstPatchedOutput *output, const GError *error)
+{
+    if (error)
+        gst_pit_post_error(GST_PAD_PARENT(output->pad), error);
+    if (error || output->flow == GST_FLOW_OK)
+        output->flow = GST_FLOW_ERROR;
+    output->failed = TRUE;
+    return output->flow;
+}
+
+void gst_patched_output_fail_at_end(GstPatchedOutput *output, const GError *error)
+{
+    const GstFlowReturn flow = gst_patched_output_fail(output, error);
+
+    if (flow != GST_FLOW_ERROR && flow != GST_FLOW_FLUSHING)
+        GST_ELEMENT_FLOW_ERROR(GST_PAD_PARENT(output->pad), flow);
+}
+
 static gboolean fail(GstPatchedOutput *output, GError *error)
 {
-    gst_pit_post_error(GST_PAD_PARENT(output->pad), error);
+    gst_patched_output_fail(output, error);
     g_error_free(error);
-    output->flow = GST_FLOW_ERROR;
     return FALSE;
 }
 
@@ -54,9 +101,11 @@ static gboolean push(GstPatchedOutput *output, GstBuffer *buffer)
 static gboolean start(GstPatchedOutput *output)
 {
     g_autoptr(GstQuery) query = gst_query_new_seeking(GST_FORMAT_BYTES);
+    g_autoptr(GstCaps) caps = gst_pad_get_pad_template_caps(output->pad);
     gboolean seekable = FALSE;
     GError *error = NULL;
 
+    gst_pad_set_caps(output->pad, caps);
     if (gst_pad_peer_query(output->pad, query))
         gst_query_parse_seeking(query, NULL, &seekable, NULL, NULL);
     output->started = TRUE;

@@ -35,8 +35,17 @@ static gpointer find_member(GObject *object, GParamSpec *spec)
 static void set_bound(GObject *object, G_GNUC_UNUSED guint id, const GValue *value,
                       GParamSpec *spec)
 {
+    gpointer member = find_member(object, spec);
+
     GST_OBJECT_LOCK(object);
-    gst_pit_member_set(find_member(object, spec), value);
+    if (G_VALUE_HOLDS_STRING(value)) {
+        /* The object owns the string, so its class needs no finalizer for it. */
+        *(char **)member = g_value_dup_string(value);
+        g_object_set_qdata_full(object, g_param_spec_get_name_quark(spec), *(char **)member,
+                                g_free);
+    } else {
+        gst_pit_member_set(member, value);
+    }
     GST_OBJECT_UNLOCK(object);
 }
 

@@ -18,7 +18,7 @@ typedef struct {
 /* The defaults are what `defaults` holds. */
 void gst_pit_properties_install(GObjectClass *klass, const GstPitProperty *table,
                                 gconstpointer defaults);
-/* The same for members of the instance itself, which it then also sets and gets. */
+/* The same for members of the instance itself, which it then also sets, gets and frees. */
 void gst_pit_properties_bind(GObjectClass *klass, const GstPitProperty *table,
                              gconstpointer defaults);
 void gst_pit_properties_clear(const GstPitProperty *table, gpointer settings);

@@ -6,6 +6,7 @@
 #include "disc/elements.h"
 
 #include "base/error.h"
+#include "common/element.h"
 #include "common/messages.h"
 #include "disc/sector_intake.h"
 #include "disc/sink_settings.h"
@@ -206,8 +207,12 @@ static void finalize(GObject *object)
 
 static void gst_disc_sink_class_init(GstDiscSinkClass *klass)
 {
-    static GstStaticPadTemplate sink = GST_STATIC_PAD_TEMPLATE(
-        "sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_CD_SECTORS_CAPS));
+    static const GstPitElementInfo info = {
+        .name = "CD image sink",
+        .klass = "Sink/File",
+        .description = "Writes a CD as BIN/CUE, ISO, MDS, CloneCD or CHD files",
+        .sink_caps = GST_CD_SECTORS_CAPS,
+    };
     GObjectClass *object = G_OBJECT_CLASS(klass);
     GstElementClass *element = GST_ELEMENT_CLASS(klass);
     GstBaseSinkClass *base = GST_BASE_SINK_CLASS(klass);
@@ -217,10 +222,7 @@ static void gst_disc_sink_class_init(GstDiscSinkClass *klass)
     object->finalize = finalize;
     gst_disc_sink_settings_install(object);
 
-    gst_element_class_set_static_metadata(element, "CD image sink", "Sink/File",
-                                          "Writes a CD as BIN/CUE, ISO, MDS, CloneCD or CHD files",
-                                          "The Pitland authors");
-    gst_element_class_add_static_pad_template(element, &sink);
+    gst_pit_class_describe(klass, &info);
     element->change_state = change_state;
 
     base->set_caps = set_caps;

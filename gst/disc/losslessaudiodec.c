@@ -5,6 +5,7 @@
 #include "disc/elements.h"
 
 #include "base/error.h"
+#include "common/element.h"
 #include "common/messages.h"
 #include "disc/sector_stream.h"
 #include "image/odi/frame.h"
@@ -139,18 +140,16 @@ static gboolean start(GstAudioDecoder *base)
 
 static void gst_lossless_audio_dec_class_init(GstLosslessAudioDecClass *klass)
 {
-    static GstStaticPadTemplate sink = GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS,
-                                                               GST_STATIC_CAPS(GST_LOSSLESS_CAPS));
-    static GstStaticPadTemplate source = GST_STATIC_PAD_TEMPLATE(
-        "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_CD_AUDIO_CAPS));
-    GstElementClass *element = GST_ELEMENT_CLASS(klass);
+    static const GstPitElementInfo info = {
+        .name = "ODI lossless audio decoder",
+        .klass = "Codec/Decoder/Audio",
+        .description = "Decodes ODI's lossless audio",
+        .sink_caps = GST_LOSSLESS_CAPS,
+        .source_caps = GST_CD_AUDIO_CAPS,
+    };
     GstAudioDecoderClass *decoder = GST_AUDIO_DECODER_CLASS(klass);
 
-    gst_element_class_set_static_metadata(element, "ODI lossless audio decoder",
-                                          "Codec/Decoder/Audio", "Decodes ODI's lossless audio",
-                                          "The Pitland authors");
-    gst_element_class_add_static_pad_template(element, &sink);
-    gst_element_class_add_static_pad_template(element, &source);
+    gst_pit_class_describe(klass, &info);
     decoder->start = start;
     decoder->set_format = set_format;
     decoder->parse = parse;

@@ -4,6 +4,7 @@
  */
 #include "disc/elements.h"
 
+#include "common/element.h"
 #include "disc/sector_stream.h"
 #include "image/odi/frame.h"
 
@@ -97,18 +98,16 @@ static gboolean start(GstAudioEncoder *base)
 
 static void gst_lossless_audio_enc_class_init(GstLosslessAudioEncClass *klass)
 {
-    static GstStaticPadTemplate sink = GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS,
-                                                               GST_STATIC_CAPS(GST_CD_AUDIO_CAPS));
-    static GstStaticPadTemplate source = GST_STATIC_PAD_TEMPLATE(
-        "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_LOSSLESS_CAPS));
-    GstElementClass *element = GST_ELEMENT_CLASS(klass);
+    static const GstPitElementInfo info = {
+        .name = "ODI lossless audio encoder",
+        .klass = "Codec/Encoder/Audio",
+        .description = "Codes CD audio as ODI does",
+        .sink_caps = GST_CD_AUDIO_CAPS,
+        .source_caps = GST_LOSSLESS_CAPS,
+    };
     GstAudioEncoderClass *encoder = GST_AUDIO_ENCODER_CLASS(klass);
 
-    gst_element_class_set_static_metadata(element, "ODI lossless audio encoder",
-                                          "Codec/Encoder/Audio", "Codes CD audio as ODI does",
-                                          "The Pitland authors");
-    gst_element_class_add_static_pad_template(element, &sink);
-    gst_element_class_add_static_pad_template(element, &source);
+    gst_pit_class_describe(klass, &info);
     encoder->start = start;
     encoder->set_format = set_format;
     encoder->handle_frame = handle_frame;

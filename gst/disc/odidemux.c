@@ -1,25 +1,22 @@
 /* odidemux plays a disc, or takes one track out of it.
  *
  *   gst-launch-1.0 playbin uri=file:///path/disc.odi
- *   gst-launch-1.0 filesrc location=disc.odi ! odidemux track=3 ! flacenc ! filesink
- * location=3.flac gst-launch-1.0 filesrc location=disc.odi ! odidemux track=1 ! filesink
- * location=data.iso
+ *   gst-launch-1.0 filesrc location=a.odi ! odidemux track=3 ! flacenc ! filesink location=3.flac
+ *   gst-launch-1.0 filesrc location=a.odi ! odidemux track=1 ! filesink location=data.iso
  */
 #include "disc/elements.h"
 
 #include "base/error.h"
 #include "cd/playlist.h"
 #include "common/driver.h"
+#include "common/element.h"
 #include "common/messages.h"
+#include "common/properties.h"
 #include "common/timeline.h"
 #include "disc/demux_output.h"
 #include "disc/sector_stream.h"
 #include "disc/stream_reader.h"
 #include "image/odi/reader.h"
-
-enum {
-    PROP_TRACK = 1
-};
 
 struct _GstOdiDemux {
     GstDriver driver;
@@ -29,6 +26,15 @@ struct _GstOdiDemux {
 };
 
 G_DEFINE_TYPE(GstOdiDemux, gst_odi_demux, GST_TYPE_ELEMENT)
+
+static const GstPitProperty properties[] = {
+    { "track",
+      "The one track to give, audio or data; 0 is the audio hidden before the first, and -1 is all "
+      "audio",
+      G_TYPE_INT, G_STRUCT_OFFSET(GstOdiDemux, track), .lowest = PIT_PLAY_ALL,
+      .highest = PIT_MAX_TRACKS },
+    { 0 },
+};
 
 static void take_caps(GstDriver *driver, const GstCaps *caps)
 {
@@ -55,10 +61,11 @@ static gboolean open_disc(GstDriver *driver, guint64 *duration, GError **error)
 {
     GstOdiDemux *demux = GST_ODI_DEMUX(driver);
     PitReader *reader = open_reader(demux, error);
+    int track = 0;
 
+    g_object_get(demux, "track", &track, NULL);
     if (reader)
-        demux->output =
-            gst_demux_output_new(driver->source, reader, g_atomic_int_get(&demux->track), error);
+        demux->output = gst_demux_output_new(driver->source, reader, track, error);
     if (demux->output)
         *duration = gst_demux_output_duration(demux->output);
     return demux->output != NULL;
@@ -159,54 +166,27 @@ static gboolean sink_query(GstPad *pad, GstObject *parent, GstQuery *query)
     return !gst_cd_query_add_consumer(query) && gst_driver_sink_query(pad, parent, query);
 }
 
-static void set_property(GObject *object, G_GNUC_UNUSED guint id, const GValue *value,
-                         G_GNUC_UNUSED GParamSpec *spec)
-{
-    g_atomic_int_set(&GST_ODI_DEMUX(object)->track, g_value_get_int(value));
-}
-
-static void get_property(GObject *object, G_GNUC_UNUSED guint id, GValue *value,
-                         G_GNUC_UNUSED GParamSpec *spec)
-{
-    g_value_set_int(value, g_atomic_int_get(&GST_ODI_DEMUX(object)->track));
-}
-
 static void finalize(GObject *object)
 {
-    GstOdiDemux *demux = GST_ODI_DEMUX(object);
-
-    gst_driver_clear(&demux->driver);
-    gst_clear_caps(&demux->sector_caps);
+    gst_clear_caps(&GST_ODI_DEMUX(object)->sector_caps);
     G_OBJECT_CLASS(gst_odi_demux_parent_class)->finalize(object);
 }
 
-static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE(
-    "sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_ODI_CAPS "; " GST_CD_SECTORS_CAPS));
-static GstStaticPadTemplate source_template = GST_STATIC_PAD_TEMPLATE(
-    "src", GST_PAD_SRC, GST_PAD_ALWAYS,
-    GST_STATIC_CAPS(GST_CD_AUDIO_CAPS "; " GST_CD_SECTORS_CAPS "; application/octet-stream"));
-
 static void gst_odi_demux_class_init(GstOdiDemuxClass *klass)
 {
+    static const GstPitElementInfo info = {
+        .name = "CD demuxer",
+        .klass = "Codec/Demuxer/Audio",
+        .description = "Plays an ODI image or a sector stream, or extracts a track",
+        .sink_caps = GST_ODI_CAPS "; " GST_CD_SECTORS_CAPS,
+        .source_caps = GST_CD_AUDIO_CAPS "; " GST_CD_SECTORS_CAPS "; application/octet-stream",
+    };
     GObjectClass *object = G_OBJECT_CLASS(klass);
     GstElementClass *element = GST_ELEMENT_CLASS(klass);
 
-    object->set_property = set_property;
-    object->get_property = get_property;
     object->finalize = finalize;
-    g_object_class_install_property(
-        object, PROP_TRACK,
-        g_param_spec_int("track", NULL,
-                         "The one track to give, audio or data; 0 is the audio hidden before the "
-                         "first, and -1 is all audio",
-                         PIT_PLAY_ALL, PIT_MAX_TRACKS, PIT_PLAY_ALL,
-                         G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY));
-
-    gst_element_class_set_static_metadata(
-        element, "CD demuxer", "Codec/Demuxer/Audio",
-        "Plays an ODI image or a sector stream, or extracts a track", "The Pitland authors");
-    gst_element_class_add_static_pad_template(element, &sink_template);
-    gst_element_class_add_static_pad_template(element, &source_template);
+    gst_pit_properties_bind(object, properties, &(GstOdiDemux){ .track = PIT_PLAY_ALL });
+    gst_pit_class_describe(klass, &info);
     element->send_event = send_event;
 }
 

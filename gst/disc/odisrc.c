@@ -7,6 +7,7 @@
 
 #include "base/error.h"
 #include "cd/read_ahead.h"
+#include "common/element.h"
 #include "common/messages.h"
 #include "disc/sector_stream.h"
 #include "disc/source_settings.h"
@@ -414,8 +415,12 @@ static void init_uri_handler(gpointer interface, G_GNUC_UNUSED gpointer unused)
 
 static void gst_odi_src_class_init(GstOdiSrcClass *klass)
 {
-    static GstStaticPadTemplate source = GST_STATIC_PAD_TEMPLATE(
-        "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_CD_SECTORS_CAPS));
+    static const GstPitElementInfo info = {
+        .name = "CD source",
+        .klass = "Source/File/Device",
+        .description = "Reads the raw sectors of a CD from a drive or an image",
+        .source_caps = GST_CD_SECTORS_CAPS,
+    };
     GObjectClass *object = G_OBJECT_CLASS(klass);
     GstElementClass *element = GST_ELEMENT_CLASS(klass);
     GstBaseSrcClass *base = GST_BASE_SRC_CLASS(klass);
@@ -425,10 +430,7 @@ static void gst_odi_src_class_init(GstOdiSrcClass *klass)
     object->finalize = finalize;
     gst_odi_src_settings_install(object);
 
-    gst_element_class_set_static_metadata(element, "CD source", "Source/File/Device",
-                                          "Reads the raw sectors of a CD from a drive or an image",
-                                          "The Pitland authors");
-    gst_element_class_add_static_pad_template(element, &source);
+    gst_pit_class_describe(klass, &info);
     element->post_message = post_message;
 
     base->start = start;

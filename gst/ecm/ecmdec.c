@@ -9,6 +9,7 @@
 #include "base/recycler.h"
 #include "codec/ecm_reader.h"
 #include "common/driver.h"
+#include "common/element.h"
 #include "common/messages.h"
 
 #define BLOCK_SIZE    (256 << 10)
@@ -87,12 +88,6 @@ static GstFlowReturn step(GstDriver *driver, GError **error)
     const GstSegment *segment = &driver->segment;
     const gsize wanted = MIN(segment->stop - segment->position, BLOCK_SIZE);
 
-    /* A pipe that was flushed starts a new file. */
-    if (driver->segment_due && !dec->first && !gst_input_can_seek(driver->input)) {
-        close_stream(driver);
-        if (!open_stream(driver, NULL, error))
-            return GST_FLOW_ERROR;
-    }
     gst_driver_start_segment(driver);
 
     g_autoptr(GstBuffer) buffer = g_steal_pointer(&dec->first);
@@ -172,7 +167,6 @@ static void finalize(GObject *object)
 {
     GstEcmDec *dec = GST_ECM_DEC(object);
 
-    gst_driver_clear(&dec->driver);
     pit_recycler_unref(dec->blocks);
     g_mutex_clear(&dec->reading);
     G_OBJECT_CLASS(gst_ecm_dec_parent_class)->finalize(object);
@@ -180,19 +174,17 @@ static void finalize(GObject *object)
 
 static void gst_ecm_dec_class_init(GstEcmDecClass *klass)
 {
-    static GstStaticPadTemplate sink = GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS,
-                                                               GST_STATIC_CAPS(GST_ECM_CAPS));
-    static GstStaticPadTemplate source =
-        GST_STATIC_PAD_TEMPLATE("src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS_ANY);
-    GstElementClass *element = GST_ELEMENT_CLASS(klass);
+    /* parsebin stops at a decoder, but what we give may need demuxing. */
+    static const GstPitElementInfo info = {
+        .name = "ECM decoder",
+        .klass = "Codec/Demuxer",
+        .description = "Restores the EDC and ECC that ECM left out",
+        .sink_caps = GST_ECM_CAPS,
+        .source_caps = "ANY",
+    };
 
     G_OBJECT_CLASS(klass)->finalize = finalize;
-    /* parsebin stops at a decoder, but what we give may need demuxing. */
-    gst_element_class_set_static_metadata(element, "ECM decoder", "Codec/Demuxer",
-                                          "Restores the EDC and ECC that ECM left out",
-                                          "The Pitland authors");
-    gst_element_class_add_static_pad_template(element, &sink);
-    gst_element_class_add_static_pad_template(element, &source);
+    gst_pit_class_describe(klass, &info);
 }
 
 static void gst_ecm_dec_init(GstEcmDec *dec)

@@ -6,6 +6,7 @@
 
 #include "codec/ecm_encoder.h"
 #include "common/driver.h"
+#include "common/element.h"
 
 struct _GstEcmEnc {
     GstDriver driver;
@@ -34,33 +35,24 @@ static GstFlowReturn step(GstDriver *driver, GError **error)
     GstEcmEnc *enc = GST_ECM_ENC(driver);
     g_autoptr(GBytes) piece = NULL;
 
-    if (!gst_driver_restart_if_flushed(driver, error) ||
-        !pit_ecm_encoder_next(enc->encoder, &piece, error))
+    gst_driver_start_segment(driver);
+    if (!pit_ecm_encoder_next(enc->encoder, &piece, error))
         return GST_FLOW_ERROR;
     return piece ? gst_driver_push_bytes(driver, gst_buffer_new_wrapped_bytes(piece))
                  : GST_FLOW_EOS;
 }
 
-static void finalize(GObject *object)
-{
-    gst_driver_clear((GstDriver *)object);
-    G_OBJECT_CLASS(gst_ecm_enc_parent_class)->finalize(object);
-}
-
 static void gst_ecm_enc_class_init(GstEcmEncClass *klass)
 {
-    static GstStaticPadTemplate sink =
-        GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS_ANY);
-    static GstStaticPadTemplate source =
-        GST_STATIC_PAD_TEMPLATE("src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_ECM_CAPS));
-    GstElementClass *element = GST_ELEMENT_CLASS(klass);
+    static const GstPitElementInfo info = {
+        .name = "ECM encoder",
+        .klass = "Codec/Encoder",
+        .description = "Leaves out the EDC and ECC of the CD sectors in a stream",
+        .sink_caps = "ANY",
+        .source_caps = GST_ECM_CAPS,
+    };
 
-    G_OBJECT_CLASS(klass)->finalize = finalize;
-    gst_element_class_set_static_metadata(
-        element, "ECM encoder", "Codec/Encoder",
-        "Leaves out the EDC and ECC of the CD sectors in a stream", "The Pitland authors");
-    gst_element_class_add_static_pad_template(element, &sink);
-    gst_element_class_add_static_pad_template(element, &source);
+    gst_pit_class_describe(klass, &info);
 }
 
 static void gst_ecm_enc_init(GstEcmEnc *enc)

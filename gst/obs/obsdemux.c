@@ -6,6 +6,7 @@
 
 #include <gst/audio/audio.h>
 
+#include "common/element.h"
 #include "common/messages.h"
 #include "common/properties.h"
 #include "common/timeline.h"
@@ -23,7 +24,7 @@ struct _GstObsDemux {
     PitObsReader *reader;
     guint64 stop; /* the segment's, in samples */
     int headers_pushed;
-    gboolean has_read, is_discont;
+    gboolean is_discont;
 };
 
 G_DEFINE_TYPE(GstObsDemux, gst_obs_demux, GST_TYPE_ELEMENT)
@@ -110,7 +111,6 @@ static void close_stream(GstDriver *driver)
 
     g_clear_pointer(&demux->reader, pit_obs_reader_free);
     demux->headers_pushed = 0;
-    demux->has_read = FALSE;
 }
 
 /* vorbisdec trims the last packet only by the segment's stop. */
@@ -123,16 +123,6 @@ static gboolean start_segment(GstObsDemux *demux, GError **error)
 
     if (gst_input_can_seek(driver->input) && !pit_obs_reader_seek(demux->reader, start, error))
         return FALSE;
-    /* A pipe that was flushed starts a new file. */
-    if (!gst_input_can_seek(driver->input) && demux->has_read) {
-        close_stream(driver);
-        if (!open_stream(driver, &segment.duration, error))
-            return FALSE;
-        GST_OBJECT_LOCK(demux);
-        driver->segment.duration = segment.duration;
-        GST_OBJECT_UNLOCK(demux);
-        return TRUE;
-    }
     /* Reading on to the stream's end also finds what is wrong there. */
     demux->stop = segment.stop < segment.duration ? to_sample(demux, stop) : G_MAXUINT64;
     if (start > 0)
@@ -140,7 +130,7 @@ static gboolean start_segment(GstObsDemux *demux, GError **error)
     if (GST_CLOCK_TIME_IS_VALID(stop))
         segment.stop =
             MAX(to_time(demux, to_sample(demux, stop)), segment.start + CLIP_MARGIN) - CLIP_MARGIN;
-    demux->is_discont = demux->has_read = TRUE;
+    demux->is_discont = TRUE;
     gst_driver_start_segment_as(driver, &segment);
 
     GstTagList *tags = gst_tag_list_new(GST_TAG_CONTAINER_FORMAT, "OptimizedObs", NULL);
@@ -200,29 +190,18 @@ static gboolean convert(GstDriver *driver, GstFormat from, gint64 value, GstForm
     return TRUE;
 }
 
-static void finalize(GObject *object)
-{
-    gst_driver_clear((GstDriver *)object);
-    gst_pit_properties_clear(properties, object);
-    G_OBJECT_CLASS(gst_obs_demux_parent_class)->finalize(object);
-}
-
 static void gst_obs_demux_class_init(GstObsDemuxClass *klass)
 {
-    static GstStaticPadTemplate sink = GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS,
-                                                               GST_STATIC_CAPS(GST_OBS_CAPS));
-    static GstStaticPadTemplate source = GST_STATIC_PAD_TEMPLATE("src", GST_PAD_SRC, GST_PAD_ALWAYS,
-                                                                 GST_STATIC_CAPS(GST_VORBIS_CAPS));
-    GObjectClass *object = G_OBJECT_CLASS(klass);
-    GstElementClass *element = GST_ELEMENT_CLASS(klass);
+    static const GstPitElementInfo info = {
+        .name = "OptimizedObs demuxer",
+        .klass = "Codec/Demuxer/Audio",
+        .description = "Gives the Vorbis stream in an rUGP game's audio file",
+        .sink_caps = GST_OBS_CAPS,
+        .source_caps = GST_VORBIS_CAPS,
+    };
 
-    object->finalize = finalize;
-    gst_pit_properties_bind(object, properties, NULL);
-    gst_element_class_set_static_metadata(element, "OptimizedObs demuxer", "Codec/Demuxer/Audio",
-                                          "Gives the Vorbis stream in an rUGP game's audio file",
-                                          "The Pitland authors");
-    gst_element_class_add_static_pad_template(element, &sink);
-    gst_element_class_add_static_pad_template(element, &source);
+    gst_pit_properties_bind(G_OBJECT_CLASS(klass), properties, NULL);
+    gst_pit_class_describe(klass, &info);
 }
 
 static void gst_obs_demux_init(GstObsDemux *demux)

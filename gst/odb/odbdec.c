@@ -5,6 +5,7 @@
 #include "odb/elements.h"
 
 #include "common/driver.h"
+#include "common/element.h"
 #include "common/properties.h"
 #include "odb/export.h"
 
@@ -60,8 +61,8 @@ static GstFlowReturn step(GstDriver *driver, GError **error)
     /* A line seldom makes it grow. */
     g_autoptr(GString) text = g_string_sized_new(BLOCK_SIZE);
 
-    if (!gst_driver_restart_if_flushed(driver, error) ||
-        !pit_odb_export_next(GST_ODB_DEC(driver)->export, text, BLOCK_SIZE, error))
+    gst_driver_start_segment(driver);
+    if (!pit_odb_export_next(GST_ODB_DEC(driver)->export, text, BLOCK_SIZE, error))
         return GST_FLOW_ERROR;
 
     const gsize size = text->len;
@@ -71,28 +72,18 @@ static GstFlowReturn step(GstDriver *driver, GError **error)
                 : GST_FLOW_EOS;
 }
 
-static void finalize(GObject *object)
-{
-    gst_driver_clear((GstDriver *)object);
-    gst_pit_properties_clear(properties, object);
-    G_OBJECT_CLASS(gst_odb_dec_parent_class)->finalize(object);
-}
-
 static void gst_odb_dec_class_init(GstOdbDecClass *klass)
 {
-    static GstStaticPadTemplate sink = GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS,
-                                                               GST_STATIC_CAPS(GST_ODB_CAPS));
-    static GstStaticPadTemplate source = GST_STATIC_PAD_TEMPLATE(
-        "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_CSV_CAPS "; " GST_JSON_LINES_CAPS));
-    GstElementClass *element = GST_ELEMENT_CLASS(klass);
+    static const GstPitElementInfo info = {
+        .name = "ODB-2 decoder",
+        .klass = "Codec/Decoder",
+        .description = "Writes a table of observations as CSV or JSON Lines",
+        .sink_caps = GST_ODB_CAPS,
+        .source_caps = GST_CSV_CAPS "; " GST_JSON_LINES_CAPS,
+    };
 
-    G_OBJECT_CLASS(klass)->finalize = finalize;
     gst_pit_properties_bind(G_OBJECT_CLASS(klass), properties, &(GstOdbDec){ 0 });
-    gst_element_class_set_static_metadata(element, "ODB-2 decoder", "Codec/Decoder",
-                                          "Writes a table of observations as CSV or JSON Lines",
-                                          "The Pitland authors");
-    gst_element_class_add_static_pad_template(element, &sink);
-    gst_element_class_add_static_pad_template(element, &source);
+    gst_pit_class_describe(klass, &info);
 }
 
 static void gst_odb_dec_init(GstOdbDec *dec)

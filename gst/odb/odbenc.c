@@ -5,6 +5,7 @@
 #include "odb/elements.h"
 
 #include "common/driver.h"
+#include "common/element.h"
 #include "common/messages.h"
 #include "common/properties.h"
 #include "odb/import.h"
@@ -50,35 +51,25 @@ static GstFlowReturn step(GstDriver *driver, GError **error)
 {
     g_autoptr(GBytes) frame = NULL;
 
-    if (!gst_driver_restart_if_flushed(driver, error) ||
-        !pit_odb_import_next(GST_ODB_ENC(driver)->import, &frame, error))
+    gst_driver_start_segment(driver);
+    if (!pit_odb_import_next(GST_ODB_ENC(driver)->import, &frame, error))
         return GST_FLOW_ERROR;
     return frame ? gst_driver_push_bytes(driver, gst_buffer_new_wrapped_bytes(frame))
                  : GST_FLOW_EOS;
 }
 
-static void finalize(GObject *object)
-{
-    gst_driver_clear((GstDriver *)object);
-    gst_pit_properties_clear(properties, object);
-    G_OBJECT_CLASS(gst_odb_enc_parent_class)->finalize(object);
-}
-
 static void gst_odb_enc_class_init(GstOdbEncClass *klass)
 {
-    static GstStaticPadTemplate sink = GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS,
-                                                               GST_STATIC_CAPS(GST_CSV_CAPS));
-    static GstStaticPadTemplate source =
-        GST_STATIC_PAD_TEMPLATE("src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_ODB_CAPS));
-    GstElementClass *element = GST_ELEMENT_CLASS(klass);
+    static const GstPitElementInfo info = {
+        .name = "ODB-2 encoder",
+        .klass = "Codec/Encoder",
+        .description = "Writes CSV as a table of observations",
+        .sink_caps = GST_CSV_CAPS,
+        .source_caps = GST_ODB_CAPS,
+    };
 
-    G_OBJECT_CLASS(klass)->finalize = finalize;
     gst_pit_properties_bind(G_OBJECT_CLASS(klass), properties, &(GstOdbEnc){ 0 });
-    gst_element_class_set_static_metadata(element, "ODB-2 encoder", "Codec/Encoder",
-                                          "Writes CSV as a table of observations",
-                                          "The Pitland authors");
-    gst_element_class_add_static_pad_template(element, &sink);
-    gst_element_class_add_static_pad_template(element, &source);
+    gst_pit_class_describe(klass, &info);
 }
 
 /* The encoding and the types hang on the whole file, so a pipe is spooled. */

@@ -33,7 +33,8 @@ PitCpuLevel pit_cpu_level(void)
 
 const char *pit_cpu_level_name(PitCpuLevel level)
 {
-    static const char *const names[] = { "c", PIT_ARCH_ARM ? "neon" : "avx2", PIT_ARCH_ARM ? "pmull" : "avx512" };
+    static const char *const names[] = { "c", PIT_ARCH_ARM ? "neon" : "avx2",
+                                         PIT_ARCH_ARM ? "pmull" : "avx512" };
 
     return names[level];
 }

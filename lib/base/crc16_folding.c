@@ -16,7 +16,7 @@ PIT_TARGET_CLMUL guint16 pit_crc16_update_folding(guint16 crc, const guint8 *byt
     if (size < 32)
         return pit_crc16_update_c(crc, bytes, size);
 
-    PitHalves block = load_block(bytes) ^ (PitHalves){ 0, (guint64)crc << 48 };
+    PitHalves block = load_block(bytes) ^ (PitHalves) { 0, (guint64)crc << 48 };
     for (bytes += 16, size -= 16; size >= 16; bytes += 16, size -= 16)
         block = pit_fold(block, by_16) ^ load_block(bytes);
     pit_store_be64(rest, block[1]);

@@ -18,7 +18,8 @@ static guint64 reflected_power_of_x(int exponent)
 
 static PitHalves find_multipliers(int bytes)
 {
-    return (PitHalves){ reflected_power_of_x(8 * bytes + 32), reflected_power_of_x(8 * bytes - 32) };
+    return (PitHalves){ reflected_power_of_x(8 * bytes + 32),
+                        reflected_power_of_x(8 * bytes - 32) };
 }
 
 static gpointer fill_multipliers(G_GNUC_UNUSED gpointer unused)

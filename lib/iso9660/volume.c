@@ -14,7 +14,6 @@ typedef struct {
     PitReader *reader;
     PitIsoTree *tree;
     GHashTable *visited; /* the LBAs of the folders' sectors */
-    gboolean salvages;
 } Walk;
 
 gboolean pit_iso_read_block(PitReader *reader, guint32 lba, guint8 *block, GError **error)
@@ -197,7 +196,7 @@ static gboolean read_tree(PitReader *reader, PitIsoVolume *volume, const guint8 
 {
     g_autoptr(GHashTable) visited = g_hash_table_new(NULL, NULL);
     PitIsoTree *tree = g_new(PitIsoTree, 1);
-    const Walk walk = { reader, tree, visited, salvages };
+    const Walk walk = { reader, tree, visited };
 
     *tree = (PitIsoTree){ lba, find_base(volume->track, descriptor),
                           descriptor[0] == ISO_SUPPLEMENTARY &&

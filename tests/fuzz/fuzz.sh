@@ -30,4 +30,7 @@ export -f fuzz
 export here build seconds top
 if (($# > 2)); then printf '%s\n' "${@:3}"; else sed -n 's/^seed_\(.*\)() {/\1/p' "$here/seeds.sh"; fi |
     xargs -P "$(nproc)" -I{} bash -c 'fuzz {}' |
-    awk '{ print; fflush() } /^ok/ { passed++ } END { print passed + 0 " passed, " NR - passed " failed"; exit NR > passed }'
+    tee "$top/results"
+failed=$(grep -c '^not ok' "$top/results" || true)
+echo "$(grep -c '^ok' "$top/results") passed, $failed failed"
+((failed == 0))
