@@ -45,7 +45,8 @@ static ExitStatus convert(char **arguments, const char *summary_text, const char
     if (error)
         return cli_fail(error);
     cli_summary_print(summary, files, run.padded_samples);
-    if (!cli_map_finish(map, summary->disc, summary->tally->ranges, conversion.target, &error))
+    if (!cli_map_finish(map, summary->disc, summary->tally->ranges, (const char *const *)files,
+                        &error))
         return cli_fail(error);
     return run.damaged ? EXIT_DAMAGED : EXIT_CLEAN;
 }

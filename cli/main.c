@@ -37,10 +37,12 @@ static const struct {
     { "inject", "replace or add files on a disc", cli_inject },
     { "drives", "list the drives and what they can do", cli_drives },
     { "offset", "find a drive's read offset correction", cli_offset },
+#if HAVE_OBS
     { "obs to-ogg", "convert OptimizedObs game audio to Ogg Vorbis", cli_obs_to_ogg },
     { "obs from-ogg", "... and back", cli_obs_from_ogg },
     { "obs carve", "get the audio out of a game's archive", cli_obs_carve },
     { "obs setups", "list and import the setups that most such audio needs", cli_obs_setups },
+#endif
     { "odb info", "describe an ODB-2 table", cli_odb_info },
     { "odb to-csv", "convert it to CSV or JSON Lines", cli_odb_to_csv },
     { "odb from-csv", "... and CSV to it", cli_odb_from_csv },
@@ -89,7 +91,9 @@ static ExitStatus dispatch(const char *group, char **arguments)
             /* Linked in, so that the command works wherever the plugins are installed. */
             GST_PLUGIN_STATIC_REGISTER(pitlanddisc);
             GST_PLUGIN_STATIC_REGISTER(pitlandecm);
+#if HAVE_OBS
             GST_PLUGIN_STATIC_REGISTER(pitlandobs);
+#endif
             GST_PLUGIN_STATIC_REGISTER(pitlandodb);
             return tasks[i].run(arguments);
         }

@@ -15,15 +15,14 @@ gboolean cli_map_create(const char *path, const PitReader *reader, gboolean forc
             (*file = pit_file_create(path, force, error)));
 }
 
-gboolean cli_map_finish(PitFile *file, const PitDisc *disc, const GArray *ranges, const char *image,
-                        GError **error)
+gboolean cli_map_finish(PitFile *file, const PitDisc *disc, const GArray *ranges,
+                        const char *const *images, GError **error)
 {
     if (!file)
         return TRUE;
 
-    g_autofree char *title = g_filename_display_basename(image);
+    g_autofree char *title = g_filename_display_basename(images[0]);
     g_autoptr(GString) svg = pit_draw_map(disc, ranges, title);
-    return pit_check_not_an_input(pit_file_get_path(file), (const char *[]){ image, NULL },
-                                  error) &&
+    return pit_check_not_an_input(pit_file_get_path(file), images, error) &&
            pit_file_append(file, svg->str, svg->len, error) && pit_file_commit(file, error);
 }

@@ -44,8 +44,38 @@ ExitStatus cli_odb_from_csv(char **arguments)
 typedef struct {
     PitOdbSchema *schema;
     JsonObject *properties;
+    GPtrArray *members; /* a JsonArray for each heading */
     gint64 frames, rows;
 } Summary;
+
+static JsonArray *describe_members(const PitOdbColumn *column)
+{
+    JsonArray *members = json_array_new();
+
+    for (int i = 0; i < column->n_members; i++) {
+        JsonObject *member = json_object_new();
+
+        json_object_set_string_member(member, "name", column->members[i].name);
+        json_object_set_int_member(member, "bits", column->members[i].bits);
+        json_array_add_object_element(members, member);
+    }
+    return members;
+}
+
+static void add_frame(Summary *summary, const PitOdbFrame *frame)
+{
+    const GPtrArray *headings = pit_odb_schema_get_headings(summary->schema);
+    const gboolean has_news = pit_odb_schema_merge(summary->schema, frame, FALSE) != NULL;
+    g_autofree int *columns = has_news ? pit_odb_schema_locate(summary->schema, frame) : NULL;
+
+    for (guint i = summary->members->len; columns && i < headings->len; i++)
+        g_ptr_array_add(summary->members,
+                        describe_members(pit_odb_frame_get_column(frame, columns[i])));
+    for (const char *const *pair = pit_odb_frame_get_properties(frame); *pair; pair += 2)
+        json_object_set_string_member(summary->properties, pair[0], pair[1]);
+    summary->rows += frame->rows;
+    summary->frames++;
+}
 
 static void print_text(const Summary *summary)
 {
@@ -77,8 +107,9 @@ static void print_json(const Summary *summary)
 
         json_object_set_string_member(column, "name", heading->name);
         json_object_set_string_member(column, "type", pit_odb_type_name(heading->type));
-        if (*heading->members)
-            json_object_set_string_member(column, "members", heading->members);
+        if (heading->type == PIT_ODB_BITFIELD)
+            json_object_set_array_member(column, "members",
+                                         json_array_ref(summary->members->pdata[i]));
         json_array_add_object_element(columns, column);
     }
     json_object_set_int_member(report, "frames", summary->frames);
@@ -101,13 +132,12 @@ ExitStatus cli_odb_info(char **arguments)
         return EXIT_USAGE;
 
     g_autoptr(PitOdbReader) reader = pit_odb_reader_open(operands[0], &error);
-    Summary summary = { pit_odb_schema_new(), properties, 0, 0 };
-    for (const PitOdbFrame *frame; reader && pit_odb_reader_next(reader, &frame, &error) && frame;
-         summary.frames++) {
-        summary.rows += frame->rows;
-        pit_odb_schema_merge(summary.schema, frame, FALSE);
-        for (const char *const *pair = pit_odb_frame_get_properties(frame); *pair; pair += 2)
-            json_object_set_string_member(properties, pair[0], pair[1]);
+    g_autoptr(GPtrArray) members = g_ptr_array_new_with_free_func((GDestroyNotify)json_array_unref);
+    Summary summary = { pit_odb_schema_new(), properties, members, 0, 0 };
+    for (const PitOdbFrame *frame;
+         reader && !error && pit_odb_reader_next(reader, &frame, &error) && frame;) {
+        add_frame(&summary, frame);
+        pit_odb_schema_check_size(summary.schema, operands[0], frame, &error);
     }
     if (!error)
         (cli_json ? print_json : print_text)(&summary);

@@ -32,6 +32,8 @@ static ExitStatus write_to_stdout(const Job *job)
     if (fcntl(STDOUT_FILENO, F_GETFL) & O_APPEND || lseek(STDOUT_FILENO, 0, SEEK_CUR) > 0)
         return cli_fail_usage("an image cannot be appended to a file");
     cli_run(&run, (GstElement *[]){ job->conversion->source, job->mux, sink, NULL });
+    /* The header came last, and a script may have more to write. */
+    lseek(STDOUT_FILENO, 0, SEEK_END);
     error = run.error;
     return error ? cli_fail(error) : run.damaged ? EXIT_DAMAGED : EXIT_CLEAN;
 }
@@ -79,7 +81,8 @@ static ExitStatus write_to_file(const Job *job)
     if (job->refine || (resumable && conversion->force))
         g_unlink(job->partial);
     cli_summary_print(summary, (char *[]){ conversion->target, NULL }, run.padded_samples);
-    if (!cli_map_finish(map, summary->disc, summary->tally->ranges, conversion->target, &error))
+    if (!cli_map_finish(map, summary->disc, summary->tally->ranges,
+                        (const char *[]){ conversion->target, NULL }, &error))
         return cli_fail(error);
     return run.damaged ? EXIT_DAMAGED : EXIT_CLEAN;
 }

@@ -71,7 +71,7 @@ static void run_job(gpointer data)
                                       result->reader->disc->n_tracks, result->matches);
 
     g_autoptr(GArray) marks = list_marks(result->verdict);
-    cli_map_finish(map, result->reader->disc, marks, result->path, error);
+    cli_map_finish(map, result->reader->disc, marks, (const char *[]){ result->path, NULL }, error);
 }
 
 static void free_job(gpointer data)
@@ -133,6 +133,9 @@ ExitStatus cli_verify(char **arguments)
         return cli_fail_usage("--map draws one image");
     if (dat_path && settings.no_hashes)
         return cli_fail_usage("--dat needs the hashes");
+
+    if (map && dat_path && !pit_check_not_an_input(map, (const char *[]){ dat_path, NULL }, &error))
+        return cli_fail(error);
 
     g_autoptr(PitDat) dat = dat_path ? pit_dat_load(dat_path, &error) : NULL;
     settings.dat = dat;

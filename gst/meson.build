@@ -17,7 +17,6 @@ plugin_sources = {
     'disc/stream_reader.c',
   ),
   'pitlandecm': files('ecm/ecmdec.c', 'ecm/ecmenc.c', 'ecm/plugin.c'),
-  'pitlandobs': files('obs/obsdemux.c', 'obs/obsmux.c', 'obs/plugin.c'),
   'pitlandodb': files('odb/odbdec.c', 'odb/odbenc.c', 'odb/plugin.c'),
 }
 gst_base_dep = declare_dependency(
@@ -44,9 +43,17 @@ plugin_dependencies = {
     dependency('libdiscid'),
   ],
   'pitlandecm': [],
-  'pitlandobs': [obs_dep, dependency('gstreamer-audio-1.0')],
   'pitlandodb': [],
 }
+if has_obs
+  plugin_sources += {'pitlandobs': files('obs/obsdemux.c', 'obs/obsmux.c', 'obs/plugin.c')}
+  plugin_dependencies += {'pitlandobs': [obs_dep, dependency('gstreamer-audio-1.0')]}
+endif
+
+install_dir = get_option('prefix') / get_option('libdir') / 'gstreamer-1.0'
+if install_dir != gstreamer.get_variable('pluginsdir', default_value: install_dir)
+  summary('GST_PLUGIN_PATH', install_dir, section: 'Once installed, GStreamer needs')
+endif
 
 plugins = []
 linked_plugins = []
@@ -60,7 +67,8 @@ foreach name, sources : plugin_sources
     # An application may load libpitland too, perhaps another release of it.
     link_args: '-Wl,--exclude-libs,libpitland-core.a',
     install: true,
-    install_dir: get_option('libdir') / 'gstreamer-1.0',
+    install_dir: install_dir,
   )
 endforeach
 plugin_dir = meson.current_build_dir()
+meson.add_devenv({'GST_PLUGIN_PATH': plugin_dir}, method: 'prepend')

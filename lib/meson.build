@@ -142,6 +142,8 @@ core_dep = declare_dependency(
 libpitland = shared_library('pitland',
   link_whole: core,
   dependencies: core_dependencies,
+  # The writers and checks in the core are not part of it.
+  link_args: '-Wl,--gc-sections',
   version: meson.project_version(),
   install: true,
 )
@@ -152,7 +154,15 @@ pitland_dep = declare_dependency(
 )
 meson.override_dependency('pitland', pitland_dep)
 install_subdir('include/pitland', install_dir: get_option('includedir'))
-import('pkgconfig').generate(libpitland, description: 'Reads CD images, and reads and writes ODB-2 tables', requires: glib)
+import('pkgconfig').generate(libpitland,
+  description: 'Reads CD images, and reads and writes ODB-2 tables',
+  requires: glib,
+)
+
+# The rest serves the plugins and the command.
+if not gstreamer.found()
+  subdir_done()
+endif
 
 # Kept out of libpitland, which must stay free of libcdio's licence.
 drive_sources = files(
@@ -202,7 +212,10 @@ check_dep = declare_dependency(
   dependencies: check_dependencies,
 )
 
-obs_dependencies = [core_dep, dependency('ogg'), dependency('vorbis')]
+if not has_obs
+  subdir_done()
+endif
+obs_dependencies = [core_dep, ogg, vorbis]
 obs_dep = declare_dependency(
   link_with: static_library('pitland-obs',
     'obs/archive.c',

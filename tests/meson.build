@@ -21,6 +21,12 @@ shared_module('simdrive', disc_builder, simulator, 'support/sim_preload.c',
   dependencies: [core_dep, libm],
   link_args: '-Wl,--exclude-libs,ALL',
 )
+shared_module('patientquit', 'support/patient_quit.c', dependencies: glib)
+shared_module('failingdisk', 'support/failing_disk.c')
+executable('list-elements', 'support/list_elements.c', dependencies: gstreamer)
+executable('released-api', 'released/api-1.c', dependencies: pitland_dep,
+  c_args: '-Werror=incompatible-pointer-types',
+)
 executable('make-response', 'support/make_response.c', dependencies: glib)
 executable('make-disc', 'support/make_disc.c', dependencies: support_dep)
 
@@ -34,6 +40,7 @@ endif
 
 test_env = {
   'PITLAND_SAMPLES': meson.project_source_root() / '..' / 'shared' / 'samples',
+  'PITLAND_SOURCE': meson.project_source_root(),
   'PITLAND_BUILD': meson.project_build_root(),
   'GST_PLUGIN_PATH': plugin_dir,
   'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
@@ -42,13 +49,19 @@ test_env = {
   'ASAN_OPTIONS': 'exitcode=99',
   'UBSAN_OPTIONS': 'exitcode=99:halt_on_error=1:print_stacktrace=1',
 }
+if get_option('b_sanitize') != 'none'
+  test_env += {'PITLAND_ROUNDS': '40'}
+endif
 # souphttpsrc leaks a little with every session.
 http_env = test_env + {'ASAN_OPTIONS': 'exitcode=99:detect_leaks=0'}
 
 unit_tests = {
+  'chd': support_dep,
   'check': support_dep,
   'cue': support_dep,
   'disc': support_dep,
+  'drive': simulator_dep,
+  'drive_property': simulator_dep,
   'ecm': support_dep,
   'formats': support_dep,
   'library': pitland_dep,
@@ -59,15 +72,9 @@ unit_tests = {
   'rle': support_dep,
   'sector': support_dep,
 }
-if has_chd
-  unit_tests += {'chd': support_dep}
-endif
-if libcdio.found()
-  unit_tests += {'drive': simulator_dep, 'drive_property': simulator_dep}
-endif
 foreach name, dependency : unit_tests
   test(name, executable('unit-' + name, 'unit' / name + '.c', dependencies: dependency),
-    suite: 'unit', protocol: 'tap', env: test_env, timeout: 180,
+    suite: name.startswith('drive') ? 'drive' : 'unit', protocol: 'tap', env: test_env, timeout: 180,
   )
 endforeach
 
@@ -93,16 +100,11 @@ foreach name : ['ecm', 'imaging', 'lossless_audio', 'obs', 'odidemux']
   endif
 endforeach
 
-command_tests = {}
-foreach name : ['convert', 'ecm', 'files', 'obs', 'odb', 'odi', 'peers', 'play', 'verify']
+command_tests = {'install': 'install', 'qemu': 'qemu'}
+foreach name : ['chd', 'convert', 'drive', 'ecm', 'files', 'limits', 'manual', 'obs', 'odb', 'odi', 'peers',
+                'play', 'released', 'verify', 'writers']
   command_tests += {name: 'command'}
 endforeach
-if has_chd
-  command_tests += {'chd': 'command'}
-endif
-if libcdio.found()
-  command_tests += {'drive': 'command', 'qemu': 'qemu'}
-endif
 foreach name, suite : command_tests
   test(name + '.sh', find_program('command' / name + '.sh'),
     suite: suite, protocol: 'tap', env: test_env, timeout: 500, depends: [pitland, plugins],

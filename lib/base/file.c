@@ -8,10 +8,12 @@
 
 #include "base/error.h"
 
+#define FD_FOLDER "/proc/self/fd"
+
 struct PitFile {
     int fd;
     char *path;      /* the final name; for a spool, a description */
-    char *temporary; /* NULL once there is nothing to remove */
+    char *temporary; /* NULL while there is nothing to remove */
     gboolean replace;
     guint64 size;
 };
@@ -33,22 +35,42 @@ static gboolean check_target(const char *path, gboolean replace, GError **error)
     return replace || fail_exists(path, error);
 }
 
-PitFile *pit_file_create(const char *path, gboolean replace, GError **error)
+static char *name_beside(const char *path, const char *ending)
 {
     g_autofree char *folder = g_path_get_dirname(path);
-    g_autofree char *temporary = g_build_filename(folder, ".pitland-XXXXXX", NULL);
+
+    return g_strconcat(folder, "/.pitland-", ending, NULL);
+}
+
+/* A file without a name is gone even after SIGKILL. Not every file system has those. */
+static int open_hidden(const char *path, char **temporary)
+{
+    g_autofree char *folder = g_path_get_dirname(path);
+
+    if (g_mkdir_with_parents(folder, 0777) != 0)
+        return -1;
+
+    const int fd =
+        access(FD_FOLDER, F_OK) == 0 ? open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0666) : -1;
+    if (fd >= 0)
+        return fd;
+    *temporary = name_beside(path, "XXXXXX");
+    return g_mkstemp_full(*temporary, O_RDWR | O_CLOEXEC, 0666);
+}
+
+PitFile *pit_file_create(const char *path, gboolean replace, GError **error)
+{
+    g_autofree char *temporary = NULL;
 
     if (!check_target(path, replace, error))
         return NULL;
-    const int fd = g_mkdir_with_parents(folder, 0777) == 0
-                       ? g_mkstemp_full(temporary, O_RDWR | O_CLOEXEC, 0666)
-                       : -1;
+    const int fd = open_hidden(path, &temporary);
     if (fd < 0) {
         pit_set_errno_error(error, errno, path, "create");
         return NULL;
     }
     PitFile *file = g_new(PitFile, 1);
-    *file = (PitFile){ fd, g_strdup(path), g_steal_pointer(&temporary), replace, 0 };
+    *file = (PitFile){ fd, g_strdup(path), g_steal_pointer(&temporary), .replace = replace };
     return file;
 }
 
@@ -144,8 +166,25 @@ static gboolean flush(const PitFile *file, GError **error)
            PIT_FAIL_ERRNO(error, errno, file->path, "write");
 }
 
+/* Only a rename can replace a file in one step, and that needs a name. */
+static gboolean take_temporary_name(PitFile *file, GError **error)
+{
+    if (file->temporary)
+        return TRUE;
+
+    g_autofree char *link = g_strdup_printf(FD_FOLDER "/%d", file->fd);
+    g_autofree char *unique = g_uuid_string_random();
+    g_autofree char *name = name_beside(file->path, unique);
+    if (linkat(AT_FDCWD, link, AT_FDCWD, name, AT_SYMLINK_FOLLOW) != 0)
+        return PIT_FAIL_ERRNO(error, errno, file->path, "create");
+    file->temporary = g_steal_pointer(&name);
+    return TRUE;
+}
+
 static gboolean take_name(PitFile *file, const char *path, gboolean replace, GError **error)
 {
+    if (!take_temporary_name(file, error))
+        return FALSE;
     if ((replace ? rename(file->temporary, path) : rename_to_new(file->temporary, path)) != 0)
         return errno == EEXIST ? fail_exists(path, error)
                                : PIT_FAIL_ERRNO(error, errno, path, "create");
@@ -184,8 +223,14 @@ gboolean pit_files_commit(PitFile *const *files, guint count, GError **error)
     g_autoptr(GPtrArray) backups = g_ptr_array_new_with_free_func(g_free);
     gboolean ok = TRUE;
 
+    if (count == 1)
+        return pit_file_commit(files[0], error);
     for (guint i = 0; i < count; i++) {
         if (!flush(files[i], error))
+            return FALSE;
+    }
+    for (guint i = 0; i < count; i++) {
+        if (!take_temporary_name(files[i], error))
             return FALSE;
     }
     for (guint i = 0; i < count; i++)

@@ -108,7 +108,7 @@ PitSource *pit_source_open(const char *path, GError **error)
     if (fd < 0 || fstat(fd, &info) != 0)
         pit_set_errno_error(error, errno, path, "open");
     else if (!S_ISREG(info.st_mode))
-        g_set_error(error, PIT_ERROR, PIT_ERROR_UNKNOWN_FORMAT, "%s: is %s, not an image file",
+        g_set_error(error, PIT_ERROR, PIT_ERROR_UNKNOWN_FORMAT, "%s: is %s, not a regular file",
                     path, S_ISDIR(info.st_mode) ? "a folder" : "a pipe or device");
     else
         return pit_source_from_fd(fd, path, (guint64)info.st_size);

@@ -6,7 +6,9 @@
 #include "base/source.h"
 #include "base/text.h"
 
-#define MAX_SIZE   (1 << 30)
+#define MAX_SIZE   (64 << 20)
+#define MAX_ITEMS  500000
+#define MAX_DEPTH  32
 #define CHUNK_SIZE (64 << 10)
 
 typedef struct {
@@ -52,14 +54,26 @@ static gboolean take_hash(const char *text, char *hash, gsize room, GError **err
     return TRUE;
 }
 
-static void start_element(G_GNUC_UNUSED GMarkupParseContext *context, const char *element,
-                          const char **names, const char **values, gpointer data, GError **error)
+static gboolean check_limits(const PitDat *dat, GMarkupParseContext *context, GError **error)
+{
+    const GSList *open = g_markup_parse_context_get_element_stack(context);
+
+    if (g_slist_length((GSList *)open) > MAX_DEPTH)
+        return PIT_FAIL(error, UNSUPPORTED, "elements are nested more than %d deep", MAX_DEPTH);
+    return MAX(dat->discs->len, dat->tracks->len) < MAX_ITEMS ||
+           PIT_FAIL(error, UNSUPPORTED, "there are more than %d discs or tracks", MAX_ITEMS);
+}
+
+static void start_element(GMarkupParseContext *context, const char *element, const char **names,
+                          const char **values, gpointer data, GError **error)
 {
     PitDat *dat = data;
     const char *name = find_attribute(names, values, "name");
     PitHashes track = { g_ascii_strtoull(find_attribute(names, values, "size"), NULL, 10), "", "",
                         "" };
 
+    if (!check_limits(dat, context, error))
+        return;
     if (g_ascii_strcasecmp(element, "game") == 0 || g_ascii_strcasecmp(element, "machine") == 0) {
         const Disc disc = { g_string_chunk_insert(dat->names, name), dat->tracks->len, 0 };
 
@@ -81,8 +95,9 @@ static char *read_text(const char *path, GError **error)
 {
     g_autoptr(PitSource) source = pit_source_open(path, error);
 
-    if (!source || !(source->size <= MAX_SIZE ||
-                     PIT_FAIL(error, UNSUPPORTED, "%s: is too large for a DAT", path)))
+    if (!source ||
+        !(source->size <= MAX_SIZE ||
+          PIT_FAIL(error, UNSUPPORTED, "%s: a DAT may have at most %d MiB", path, MAX_SIZE >> 20)))
         return NULL;
 
     g_autofree guint8 *bytes = g_malloc0(source->size + 2);

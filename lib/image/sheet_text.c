@@ -6,20 +6,24 @@
 #include "base/text.h"
 
 #define MAX_SHEET_SIZE (4 << 20)
+#define MAX_LINES      200000
 
+/* NULL if there are too many. */
 static char **split_lines(const char *text)
 {
-    GPtrArray *lines = g_ptr_array_new();
+    g_autoptr(GPtrArray) lines = g_ptr_array_new_with_free_func(g_free);
 
     while (*text) {
         const gsize length = strcspn(text, "\r\n");
 
+        if (lines->len == MAX_LINES)
+            return NULL;
         g_ptr_array_add(lines, g_strstrip(g_strndup(text, length)));
         text += length;
         text += text[0] == '\r' && text[1] == '\n' ? 2 : *text != '\0';
     }
     g_ptr_array_add(lines, NULL);
-    return (char **)g_ptr_array_free(lines, FALSE);
+    return (char **)g_ptr_array_steal(lines, NULL);
 }
 
 gboolean pit_sheet_text_read(PitSheetText *text, const PitImageFile *file, const PitReader *reader,
@@ -48,7 +52,8 @@ gboolean pit_sheet_text_read(PitSheetText *text, const PitImageFile *file, const
     else
         text->code_page = g_strdup(file->options->encoding);
     text->lines = split_lines(whole);
-    return TRUE;
+    return text->lines || PIT_FAIL(error, UNSUPPORTED, "%s: a sheet may have at most %d lines",
+                                   reader->name, MAX_LINES);
 }
 
 void pit_sheet_text_clear(PitSheetText *text)

@@ -7,13 +7,20 @@
 enum {
     MAX_DESCRIPTORS = 32,
     MAX_PATH = 4000,
-    MAX_ENTRIES = 1 << 20,
+    /* These two count all trees together. */
+    MAX_RECORDS = 1 << 20,
+    MAX_NAME_BYTES = 48 << 20,
 };
+
+typedef struct {
+    gsize records, name_bytes;
+} Usage;
 
 typedef struct {
     PitReader *reader;
     PitIsoTree *tree;
     GHashTable *visited; /* the LBAs of the folders' sectors */
+    Usage *usage;
 } Walk;
 
 gboolean pit_iso_read_block(PitReader *reader, guint32 lba, guint8 *block, GError **error)
@@ -151,10 +158,18 @@ static gboolean take_record(const Walk *walk, const PitIsoEntry *folder, const g
         entry->lba = tree->base + fields.child;
         entry->size = pit_load_le32(block + ISO_SIZE);
     }
-    return (strlen(entry->path) <= MAX_PATH && tree->entries->len <= MAX_ENTRIES) ||
+    walk->usage->name_bytes += strlen(entry->path) + (entry->link ? strlen(entry->link) : 0);
+    return strlen(entry->path) <= MAX_PATH ||
+           PIT_FAIL(error, UNSUPPORTED, "%s: the folder at LBA %d has a path of more than %d bytes",
+                    walk->reader->name, lba, MAX_PATH);
+}
+
+static gboolean check_usage(const Walk *walk, guint32 lba, GError **error)
+{
+    return (walk->usage->records <= MAX_RECORDS && walk->usage->name_bytes <= MAX_NAME_BYTES) ||
            PIT_FAIL(error, UNSUPPORTED,
-                    "%s: the folder at LBA %d is nested too deeply, or there are too many files",
-                    walk->reader->name, lba);
+                    "%s: by LBA %u, the file system has more than %d records or %d MiB of paths",
+                    walk->reader->name, lba, MAX_RECORDS, MAX_NAME_BYTES >> 20);
 }
 
 static gboolean read_folder(const Walk *walk, const PitIsoEntry *folder, GError **error)
@@ -167,7 +182,7 @@ static gboolean read_folder(const Walk *walk, const PitIsoEntry *folder, GError 
             return PIT_FAIL(error, CORRUPT,
                             "%s: the folder /%s loops: LBA %u belongs to another too",
                             walk->reader->name, folder->path, lba);
-        if (!pit_iso_read_block(walk->reader, lba, block, error))
+        if (!check_usage(walk, lba, error) || !pit_iso_read_block(walk->reader, lba, block, error))
             return FALSE;
         for (int at = 0; at < PIT_USER_DATA_SIZE && block[at] > 0; at += block[at]) {
             if (block[at] <= ISO_NAME || at + block[at] > PIT_USER_DATA_SIZE ||
@@ -175,6 +190,7 @@ static gboolean read_folder(const Walk *walk, const PitIsoEntry *folder, GError 
                 return PIT_FAIL(error, CORRUPT,
                                 "%s: the folder /%s has a corrupt record at byte %d of LBA %u",
                                 walk->reader->name, folder->path, at, lba);
+            walk->usage->records++;
             if (!take_record(walk, folder, block + at, (int)lba, at, error))
                 return FALSE;
         }
@@ -192,11 +208,11 @@ static guint32 find_base(const PitTrack *track, const guint8 *descriptor)
 }
 
 static gboolean read_tree(PitReader *reader, PitIsoVolume *volume, const guint8 *descriptor,
-                          int lba, gboolean salvages, GError **error)
+                          int lba, Usage *usage, gboolean salvages, GError **error)
 {
     g_autoptr(GHashTable) visited = g_hash_table_new(NULL, NULL);
     PitIsoTree *tree = g_new(PitIsoTree, 1);
-    const Walk walk = { reader, tree, visited };
+    const Walk walk = { reader, tree, visited, usage };
 
     *tree = (PitIsoTree){ lba, find_base(volume->track, descriptor),
                           descriptor[0] == ISO_SUPPLEMENTARY &&
@@ -211,7 +227,7 @@ static gboolean read_tree(PitReader *reader, PitIsoVolume *volume, const guint8 
     PitIsoEntry *root = add_entry(tree, descriptor + ISO_ROOT, lba, ISO_ROOT);
     root->path = g_strdup("");
     root->is_folder = TRUE;
-    for (guint i = 0; i < tree->entries->len && tree->entries->len <= MAX_ENTRIES; i++) {
+    for (guint i = 0; i < tree->entries->len; i++) {
         const PitIsoEntry *entry = tree->entries->pdata[i];
 
         if (entry->is_folder && strlen(entry->path) <= MAX_PATH &&
@@ -246,6 +262,7 @@ static gboolean read_descriptors(PitReader *reader, PitIsoVolume *volume, gboole
     const int first = volume->track->index[1] + ISO_FIRST_DESCRIPTOR;
     guint8 block[PIT_USER_DATA_SIZE];
     gboolean ended = FALSE;
+    Usage usage = { 0 };
 
     for (int lba = first; lba < MIN(first + MAX_DESCRIPTORS, volume->track->end); lba++) {
         if (!pit_iso_read_block(reader, (guint32)lba, block, ended || salvages ? NULL : error))
@@ -254,7 +271,7 @@ static gboolean read_descriptors(PitReader *reader, PitIsoVolume *volume, gboole
         if (ended || memcmp(block + 1, "CD001", 5) != 0)
             break;
         if ((block[0] == ISO_PRIMARY || block[0] == ISO_SUPPLEMENTARY) &&
-            !read_tree(reader, volume, block, lba, salvages, error))
+            !read_tree(reader, volume, block, lba, &usage, salvages, error))
             return FALSE;
         ended = block[0] == ISO_TERMINATOR;
     }

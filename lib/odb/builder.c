@@ -7,7 +7,7 @@
 
 enum {
     USUAL_ROWS = 10000, /* as in odc */
-    USUAL_CELLS = 16 << 20,
+    USUAL_CELLS = 4 << 20,
     USUAL_TEXT = PIT_ODB_MAX_HEADER / 2,
     END_OF_ROW = 0xffff,
 };

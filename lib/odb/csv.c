@@ -53,7 +53,8 @@ void pit_csv_free(PitCsv *csv)
 static gboolean refill(PitCsv *csv, GError **error)
 {
     const gsize kept = g_string_erase(csv->buffer, 0, (gssize)csv->at)->len;
-    const gsize size = MIN(csv->source->size - csv->read, MAX(kept, READ_SIZE));
+    const gsize size =
+        MIN(csv->source->size - csv->read, MIN(MAX(kept, READ_SIZE), MAX_RECORD - kept));
 
     if (!pit_source_read(csv->source, csv->read,
                          g_string_set_size(csv->buffer, kept + size)->str + kept, size, error))
@@ -115,7 +116,7 @@ gboolean pit_csv_next(PitCsv *csv, PitCsvRecord *record, GError **error)
         [UNCLOSED] = "a quote is not closed",
         [STRAY_QUOTE] = "text follows a closing quote",
         [HAS_NUL] = "it has a NUL byte, which no text has",
-        [TOO_WIDE] = "there are more columns than ODB-2 holds",
+        [TOO_WIDE] = "there are more than the 65534 columns that ODB-2 holds",
     };
 
     for (;;) {

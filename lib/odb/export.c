@@ -44,8 +44,12 @@ static gboolean gather_columns(const PitOdbExport *export, GError **error)
     const PitOdbFrame *frame = NULL;
     GError *failure = NULL;
 
-    while (pit_odb_reader_next(export->reader, &frame, &failure) && frame)
+    while (pit_odb_reader_next(export->reader, &frame, &failure) && frame) {
         pit_odb_schema_merge(export->schema, frame, FALSE);
+        if (!pit_odb_schema_check_size(export->schema, pit_odb_reader_get_name(export->reader),
+                                       frame, error))
+            return FALSE;
+    }
     pit_odb_reader_rewind(export->reader);
     if (failure && (failure->code == PIT_ERROR_CANCELLED || failure->code == PIT_ERROR_IO)) {
         g_propagate_error(error, failure);

@@ -5,6 +5,7 @@
 struct PitOdbSchema {
     GPtrArray *headings;
     gboolean is_selection;
+    gsize name_bytes;
 };
 
 static void free_heading(gpointer data)
@@ -20,7 +21,7 @@ static void free_heading(gpointer data)
 
 PitOdbSchema *pit_odb_schema_new(void)
 {
-    return g_memdup2(&(PitOdbSchema){ g_ptr_array_new_with_free_func(free_heading), FALSE },
+    return g_memdup2(&(PitOdbSchema){ g_ptr_array_new_with_free_func(free_heading), FALSE, 0 },
                      sizeof(PitOdbSchema));
 }
 
@@ -35,33 +36,35 @@ const GPtrArray *pit_odb_schema_get_headings(const PitOdbSchema *schema)
     return schema->headings;
 }
 
-/* Names may repeat. Gives each name's first column plus one, and for each column the next, or -1.
- */
-static GHashTable *index_names(const PitOdbFrame *frame, int *next)
+/* Names may repeat, so each has an array of columns. */
+static GHashTable *index_names(const PitOdbFrame *frame)
 {
-    GHashTable *firsts = g_hash_table_new(g_str_hash, g_str_equal);
+    GHashTable *index =
+        g_hash_table_new_full(g_str_hash, g_str_equal, NULL, (GDestroyNotify)g_array_unref);
 
-    for (int i = frame->n_fields - 1; i >= 0; i--) {
+    for (int i = 0; i < frame->n_fields; i++) {
         gpointer name = (gpointer)frame->fields[i].column.name;
+        GArray *named = g_hash_table_lookup(index, name);
 
-        next[i] = GPOINTER_TO_INT(g_hash_table_lookup(firsts, name)) - 1;
-        g_hash_table_insert(firsts, name, GINT_TO_POINTER(i + 1));
+        if (!named)
+            g_hash_table_insert(index, name, named = g_array_new(FALSE, FALSE, sizeof(int)));
+        g_array_append_val(named, i);
     }
-    return firsts;
+    return index;
 }
 
 int *pit_odb_schema_locate(const PitOdbSchema *schema, const PitOdbFrame *frame)
 {
-    g_autofree int *next = g_new0(int, (gsize)frame->n_fields + 1);
-    g_autoptr(GHashTable) firsts = index_names(frame, next);
+    g_autoptr(GHashTable) index = index_names(frame);
     int *columns = g_new0(int, schema->headings->len + 1);
 
     for (guint i = 0; i < schema->headings->len; i++) {
         const PitOdbHeading *heading = schema->headings->pdata[i];
+        const GArray *named = g_hash_table_lookup(index, heading->name);
 
-        columns[i] = GPOINTER_TO_INT(g_hash_table_lookup(firsts, heading->name)) - 1;
-        for (int k = 0; k < heading->occurrence && columns[i] >= 0; k++)
-            columns[i] = next[columns[i]];
+        columns[i] = named && heading->occurrence < (int)named->len
+                         ? g_array_index(named, int, heading->occurrence)
+                         : -1;
     }
     return columns;
 }
@@ -118,9 +121,21 @@ const char *pit_odb_schema_merge(PitOdbSchema *schema, const PitOdbFrame *frame,
             column->type,           spell_members(column)
         };
         g_ptr_array_add(schema->headings, g_memdup2(&heading, sizeof heading));
+        schema->name_bytes += strlen(heading.name) + strlen(heading.members);
         changed = changed ? changed : column->name;
     }
     return changed;
+}
+
+gboolean pit_odb_schema_check_size(const PitOdbSchema *schema, const char *name,
+                                   const PitOdbFrame *frame, GError **error)
+{
+    return (schema->headings->len <= PIT_ODB_MAX_COLUMNS &&
+            schema->name_bytes <= PIT_ODB_MAX_HEADER) ||
+           PIT_FAIL(error, UNSUPPORTED,
+                    "%s: by the frame at byte %" G_GUINT64_FORMAT
+                    ", there are more than %d columns, or %d MiB of their names",
+                    name, frame->offset, PIT_ODB_MAX_COLUMNS, PIT_ODB_MAX_HEADER >> 20);
 }
 
 /* Sets `*is_ambiguous` where it finds several. */

@@ -23,6 +23,9 @@ const GPtrArray *pit_odb_schema_get_headings(const PitOdbSchema *schema);
  * new or, with `minds_types`, widened; or NULL. After a selection, no column is new. */
 const char *pit_odb_schema_merge(PitOdbSchema *schema, const PitOdbFrame *frame,
                                  gboolean minds_types);
+/* For after merging `frame` of the file `name`. */
+gboolean pit_odb_schema_check_size(const PitOdbSchema *schema, const char *name,
+                                   const PitOdbFrame *frame, GError **error);
 /* Keeps only those in `list`, which is parted by commas, in its order. */
 gboolean pit_odb_schema_select(PitOdbSchema *schema, const char *list, GError **error);
 /* For each heading, its column in the frame, or -1. */

@@ -5,8 +5,9 @@
 #include "odb/formula.h"
 #include "odb/frame.h"
 
-#define MAX_TITLES 5
-#define UNTYPED    0
+#define MAX_TITLES  5
+#define MAX_MEMBERS 256 /* a member may have no bits */
+#define UNTYPED     0
 
 typedef struct {
     char delimiter;
@@ -113,7 +114,7 @@ static gpointer keep(PitOdbTable *table, gpointer block)
 /* `list` is "a:1;b:3". */
 static gboolean parse_members(PitOdbTable *table, PitOdbColumn *column, const char *list)
 {
-    g_auto(GStrv) parts = g_strsplit(list, ";", -1);
+    g_auto(GStrv) parts = g_strsplit(list, ";", MAX_MEMBERS + 1);
     PitOdbMember *members = keep(table, g_new0(PitOdbMember, g_strv_length(parts) + 1));
     guint64 total = 0, bits = 0;
 
@@ -127,7 +128,7 @@ static gboolean parse_members(PitOdbTable *table, PitOdbColumn *column, const ch
             (PitOdbMember){ keep(table, g_strstrip(g_strndup(*part, (gsize)(colon - *part)))),
                             (int)bits };
     }
-    return total <= 64;
+    return total <= 64 && column->n_members <= MAX_MEMBERS;
 }
 
 static gboolean add_column(PitOdbTable *table, const char *text, GError **error)

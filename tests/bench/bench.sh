@@ -239,6 +239,52 @@ job_drive() {
     echo '3000 random discs, drives and faults: nothing wrong called good, all within reach recovered'
 }
 
+# measured COMMAND...: notes its time and memory for scaling().
+measured() {
+    command time -f '%e %M' -a -o scale "$@"
+}
+
+# scaling TITLE STEP: runs the function STEP with the arguments 1 and 10.
+scaling() {
+    rm -f scale
+    "$2" 1
+    "$2" 10
+    rm -rf out*
+    paste -s scale | awk -v title="$1" '{
+        printf "%-26s %6.2f s %3d MB | ten times as much %6.2f s %3d MB\n", title, $1, $2 / 1024, $3, $4 / 1024
+    }'
+}
+
+# copies COUNT FILE
+copies() {
+    for _ in $(seq "$1"); do cat "$2"; done
+}
+
+large_ecm() { copies $((2 * $1)) data.bin | measured pitland ecm - | pitland unecm - | cmp - <(copies $((2 * $1)) data.bin); }
+large_unecm() { copies $((2 * $1)) data.bin | pitland ecm - | measured pitland unecm - >/dev/null; }
+large_odb() { measured pitland odb to-csv "$1.odb" >/dev/null; }
+large_odi() { measured pitland odi --quiet "$1.cue"; }
+large_verify() { measured pitland verify --quiet "$1.odi"; }
+large_chd() { measured pitland chd --quiet "$1.odi"; }
+large_cue() { measured pitland cue --quiet "$1.chd" "out$1" && cmp "out$1.bin" "$1.bin"; }
+
+job_large() {
+    need_data
+    scaling '0.7 GB to ECM' large_ecm
+    scaling '0.7 GB from ECM' large_unecm
+    copies 645 "$music/../odb/ioda-sonde.odb" >1.odb
+    copies 10 1.odb >10.odb
+    scaling '200 MB of ODB-2 to CSV' large_odb
+    rm 1.odb 10.odb
+    make-disc 1 "$(printf 'audio:4455 %.0s' {1..10})"
+    make-disc 10 "$(printf 'audio:4500 %.0s' {1..99})"
+    scaling '9.9 minutes to ODI' large_odi
+    scaling '... verified' large_verify
+    scaling '... to CHD' large_chd
+    scaling '... and back' large_cue
+    rm 1.* 10.*
+}
+
 job_kernels() {
     need_audio
     need_data

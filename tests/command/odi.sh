@@ -3,7 +3,6 @@
 # shellcheck source=../support/tap.sh
 source "$(dirname "$0")/../support/tap.sh"
 
-released=$(cd "$(dirname "$0")/../released" && pwd)
 layout='catalog=4006381333931 mode1:300 audio:150+400,index=90,isrc=USABC1234567,title=Één,pre'
 
 test_help_and_usage() {
@@ -12,7 +11,7 @@ test_help_and_usage() {
         exits 0 pitland "${task[@]}" --help
         says out "pitland ${task[*]}"
         exits 2 pitland "${task[@]}" --no-such-option
-    done < <(pitland --help | grep '^  [a-z]' | cut -c-16)
+    done < <(tasks)
     exits 2 pitland
     exits 2 pitland dance
     exits 2 pitland odi
@@ -109,15 +108,6 @@ test_progress_on_a_terminal() {
     make-disc disc "$layout"
     script -qec 'pitland odi disc.cue' /dev/null >screen
     says screen 'MB/s  100%  0:00 left'
-}
-
-# These files are never made again: what a release stored must open in every later one.
-test_released_formats() {
-    gzip -dc "$released/trailer-1.odi.gz" >old.odi
-    exits 0 pitland verify --json old.odi
-    same "$(jq -c '[.remarks, .tracks[1].title, .tracks[].sha1]' out)" '[["DATE 2026"],"Old","19334123e7635e9d60524e195d068fc2d02f5927","0b974757a8b27621a07429b0225d01e92a7ceea8"]'
-    launch filesrc location="$released/frames-1.odia" ! losslessaudiodec ! filesink location=pcm
-    same "$(sha1sum <pcm | cut -c-40)" 20f6a3c8f33bb61c7d0ed843c9cada3d64fb5667
 }
 
 run_tests

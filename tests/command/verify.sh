@@ -217,7 +217,7 @@ test_accuraterip() {
 
 test_accuraterip_server() {
     local name folder port=$((20000 + RANDOM % 10000))
-    export no_proxy=127.0.0.1 ASAN_OPTIONS=detect_leaks=0
+    export no_proxy=127.0.0.1 ASAN_OPTIONS=exitcode=99:detect_leaks=0
     make-disc disc 'audio:500 audio:480'
     make-disc other audio:400
     name=$(make-response disc.bin 2 0 0 500)

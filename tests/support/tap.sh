@@ -9,7 +9,7 @@ samples=$PITLAND_SAMPLES
 skipped=77
 
 # A sanitized plugin needs the sanitizer's runtime to be loaded first.
-sanitizer=$(ldd "$PITLAND_BUILD/cli/pitland" | awk '/libasan/ { print $3 }')
+sanitizer=$(ldd "$PITLAND_BUILD/cli/pitland" | awk '/lib[at]san/ { print $3 }')
 
 need_samples() {
     [[ -d $samples ]] || exit "$skipped"
@@ -17,7 +17,8 @@ need_samples() {
 
 # Runs one of GStreamer's own tools.
 gst() {
-    LD_PRELOAD="$sanitizer ${preload-}" ASAN_OPTIONS=exitcode=99:detect_leaks=0 timeout 60 "gst-$1-1.0" "${@:2}"
+    LD_PRELOAD="$sanitizer $PITLAND_BUILD/tests/libpatientquit.so ${preload-}" \
+        ASAN_OPTIONS=exitcode=99:detect_leaks=0 timeout 60 "gst-$1-1.0" "${@:2}"
 }
 
 launch() {
@@ -65,6 +66,10 @@ limited() {
 # The files in the test's folder, hidden ones too, but for "out" and "err".
 files() {
     find . -type f ! -name out ! -name err -printf '%P\n' | sort | paste -sd' '
+}
+
+tasks() {
+    pitland --help | sed -nE 's/^  ([a-z]+( [a-z-]+)?)  .*/\1/p'
 }
 
 # sectors FILE FIRST COUNT

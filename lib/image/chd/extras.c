@@ -15,7 +15,8 @@ enum {
     /* A character for each stretch says whether it has notes. The description follows. */
     HAS_NOTES = '1',
     NO_NOTES = '0',
-    MAX_PLAIN_SIZE = 8 << 20,
+    /* The largest sheet, with every byte escaped, stays below this. */
+    MAX_PLAIN_SIZE = 32 << 20,
 };
 
 G_STATIC_ASSERT(PIT_CHD_STRETCHES == 176);
@@ -118,9 +119,12 @@ gboolean pit_chd_extras_read(PitChdExtras *extras, const GArray *metadata, PitSo
     g_autofree char *text = (char *)gunzip(entry, file, &size, error);
     if (!text)
         return FALSE;
-    if (size > PIT_CHD_STRETCHES && find_notes(extras, text, metadata))
-        extras->disc = pit_disc_from_json(text + PIT_CHD_STRETCHES, size - PIT_CHD_STRETCHES, NULL);
-    return extras->disc || fail_corrupt(file, entry, error);
+    if (size <= PIT_CHD_STRETCHES || !find_notes(extras, text, metadata))
+        return fail_corrupt(file, entry, error);
+    extras->disc = pit_disc_from_json(text + PIT_CHD_STRETCHES, size - PIT_CHD_STRETCHES, error);
+    if (!extras->disc)
+        g_prefix_error(error, "%s: at byte %" G_GUINT64_FORMAT ": ", file->name, entry->offset);
+    return extras->disc != NULL;
 }
 
 gboolean pit_chd_extras_get_notes(const PitChdExtras *extras, int stretch, PitSource *file,

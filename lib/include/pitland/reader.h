@@ -1,4 +1,5 @@
-/* Random access to the sectors of an image. Use a reader from one thread at a time. */
+/* Random access to the sectors of an image. Use a reader from one thread at a time; readers
+ * share nothing. One may start threads of its own, which end when it is freed. */
 #ifndef PITLAND_READER_H
 #define PITLAND_READER_H
 
@@ -9,7 +10,7 @@ G_BEGIN_DECLS
 #define PIT_SECTOR_SIZE     2352
 #define PIT_SUBCHANNEL_SIZE 96
 
-/* How far a sector's 2352 bytes can be trusted. */
+/* How far a sector's 2352 bytes can be trusted. There will be no others. */
 typedef enum {
     PIT_STATUS_GOOD,
     PIT_STATUS_CORRECTED,   /* mended, and then confirmed */
@@ -22,14 +23,15 @@ typedef struct PitReader PitReader;
 
 /* Opens an image, recognised by its content. Returns NULL and sets `error` on failure. */
 PIT_API PitReader *pit_reader_open(const char *path, GError **error);
+/* Takes NULL too. */
 PIT_API void pit_reader_free(PitReader *reader);
 
-/* The reader owns the result. */
+/* The result is the reader's, and lasts as long. */
 PIT_API const PitDisc *pit_reader_get_disc(const PitReader *reader);
 
 /* Reads `count` sectors from `lba` into three arrays of `count` items: sectors, subchannel (12
  * bytes each of P to W) and one PitStatus byte each. `subchannel` may be NULL. An unreadable
- * sector is no error: look at its status. */
+ * sector is no error: look at its status. On failure it returns FALSE and sets `error`. */
 PIT_API gboolean pit_reader_read(PitReader *reader, int lba, int count, guint8 *data,
                                  guint8 *subchannel, guint8 *status, GError **error);
 

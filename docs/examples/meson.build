@@ -1,0 +1,2 @@
+executable('read-sectors', 'read_sectors.c', dependencies: pitland_dep)
+executable('image-with-progress', 'image_with_progress.c', dependencies: gstreamer)

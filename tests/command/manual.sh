@@ -1,0 +1,126 @@
+#!/usr/bin/env bash
+# The examples, the recipes, the man page, the completion and the MIME types.
+# shellcheck source=../support/tap.sh
+source "$(dirname "$0")/../support/tap.sh"
+
+docs=$PITLAND_SOURCE/docs
+data=$PITLAND_SOURCE/data
+PATH=$PITLAND_BUILD/docs/examples:$PATH
+
+test_example_reads_sectors() {
+    make-disc disc 'mode1:40 audio:150+30'
+    pitland chd disc.cue
+    exits 0 read-sectors disc.chd 200 3 4 199
+    says err 'track 2: audio, LBA 190 to 219'
+    cmp out <(sectors disc.bin 200 1 && sectors disc.bin 3 2 && sectors disc.bin 199 1)
+    exits 1 read-sectors disc.chd 99999
+    says err 'not on the disc'
+}
+
+test_example_images_with_progress() {
+    make-disc truth mode1:300
+    exits 0 with_drive 'disc=mode1:300;dead=100,2' image-with-progress /dev/null disc.odi
+    says out '100%'
+    says out '2 sectors from LBA 100 are unreadable'
+    cmp -n $((100 * 2352)) truth.bin <(make-disc --dump disc.odi)
+    exits 1 image-with-progress nothing disc.odi
+    says err 'nothing: cannot open'
+}
+
+test_example_plays() {
+    make-disc 'a disc' 'mode1:10 audio:150+75,title=One audio:150,title=Two'
+    # Debian's GStreamer bindings are for Debian's Python.
+    LD_PRELOAD=$sanitizer ASAN_OPTIONS=detect_leaks=0 exits 0 timeout 60 /usr/bin/python3 "$docs/examples/play.py" \
+        'a disc.cue' 3 'filesink location=sound'
+    same "$(cat out)" $' 2  0:01  One\n 3  0:02  Two'
+    cmp sound <(sectors 'a disc.bin' 235 150)
+}
+
+# recipe NUMBER: runs that block of the page.
+recipe() {
+    awk -v wanted="$1" '/^```/ { count++; next } count == 2 * wanted - 1' "$docs/collections.md" >recipe
+    HOME=$PWD bash recipe
+}
+
+make_collection() {
+    mkdir -p games/{'A & B',"it's"}
+    make-disc 'games/A & B/Game (USA)' 'mode1:9 audio:150+9'
+    make-disc "games/it's/\$x" audio:9 2
+    make-disc games/lost audio:9 3
+}
+
+test_collection() {
+    make_collection
+    mv games/lost.bin aside
+    exits 1 recipe 1
+    same "$(recipe 2)" '1 pitland chd --quiet --force games/lost.cue chd/games/lost.chd'
+    mv aside games/lost.bin
+    recipe 1
+    same "$(recipe 2)$(wc -l <convert.log)" 5
+    make-disc --dump 'chd/games/A & B/Game (USA).chd' | cmp - 'games/A & B/Game (USA).bin'
+    printf rot | poke chd/games/lost.chd 500
+    same "$(recipe 3)" 'damaged: chd/games/lost.chd'
+    same "$(wc -l <verify.jsonl)" 3
+}
+
+test_collection_on_several_machines() {
+    make_collection
+    mkdir bin
+    # shellcheck disable=SC2016 # the script's own variables
+    printf '#!/bin/sh\necho "$1" >>"$HOME/logins"; shift; [ "$1" != -- ] || shift; cd && exec sh -c "$*"\n' >bin/ssh
+    chmod +x bin/ssh
+    printf '%s\n' first second >hosts
+    find games -iname '*.cue' -print0 >sheets
+    PATH=$PWD/bin:$PATH recipe 4
+    same "$(sort -u logins | paste -sd' ')" 'first second'
+    same "$(jq -r .result verify.jsonl | paste -sd' ')" 'good good good'
+}
+
+test_man_page() {
+    local name
+    MANWIDTH=200 exits 0 man --warnings -l "$data/pitland.1"
+    same "$(cat err)" ''
+    mv out page
+    tasks | while read -r name; do
+        grep -E "^ {7}(.*, )?$name( |,|\$)" page
+        # shellcheck disable=SC2086 # a task may be two words
+        pitland $name --help >>help
+    done
+    grep -oE -- '--[a-z-]+' page | while read -r name; do says help "$name"; done
+}
+
+# completes WORD...: prints the choices for the last.
+completes() {
+    local COMP_WORDS=(pitland "$@") COMP_CWORD=$# COMPREPLY
+    _pitland pitland
+    echo "${COMPREPLY[*]}"
+}
+
+test_completion() {
+    # shellcheck source=../../data/pitland.bash
+    source "$data/pitland.bash"
+    same "$(completes c)" 'cue ccd chd'
+    same "$(completes o)" 'odi offset obs odb'
+    same "$(completes odb '')" 'info to-csv from-csv'
+    same "$(completes odb to-csv --t)" --typed-header=
+    same "$(completes extract --o)" '--output= --outside-files='
+    same "$(completes cue --audio-file-format =)" 'bin wav flac'
+    same "$(completes cue --merge-tracks = f)" false
+    same "$(completes cue disc)$(completes verify --dat =)" ''
+}
+
+test_mime_types() {
+    local name
+    install -D "$data/pitland.xml" data/mime/packages/pitland.xml
+    update-mime-database data/mime
+    make-disc disc audio:1
+    pitland odi disc.cue
+    pitland ecm disc.bin packed
+    cp disc.bin voice.oor
+    for name in disc.odi packed voice.oor; do
+        gio info -a standard::content-type $name | sed -n 's/.*content-type: //p'
+    done >types
+    same "$(paste -sd' ' types)" 'application/x-odi application/x-ecm audio/x-optimizedobs'
+}
+
+run_tests
