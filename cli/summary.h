@@ -3,7 +3,7 @@
 
 #include <gst/gst.h>
 
-#include "check/tally.h"
+#include "cd/tally.h"
 
 typedef struct {
     PitDisc *disc;

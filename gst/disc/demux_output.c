@@ -3,7 +3,7 @@
 #include "base/recycler.h"
 #include "cd/read_ahead.h"
 #include "cd/sector.h"
-#include "check/user_data.h"
+#include "cd/user_data.h"
 #include "common/messages.h"
 #include "disc/disc_tags.h"
 #include "disc/sector_stream.h"

@@ -1,7 +1,7 @@
 /* The receiving end of a sector stream, for elements that write an image of all of it. */
 #pragma once
 
-#include "check/tally.h"
+#include "cd/tally.h"
 #include "disc/sector_stream.h"
 
 typedef struct {

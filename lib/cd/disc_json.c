@@ -335,26 +335,29 @@ static gboolean parse_disc(PitDisc *disc, JsonObject *object, GError **error)
     return !bad || PIT_FAIL(error, CORRUPT, "\"%s\" is missing or invalid", bad);
 }
 
-/* json-glib has no limits, and recurses. Marks inside strings are passed over. It also knows
- * comments and single quotes, which could hide marks from us, but JSON does not. */
-static gboolean is_modest(const char *text, gsize size)
+/* json-glib has no limits, and recurses. It also takes more than JSON: comments and single quotes,
+ * which could hide brackets from us, and a second document, for which it leaks the first. */
+static gboolean is_one_modest_object(const char *text, gsize size)
 {
     int depth = 0, values = 0;
     gboolean is_quoted = FALSE;
 
     for (gsize i = 0; i < size && depth <= MAX_DEPTH && values <= MAX_VALUES; i++) {
-        if (text[i] == '"')
-            is_quoted = !is_quoted;
-        else if (is_quoted)
-            i += text[i] == '\\';
-        else if (strchr("'/#", text[i]) && text[i])
-            return FALSE;
-        if (is_quoted)
-            continue;
-        depth += (text[i] == '[' || text[i] == '{') - (text[i] == ']' || text[i] == '}');
-        values += text[i] == '[' || text[i] == '{' || text[i] == ',';
+        const char mark = text[i];
+
+        if (is_quoted) {
+            is_quoted = mark != '"';
+            i += mark == '\\';
+        } else if (!g_ascii_isspace(mark)) {
+            if (mark == '\'' || mark == '/' || mark == '#' ||
+                (depth == 0 && (mark != '{' || values > 0)))
+                return FALSE;
+            is_quoted = mark == '"';
+            depth += (mark == '[' || mark == '{') - (mark == ']' || mark == '}');
+            values += mark == '[' || mark == '{' || mark == ',';
+        }
     }
-    return depth <= MAX_DEPTH && values <= MAX_VALUES;
+    return depth == 0 && values > 0 && values <= MAX_VALUES;
 }
 
 PitDisc *pit_disc_from_json(const char *text, gsize size, GError **error)
@@ -362,12 +365,12 @@ PitDisc *pit_disc_from_json(const char *text, gsize size, GError **error)
     g_autoptr(JsonParser) parser = json_parser_new_immutable();
     g_autoptr(PitDisc) disc = pit_disc_new();
 
-    if (!is_modest(text, size))
+    if (!is_one_modest_object(text, size) ||
+        !json_parser_load_from_data(parser, text, (gssize)size, NULL) ||
+        !holds(json_parser_get_root(parser), JSON_TYPE_OBJECT))
         g_set_error(error, PIT_ERROR, PIT_ERROR_CORRUPT,
-                    "it is not JSON of at most %d levels and %d values", MAX_DEPTH, MAX_VALUES);
-    else if (size == 0 || !json_parser_load_from_data(parser, text, (gssize)size, NULL) ||
-             !holds(json_parser_get_root(parser), JSON_TYPE_OBJECT))
-        g_set_error(error, PIT_ERROR, PIT_ERROR_CORRUPT, "it is not a JSON object");
+                    "it is not a JSON object of at most %d levels and %d values", MAX_DEPTH,
+                    MAX_VALUES);
     else if (parse_disc(disc, json_node_get_object(json_parser_get_root(parser)), error))
         return g_steal_pointer(&disc);
     g_prefix_error(error, "disc description: ");

@@ -14,7 +14,6 @@ enum {
     PIT_ADR_CATALOG = 2,
     PIT_ADR_ISRC = 3,
 
-    PIT_LEAD_OUT_TRACK = 110, /* 0xAA, read as BCD */
     /* How far from its own sector a drive may deliver a Q frame. */
     PIT_MAX_SUBCHANNEL_LAG = 10,
 };

@@ -23,7 +23,8 @@ static char *normalise(const char *name)
     return g_string_free(result, FALSE);
 }
 
-char *pit_drive_name(const PitMmc *mmc)
+/* "VENDOR PRODUCT", with single spaces. */
+static char *name_drive(const PitMmc *mmc)
 {
     g_autofree char *both = g_strconcat(mmc->vendor, " ", mmc->product, NULL);
 
@@ -149,7 +150,7 @@ gboolean pit_correction_look_up(const PitMmc *mmc, const PitDriveOptions *option
         { "whipper", "whipper", "whipper.conf", look_in_whipper },
         { "table", "pitland", "drive-table.txt", look_in_table },
     };
-    g_autofree char *drive = pit_drive_name(mmc);
+    g_autofree char *drive = name_drive(mmc);
     int correction = options->read_correction;
     const char *source = "option";
 

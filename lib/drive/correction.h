@@ -5,9 +5,6 @@
 #include "drive/mmc.h"
 #include "drive/options.h"
 
-/* "VENDOR PRODUCT", with single spaces. */
-char *pit_drive_name(const PitMmc *mmc);
-
 /* Fills in the drive's name, its correction, and where that came from: "option", "saved",
  * "whipper", "table" or "none". A file that exists but cannot be understood is an error. */
 gboolean pit_correction_look_up(const PitMmc *mmc, const PitDriveOptions *options,

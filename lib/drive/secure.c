@@ -27,6 +27,7 @@ struct PitSecure {
      * beyond `head` the subchannel that came early. */
     PitSlot *slots;
     int tail, head, ready, horizon;
+    int lowest_used, highest_used; /* the rest of the ring has never been paged in */
     gboolean rereading;
     guint8 wanted[RING]; /* in the pass under way, counted from its first sector */
 
@@ -53,6 +54,8 @@ static gboolean has_failed(const PitSecure *secure)
 /* Makes fresh slots up to `end`. */
 static void prepare(PitSecure *secure, int end)
 {
+    secure->lowest_used = MIN(secure->lowest_used, secure->ready);
+    secure->highest_used = MAX(secure->highest_used, end - 1);
     for (; secure->ready < end; secure->ready++) {
         PitSlot *slot = slot_at(secure, secure->ready);
 
@@ -353,7 +356,8 @@ PitSecure *pit_secure_new(PitTransfer *transfer, const PitDriveOptions *options,
     secure->is_needed = is_needed;
     secure->user_data = user_data;
     secure->slots = g_new0(PitSlot, RING);
-    secure->tail = G_MAXINT;
+    secure->tail = secure->lowest_used = G_MAXINT;
+    secure->highest_used = G_MININT;
     secure->cache_sectors =
         MIN((int)(pit_mmc_cache_size(transfer->reply.mmc) / PIT_SECTOR_SIZE), DETOUR - 1);
     secure->limits.omits_edc = transfer->abilities[FALSE].omits_edc;
@@ -363,8 +367,9 @@ PitSecure *pit_secure_new(PitTransfer *transfer, const PitDriveOptions *options,
 
 void pit_secure_free(PitSecure *secure)
 {
-    for (int i = 0; i < RING; i++)
-        pit_evidence_clear(&secure->slots[i].sector);
+    for (int lba = secure->lowest_used;
+         lba <= secure->highest_used && lba - secure->lowest_used < RING; lba++)
+        pit_evidence_clear(&slot_at(secure, lba)->sector);
     g_free(secure->slots);
     g_free(secure);
 }

@@ -4,7 +4,7 @@
 #include "base/file.h"
 #include "cd/storage.h"
 #include "cd/track_set.h"
-#include "check/user_data.h"
+#include "cd/user_data.h"
 #include "image/sound_file.h"
 
 typedef struct PitWriter PitWriter;

@@ -6,7 +6,6 @@
 
 enum {
     ISO_FIRST_DESCRIPTOR = 16,
-    ISO_BOOT = 0,
     ISO_PRIMARY = 1,
     ISO_SUPPLEMENTARY = 2,
     ISO_TERMINATOR = 255,

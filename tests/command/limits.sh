@@ -70,10 +70,12 @@ test_chd() {
     make-disc disc audio:1
     pitland info disc.cue --json | with_description good.chd
     pitland info good.chd
-    repeat 2000000 [ | with_description deep.chd
+    { printf '{"a":' && repeat 2000000 [; } | with_description deep.chd
     refuses 'at most 32 levels' info deep.chd
-    { printf [ && repeat 9000000 0, && printf 0]; } | with_description wide.chd
+    { printf '{"a":[' && repeat 9000000 0, && printf '0]}'; } | with_description wide.chd
     refuses '100000 values' info wide.chd
+    pitland info disc.cue --json | sed p | with_description two.chd
+    refuses 'not a JSON object' info two.chd
     cp good.chd loop.chd
     head -c 56 good.chd | tail -c 8 | poke loop.chd $(($(grep -abo PITD good.chd | cut -d: -f1) + 8))
     refuses 'past 4096 entries' info loop.chd

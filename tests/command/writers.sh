@@ -5,12 +5,7 @@ source "$(dirname "$0")/../support/tap.sh"
 
 # failing HOW COMMAND...: see failing_disk.c.
 failing() {
-    local preload=$PITLAND_BUILD/tests/libfailingdisk.so
-    if [[ $2 == launch ]]; then
-        PITLAND_FAIL=$1 "${@:2}"
-    else
-        PITLAND_FAIL=$1 LD_PRELOAD="$sanitizer $preload" "${@:2}"
-    fi
+    PITLAND_FAIL=$1 preloading failingdisk "${@:2}"
 }
 
 state() {

@@ -25,14 +25,15 @@ launch() {
     gst launch -q "$@"
 }
 
+# preloading LIBRARY COMMAND...
+preloading() {
+    local preload=$PITLAND_BUILD/tests/lib$1.so
+    if [[ $2 == launch ]]; then "${@:2}"; else LD_PRELOAD="$sanitizer $preload" "${@:2}"; fi
+}
+
 # with_drive SETTINGS COMMAND...: /dev/null is a simulated drive; see sim_preload.c.
 with_drive() {
-    local preload=$PITLAND_BUILD/tests/libsimdrive.so
-    if [[ $2 == launch ]]; then
-        PITLAND_SIM=$1 "${@:2}"
-    else
-        PITLAND_SIM=$1 LD_PRELOAD="$sanitizer $preload" "${@:2}"
-    fi
+    PITLAND_SIM=$1 preloading simdrive "${@:2}"
 }
 
 # exits STATUS COMMAND...: its output goes to the files "out" and "err".

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "cd/subchannel.h"
-#include "check/tally.h"
+#include "cd/tally.h"
 #include "drive/correction.h"
 #include "drive/find_offset.h"
 #include "drive/reader.h"

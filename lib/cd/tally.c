@@ -1,4 +1,4 @@
-#include "check/tally.h"
+#include "cd/tally.h"
 
 #include <libdeflate.h>
 

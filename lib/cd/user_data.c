@@ -1,4 +1,4 @@
-#include "check/user_data.h"
+#include "cd/user_data.h"
 
 #include "base/bytes.h"
 #include "cd/repair.h"
