@@ -47,6 +47,7 @@ test_env = {
   'G_SLICE': 'always-malloc',
   # The sanitizers' own exit status, 1, would pass for an expected failure.
   'ASAN_OPTIONS': 'exitcode=99',
+  'TSAN_OPTIONS': 'ignore_noninstrumented_modules=1',
   'UBSAN_OPTIONS': 'exitcode=99:halt_on_error=1:print_stacktrace=1',
 }
 if get_option('b_sanitize') != 'none'
@@ -100,7 +101,7 @@ foreach name : ['ecm', 'imaging', 'lossless_audio', 'obs', 'odidemux']
   endif
 endforeach
 
-command_tests = {'install': 'install', 'qemu': 'qemu'}
+command_tests = {'install': 'install', 'qemu': 'qemu', 'threads': 'threads'}
 foreach name : ['chd', 'convert', 'drive', 'ecm', 'files', 'limits', 'manual', 'obs', 'odb', 'odi', 'peers',
                 'play', 'released', 'verify', 'writers']
   command_tests += {name: 'command'}

@@ -9,7 +9,7 @@ samples=$PITLAND_SAMPLES
 skipped=77
 
 # A sanitized plugin needs the sanitizer's runtime to be loaded first.
-sanitizer=$(ldd "$PITLAND_BUILD/cli/pitland" | awk '/lib[at]san/ { print $3 }')
+sanitizer=$(ldd "$PITLAND_BUILD/cli/pitland" | awk '/libasan/ { print $3 }')
 
 need_samples() {
     [[ -d $samples ]] || exit "$skipped"
