@@ -33,7 +33,7 @@ test_failing_with_work_in_flight() {
 
 test_filters() {
     make-disc disc "$layout"
-    pitland ecm - <disc.bin | pitland unecm - | cmp - disc.bin
+    pitland ecm disc.bin - | pitland unecm - | cmp - disc.bin
     seq 30000 | pitland odb from-csv - | pitland odb to-csv - | tr -d '\r' | cmp - <(seq 30000)
 }
 
