@@ -34,9 +34,7 @@ executable('bench-kernels', 'bench/kernels.c', dependencies: core_dep)
 executable('bench-odb-sum', 'bench/odb_sum.c', dependencies: pitland_dep)
 executable('bench-latency', 'bench/latency.c', dependencies: gstreamer)
 
-if get_option('fuzz')
-  subdir('fuzz')
-endif
+subdir('fuzz')
 
 test_env = {
   'PITLAND_SAMPLES': meson.project_source_root() / '..' / 'shared' / 'samples',
@@ -101,7 +99,7 @@ foreach name : ['ecm', 'imaging', 'lossless_audio', 'obs', 'odidemux']
   endif
 endforeach
 
-command_tests = {'install': 'install', 'qemu': 'qemu', 'threads': 'threads'}
+command_tests = {'builds': 'builds', 'install': 'install', 'qemu': 'qemu', 'threads': 'threads'}
 foreach name : ['chd', 'convert', 'drive', 'ecm', 'files', 'limits', 'manual', 'obs', 'odb', 'odi', 'peers',
                 'play', 'released', 'verify', 'writers']
   command_tests += {name: 'command'}

@@ -183,14 +183,15 @@ static PitTrackLayout get_layout(const PitReader *reader, const PitTrack *track)
 
         if (start >= end || fragment->storage == PIT_STORED_LOST)
             continue;
-        if (fragment->mode != track->mode) {
-            is_uniform = FALSE;
-        } else if (fragment->storage != PIT_STORED_GAP) {
+
+        const gboolean is_gap = fragment->storage == PIT_STORED_GAP;
+        const gboolean suits = fragment->mode == track->mode;
+        if (suits && !is_gap) {
             is_uniform &= layout.storage == PIT_STORED_LOST || layout.storage == fragment->storage;
             layout.storage = fragment->storage;
-        } else if (end <= track->index[1]) {
+        } else if (suits && end <= track->index[1]) {
             omitted_pregap += end - start;
-        } else if (start > track->index[1] && end == track->end) {
+        } else if (suits && start > track->index[1] && end == track->end) {
             layout.omitted_postgap = end - start;
         } else {
             is_uniform = FALSE;

@@ -67,7 +67,7 @@ test_collection_on_several_machines() {
     make_collection
     mkdir bin
     # shellcheck disable=SC2016 # the script's own variables
-    printf '#!/bin/sh\necho "$1" >>"$HOME/logins"; shift; [ "$1" != -- ] || shift; cd && exec sh -c "$*"\n' >bin/ssh
+    printf '#!/bin/sh\necho "$1" >>"$HOME/logins"; shift; [ "$1" != -- ] || shift; cd && SHELL=/bin/sh exec sh -c "$*"\n' >bin/ssh
     chmod +x bin/ssh
     printf '%s\n' first second >hosts
     find games -iname '*.cue' -print0 >sheets

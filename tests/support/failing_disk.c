@@ -14,11 +14,11 @@
 
 static int is_ours(int fd)
 {
-    char link[32], path[PATH_MAX] = "", folder[PATH_MAX];
+    char entry[32], target[PATH_MAX] = "", folder[PATH_MAX];
 
-    snprintf(link, sizeof link, "/proc/self/fd/%d", fd);
-    return fd > STDERR_FILENO && readlink(link, path, sizeof path - 1) > 0 &&
-           getcwd(folder, sizeof folder) && strncmp(path, folder, strlen(folder)) == 0;
+    snprintf(entry, sizeof entry, "/proc/self/fd/%d", fd);
+    return fd > STDERR_FILENO && readlink(entry, target, sizeof target - 1) > 0 &&
+           getcwd(folder, sizeof folder) && strncmp(target, folder, strlen(folder)) == 0;
 }
 
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name) */

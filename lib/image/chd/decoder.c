@@ -75,23 +75,23 @@ static gboolean expand_flac(PitChdFlacDecoder *flac, const guint8 *in, gsize in_
 }
 
 static gboolean expand(PitChdDecoder *decoder, PitChdMethod method, const guint8 *in, gsize in_size,
-                       guint8 *out, gsize size)
+                       guint8 *out, gsize capacity)
 {
     switch (method) {
     case PIT_CHD_FLAC:
-        return expand_flac(decoder->flac, in, in_size, out, size);
+        return expand_flac(decoder->flac, in, in_size, out, capacity);
     case PIT_CHD_LZMA:
-        return expand_lzma(&decoder->lzma, in, in_size, out, size);
+        return expand_lzma(&decoder->lzma, in, in_size, out, capacity);
     case PIT_CHD_HUFFMAN:
-        return pit_chd_huffman_expand(in, in_size, out, size);
+        return pit_chd_huffman_expand(in, in_size, out, capacity);
 #if HAVE_ZSTD
     case PIT_CHD_ZSTD:
         if (!decoder->zstd)
             decoder->zstd = ZSTD_createDCtx();
-        return ZSTD_decompressDCtx(decoder->zstd, out, size, in, in_size) == size;
+        return ZSTD_decompressDCtx(decoder->zstd, out, capacity, in, in_size) == capacity;
 #endif
     default:
-        return libdeflate_deflate_decompress(decoder->deflate, in, in_size, out, size, NULL) ==
+        return libdeflate_deflate_decompress(decoder->deflate, in, in_size, out, capacity, NULL) ==
                LIBDEFLATE_SUCCESS;
     }
 }

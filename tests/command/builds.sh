@@ -1,0 +1,60 @@
+#!/usr/bin/env bash
+# The last commit under another prefix, with each feature off, and as a subproject.
+# shellcheck source=../support/tap.sh
+source "$(dirname "$0")/../support/tap.sh"
+# shellcheck source=../support/installed.sh
+source "$(dirname "$0")/../support/installed.sh"
+
+test_clone_with_each_feature_off() {
+    clone source
+    meson setup build source --prefix="$PWD/prefix" -Dtests=disabled "${quick[@]}"
+    meson install -C build
+    mv source away
+    use "$PWD/prefix"
+    does_the_main_job
+    # shellcheck disable=SC2046 # a list of flags
+    cc away/docs/examples/read_sectors.c $(pkg-config --cflags --libs pitland) -o read-sectors
+    ./read-sectors a.odi 7 | cmp - <(sectors truth.bin 7 1)
+    for header in prefix/include/pitland/*.h; do
+        # shellcheck disable=SC2046 # a list of flags
+        cc -fsyntax-only -Wall -Werror $(pkg-config --cflags pitland) "$header"
+    done
+
+    mv away source
+    without zstd 'needs zstd' chd truth.cue --codecs=cdzs
+    without chd 'made without CHD' chd truth.cue
+    without sndfile 'libsndfile' cue truth.cue --audio-file-format=wav --path=sound
+    without libcdio 'libcdio' info /dev/null
+    without obs 'unknown task' obs setups
+}
+
+# without FEATURE MESSAGE ARGUMENT...: the rest works, and what needs it says so.
+without() {
+    meson configure build -D{zstd,chd,sndfile,libcdio,obs}=enabled
+    meson configure build "-D$1=disabled"
+    ninja -C build
+    build/cli/pitland odi truth.cue --force
+    if build/cli/pitland "${@:3}" 2>err; then return 1; fi
+    says err "$2"
+}
+
+test_subproject() {
+    clone upstream
+    mkdir -p app/subprojects
+    cp upstream/docs/examples/read_sectors.c app
+    printf '[wrap-git]\nurl = file://%s\nrevision = HEAD\n[provide]\ndependency_names = pitland\n' "$PWD/upstream" \
+        >app/subprojects/pitland.wrap
+    printf "project('app', 'c')\nexecutable('app', 'read_sectors.c', dependencies: dependency('pitland'), install: true)\n" \
+        >app/meson.build
+    meson setup build app --prefix="$PWD/prefix" --force-fallback-for=pitland "${quick[@]}"
+    meson install -C build
+    meson configure build -Dpitland:gstreamer=disabled
+    meson install -C build --destdir "$PWD/alone"
+    same "$(find alone -name '*gst*' -o -name pitland -type f)" ''
+    rm -rf app build upstream
+    use "$PWD/prefix"
+    does_the_main_job
+    app a.odi 7 | cmp - <(sectors truth.bin 7 1)
+}
+
+run_tests
