@@ -32,6 +32,7 @@ struct PitChdEncoder {
 #endif
     /* The hunk in hand. */
     guint8 sectors[SECTORS_SIZE], stripped[SECTORS_SIZE], subchannel[SUBCHANNEL_SIZE], bitmap;
+    gboolean hurries;
     guint8 attempt[2 * PIT_CHD_HUNK_SIZE];
 };
 
@@ -58,13 +59,18 @@ void pit_chd_encoder_free(PitChdEncoder *encoder)
     g_free(encoder);
 }
 
-static gsize compress_lzma(lzma_stream *stream, const guint8 *in, gsize size, guint8 *out,
+static gsize compress_lzma(PitChdEncoder *encoder, const guint8 *in, gsize size, guint8 *out,
                            gsize room)
 {
+    lzma_stream *stream = &encoder->lzma;
     lzma_options_lzma options = pit_chd_lzma_options(size);
     const lzma_filter filters[] = { { LZMA_FILTER_LZMA1EXT, &options },
                                     { LZMA_VLI_UNKNOWN, NULL } };
 
+    if (encoder->hurries) {
+        options.nice_len = 40;
+        options.depth = 12;
+    }
     if (lzma_raw_encoder(stream, filters) != LZMA_OK)
         return 0;
     stream->next_in = in;
@@ -84,7 +90,7 @@ static gsize compress(PitChdEncoder *encoder, PitChdMethod method, const guint8 
     case PIT_CHD_FLAC:
         return pit_chd_flac_compress(encoder->flac, in, size, out, room);
     case PIT_CHD_LZMA:
-        return compress_lzma(&encoder->lzma, in, size, out, room);
+        return compress_lzma(encoder, in, size, out, room);
 #if HAVE_ZSTD
     case PIT_CHD_ZSTD:
         if (!encoder->zstd)
@@ -175,6 +181,7 @@ static double hope_for(const PitChdEncoder *encoder, PitChdMethod method, double
     if (method == PIT_CHD_DEFLATE)
         return 0.92 * probed;
 
+    /* Zeros are set aside, since stripped sectors have them however random their data is. */
     const double ratio = probed / (double)(count_nonzero(encoder->stripped, SECTORS_SIZE) + 1);
     return ratio > 0.99 && probed > SECTORS_SIZE / 2.0 ? probed
                                                        : CLAMP(ratio * ratio, 0.7, 0.98) * probed;
@@ -206,6 +213,10 @@ PitChdHunk pit_chd_encode(PitChdEncoder *encoder, guint8 hunk[PIT_CHD_HUNK_SIZE]
         if (slot < 0 ||
             hope_for(encoder, method, (double)probed) >= (double)MIN(best.size, assured))
             continue;
+
+        /* A shallower search saves LZMA a sixth of its time for 0.3% in size, but costs far more on
+         * sound, and where nearly all is repeats. */
+        encoder->hurries = best.kind == PIT_CHD_PLAIN && probed > SECTORS_SIZE / 10;
 
         const gsize size = try_method(encoder, method);
         if (size < best.size) {
