@@ -3,9 +3,11 @@
 #include <errno.h>
 #include <gst/gst.h>
 #include <locale.h>
+#include <malloc.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/resource.h>
 
 #include "base/error.h"
 #include "obs.h"
@@ -107,6 +109,17 @@ static ExitStatus dispatch(const char *group, char **arguments)
     return EXIT_CLEAN;
 }
 
+/* glibc sets 64 MiB of address space aside for each thread, which would use up a "ulimit -v". */
+static void spare_address_space(void)
+{
+#ifdef M_ARENA_MAX
+    struct rlimit limit;
+
+    if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+        mallopt(M_ARENA_MAX, 1);
+#endif
+}
+
 int main(int argc, char **argv)
 {
     char **arguments = argv + (argc > 0);
@@ -114,6 +127,7 @@ int main(int argc, char **argv)
     g_autoptr(GError) error = NULL;
 
     setlocale(LC_ALL, "");
+    spare_address_space();
     /* A failed write is to be reported and cleaned up after. */
     signal(SIGXFSZ, SIG_IGN);
 

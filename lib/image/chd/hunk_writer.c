@@ -7,7 +7,9 @@
 #include "base/pool.h"
 #include "image/chd/encoder.h"
 
-#define JOB_HUNKS 8
+#define JOB_HUNKS 4
+/* Each takes over a megabyte, and more would pass 64 MB in all. */
+#define MAX_THREADS 20
 
 typedef struct {
     PitChdHunkWriter *writer;
@@ -60,7 +62,7 @@ PitChdHunkWriter *pit_chd_hunk_writer_new(PitFile *file, const PitChdCodecs *cod
         .file = file,
         .codecs = *codecs,
         .header = { .hunk_size = PIT_CHD_HUNK_SIZE, .unit_size = PIT_CHD_FRAME_SIZE },
-        .pool = pit_pool_new((int)g_get_num_processors(), run_job, g_free),
+        .pool = pit_pool_new(MIN((int)g_get_num_processors(), MAX_THREADS), run_job, g_free),
         .idle_encoders = g_async_queue_new_full((GDestroyNotify)pit_chd_encoder_free),
         .sha1 = pit_chd_start_sha1(error),
         .numbers =
