@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The last commit under another prefix, with each feature off, and as a subproject.
+# Pitland under another prefix, with each feature off, and as a subproject.
 # shellcheck source=../support/tap.sh
 source "$(dirname "$0")/../support/tap.sh"
 # shellcheck source=../support/installed.sh

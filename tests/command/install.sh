@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The last commit goes from a clone to a tarball to a package, which works away from the sources.
+# From a clone to a tarball to a package, which works away from the sources.
 # shellcheck source=../support/tap.sh
 source "$(dirname "$0")/../support/tap.sh"
 # shellcheck source=../support/installed.sh

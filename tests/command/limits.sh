@@ -3,6 +3,9 @@
 # shellcheck source=../support/tap.sh
 source "$(dirname "$0")/../support/tap.sh"
 
+# GStreamer's registry is not to be made under the cap.
+pitland info --help >/dev/null
+
 # A sanitizer reserves terabytes.
 capped() {
     ([[ -n $sanitizer ]] || ulimit -v 262144 && exec timeout 60 "$@")

@@ -124,6 +124,7 @@ void fuzz_iso9660(const guint8 *bytes, gsize size)
     g_autoptr(PitIsoVolume) volume = pit_iso_volume_read(reader, &error);
     if (!fuzz_check(volume != NULL, &error))
         return;
+    g_assert_nonnull(salvaged);
     use_files(reader, volume);
 
     g_autoptr(PitReader) overlay = pit_overlay_new(reader);

@@ -6,8 +6,15 @@ unset LD_LIBRARY_PATH
 # shellcheck disable=SC2034 # for the tests
 quick=(-Doptimization=0 -Ddebug=false -Dwerror=true)
 
+# clone FOLDER: of a repository that holds the sources as they are now, committed or not.
 clone() {
-    git -c safe.directory='*' clone -q "$PITLAND_SOURCE" "$1"
+    mkdir origin
+    tar -C "$PITLAND_SOURCE" --exclude='./build*' --exclude=./.git -cf - . | tar -C origin --no-same-owner -xf -
+    git -C origin init -q
+    git -C origin add -A
+    git -C origin -c user.name=test -c user.email=test -c commit.gpgsign=false commit -qm Sources
+    git clone -q origin "$1"
+    rm -rf origin
 }
 
 # use PREFIX: from here on, only what is installed there is found.

@@ -100,17 +100,17 @@ static gboolean expand(PitChdDecoder *decoder, PitChdMethod method, const guint8
 static gsize expand_sectors(PitChdDecoder *decoder, PitChdMethod method, const guint8 *in,
                             gsize in_size, gsize frames)
 {
-    const gsize bitmap_size = pit_chd_bitmap_size(frames), size = frames * PIT_SECTOR_SIZE;
+    const gsize bitmap_size = pit_chd_bitmap_size(frames), capacity = frames * PIT_SECTOR_SIZE;
     const gsize start = bitmap_size + (gsize)pit_chd_length_size(frames);
 
     if (method == PIT_CHD_FLAC)
-        return pit_chd_flac_expand(decoder->flac, in, in_size, decoder->planes, size);
+        return pit_chd_flac_expand(decoder->flac, in, in_size, decoder->planes, capacity);
     if (in_size < start)
         return 0;
 
-    const gsize length = pit_load_be(in + bitmap_size, pit_chd_length_size(frames));
-    if (length > in_size - start ||
-        !expand(decoder, method, in + start, length, decoder->planes, size))
+    const gsize coded_size = pit_load_be(in + bitmap_size, pit_chd_length_size(frames));
+    if (coded_size > in_size - start ||
+        !expand(decoder, method, in + start, coded_size, decoder->planes, capacity))
         return 0;
     for (gsize i = 0; i < frames; i++) {
         guint8 *sector = decoder->planes + i * PIT_SECTOR_SIZE;
@@ -120,7 +120,7 @@ static gsize expand_sectors(PitChdDecoder *decoder, PitChdMethod method, const g
             pit_ecc()->generate(sector, sector[PIT_MODE_OFFSET] == 2, sector + PIT_ECC_P_OFFSET);
         }
     }
-    return start + length;
+    return start + coded_size;
 }
 
 gboolean pit_chd_decode(PitChdDecoder *decoder, const PitChdCodec *codec, const guint8 *in,
