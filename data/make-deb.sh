@@ -38,7 +38,7 @@ Maintainer: The Pitland authors
 Section: otherosfs
 Priority: optional
 Installed-Size: $(du -sk "$tree/usr" | cut -f1)
-Depends: ${libraries#*=}, gstreamer1.0-plugins-base
+Depends: ${libraries#*=}, liblzma5 (>= 5.4), gstreamer1.0-plugins-base
 Recommends: gstreamer1.0-plugins-good, gstreamer1.0-tools, shared-mime-info
 Suggests: libglib2.0-dev
 Description: image, convert, verify and play CDs
