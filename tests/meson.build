@@ -109,3 +109,5 @@ foreach name, suite : command_tests
     suite: suite, protocol: 'tap', env: test_env, timeout: 500, depends: [pitland, plugins],
   )
 endforeach
+# These need what "./dev test --SUITE" prepares, or take minutes.
+add_test_setup('everyday', exclude_suites: ['builds', 'install', 'qemu', 'threads'], is_default: true)
