@@ -95,25 +95,46 @@ ExitStatus cli_fail_usage(const char *format, ...)
     return EXIT_USAGE;
 }
 
-void cli_show_progress(guint64 done, guint64 total)
+void cli_show_status(const char *line)
 {
-    static gint64 start;
-
     if (cli_quiet || !isatty(STDERR_FILENO))
         return;
+    fprintf(stderr, "\r%s\033[K", line);
+    progress_shown = TRUE;
+}
+
+static void append_duration(GString *line, double seconds)
+{
+    const int whole = (int)MIN(seconds, 359999);
+
+    g_string_append_printf(line, "%d:%02d", whole / 60, whole % 60);
+}
+
+void cli_show_progress(guint64 done, guint64 total, const char *activity)
+{
+    static gint64 start;
+    g_autoptr(GString) line = g_string_new(NULL);
+
     if (start == 0)
         start = g_get_monotonic_time();
 
     const double seconds = (double)(g_get_monotonic_time() - start) / G_USEC_PER_SEC;
     const double speed = seconds > 0.05 ? (double)done / seconds : 0;
-    fprintf(stderr, "\r%.0f MB  %.1f MB/s", (double)done / 1e6, speed / 1e6);
-    if (total > 0 && done <= total) {
-        const int left = speed > 0 ? (int)MIN((double)(total - done) / speed, 359999) : 0;
-
-        fprintf(stderr, "  %d%%  %d:%02d left", (int)(100 * done / total), left / 60, left % 60);
+    /* A drive can struggle with one sector for seconds, and the clock then shows signs of life. */
+    if (activity)
+        append_duration(line, seconds);
+    else
+        g_string_append_printf(line, "%.0f MB", (double)done / 1e6);
+    g_string_append_printf(line, "  %.1f MB/s", speed / 1e6);
+    if (total > 0 && done <= total)
+        g_string_append_printf(line, "  %d%%", (int)(100 * done / total));
+    if (done <= total && speed > 0) {
+        append_duration(g_string_append(line, "  "), (double)(total - done) / speed);
+        g_string_append(line, " left");
     }
-    fputs("\033[K", stderr);
-    progress_shown = TRUE;
+    if (activity)
+        g_string_append_printf(line, "  %s", activity);
+    cli_show_status(line->str);
 }
 
 void cli_clear_progress(void)

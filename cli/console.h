@@ -27,6 +27,8 @@ void cli_print_reader_warnings(PitReader *reader);
 ExitStatus cli_fail(const GError *error);
 ExitStatus cli_fail_usage(const char *format, ...) G_GNUC_PRINTF(1, 2);
 
-/* Shown only on a terminal. `done` and `total` are bytes; 0 is an unknown total. */
-void cli_show_progress(guint64 done, guint64 total);
+/* These two are shown only on a terminal, each in place of the last. */
+void cli_show_status(const char *line);
+/* `done` and `total` are bytes; 0 is an unknown total. `activity` is a drive's, or NULL. */
+void cli_show_progress(guint64 done, guint64 total, const char *activity);
 void cli_clear_progress(void);

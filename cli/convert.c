@@ -29,7 +29,8 @@ static ExitStatus convert(char **arguments, const char *summary_text, const char
     if (strcmp(conversion.target, "-") == 0)
         return cli_fail_usage("TARGET must be a file");
 
-    PitReader *reader = cli_open_source(conversion.source, conversion.device, &error);
+    PitReader *reader =
+        cli_open_source(conversion.source, conversion.device, conversion.force, &error);
     g_autoptr(PitFile) map = NULL;
     if (!reader || !cli_map_create(conversion.map, reader, conversion.force, &map, &error))
         return cli_fail(error);

@@ -6,8 +6,9 @@
 #include "base/error.h"
 #include "drive/contents.h"
 #include "drive/correction.h"
-#include "drive/probe.h"
+#include "drive/transfer.h"
 #include "options.h"
+#include "pipeline.h"
 #include "summary.h"
 
 static void report_abilities(JsonObject *drive, const char *kind, const PitAbilities *abilities)
@@ -34,23 +35,21 @@ static void report_abilities(JsonObject *drive, const char *kind, const PitAbili
 /* What a drive can do shows only with a disc in it. */
 static gboolean probe(PitMmc *mmc, JsonObject *drive, GError **error)
 {
-    PitReadCd reply = { .mmc = mmc };
-
     if (!pit_mmc_load_disc(mmc, error))
         return FALSE;
-    g_autoptr(PitDisc) disc = pit_drive_read_contents(mmc, NULL, error);
-    for (int audio = 0; disc && audio < 2; audio++) {
-        const PitAbilities abilities = pit_drive_probe(&reply, disc, audio);
 
-        if (abilities.probed)
-            report_abilities(drive, audio ? "audio" : "data", &abilities);
+    g_autoptr(PitDisc) disc = pit_drive_read_contents(mmc, NULL, error);
+    g_autoptr(PitTransfer) transfer = disc ? pit_transfer_new(mmc, disc, NULL) : NULL;
+    for (int audio = 0; transfer && audio < 2; audio++) {
+        if (transfer->abilities[audio].probed)
+            report_abilities(drive, audio ? "audio" : "data", &transfer->abilities[audio]);
     }
     return disc && pit_mmc_check(mmc, error);
 }
 
-static gboolean examine(const char *path, JsonObject *drive, GError **error)
+static gboolean examine(const char *path, PitTrace *trace, JsonObject *drive, GError **error)
 {
-    g_autoptr(PitMmc) mmc = pit_mmc_open(path, NULL, error);
+    g_autoptr(PitMmc) mmc = pit_mmc_open(path, NULL, trace, error);
     const PitDriveOptions options = PIT_DRIVE_OPTIONS_DEFAULT;
     PitOrigin origin = { 0 };
 
@@ -74,13 +73,21 @@ ExitStatus cli_drives(char **arguments)
         "Lists the optical drives and, by trying on the disc in each, what they can do.");
     g_autoptr(JsonObject) report = json_object_new();
     JsonArray *drives = json_array_new();
+    g_autofree char *trace_path = NULL;
+    g_autoptr(PitTrace) trace = NULL;
+    g_autoptr(GError) trace_error = NULL;
     ExitStatus status = EXIT_CLEAN;
 
     json_object_set_array_member(report, "drives", drives);
     cli_options_add_json(options);
+    cli_options_add_word(options, "trace", "FILE", &trace_path,
+                         "A file to record the drives' commands and replies in");
     g_auto(GStrv) named = cli_options_parse(options, arguments, 0, G_MAXUINT);
     if (!named)
         return EXIT_USAGE;
+    if (trace_path && (!cli_check_trace(trace_path, &trace_error) ||
+                       !(trace = pit_trace_open(trace_path, &trace_error))))
+        return cli_fail(trace_error);
 
     g_auto(GStrv) paths = *named ? g_strdupv(named) : pit_transport_list();
     for (char **path = paths; *path; path++) {
@@ -89,7 +96,7 @@ ExitStatus cli_drives(char **arguments)
 
         json_array_add_object_element(drives, drive);
         json_object_set_string_member(drive, "device", *path);
-        if (examine(*path, drive, &error))
+        if (examine(*path, trace, drive, &error))
             continue;
         json_object_set_string_member(drive, "error", error->message);
         if (!json_object_has_member(drive, "drive"))
@@ -101,5 +108,5 @@ ExitStatus cli_drives(char **arguments)
         cli_print_json(report);
     else if (!*paths)
         cli_warn(FALSE, "found no optical drive that this user may read");
-    return status;
+    return pit_trace_check(trace, &trace_error) ? status : cli_fail(trace_error);
 }

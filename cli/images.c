@@ -44,7 +44,7 @@ static gboolean advance(int sectors, gpointer data, GError **error)
     if (progress->total > 0 && progress->done >= progress->shown + PROGRESS_INTERVAL) {
         progress->shown = progress->done;
         cli_show_progress((guint64)progress->done * PIT_SECTOR_SIZE,
-                          (guint64)progress->total * PIT_SECTOR_SIZE);
+                          (guint64)progress->total * PIT_SECTOR_SIZE, NULL);
     }
     return !cli_is_interrupted(error);
 }
@@ -93,7 +93,7 @@ char **cli_write_image(PitReader *reader, const char *target, gboolean force, gb
     CliRun run = { .output_name = target };
 
     gst_odi_src_adopt(GST_ODI_SRC(source), reader);
-    cli_open_source(source, NULL, NULL);
+    cli_open_source(source, NULL, FALSE, NULL);
     g_object_set(sink, "location", location, "overwrite", force, NULL);
     if (pit_has_extension(target, "odi"))
         write_odi(source, reader, force, &run);

@@ -78,11 +78,12 @@ ExitStatus cli_info(char **arguments)
 
     cli_options_add_json(options);
     cli_options_add_source(options, source, FALSE, TRUE);
+    cli_options_add_properties(options, source, "trace");
     g_auto(GStrv) operands = cli_options_parse(options, arguments, 1, 1);
     if (!operands)
         return EXIT_USAGE;
 
-    const PitReader *reader = cli_open_source(source, operands[0], &error);
+    const PitReader *reader = cli_open_source(source, operands[0], FALSE, &error);
     if (!reader)
         return cli_fail(error);
     if (cli_json) {

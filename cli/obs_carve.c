@@ -122,7 +122,7 @@ static gboolean carve(Carving *carving, GError **error)
             (find.span.source && !save(carving, &find, error)))
             return FALSE;
         if (pit_obs_carver_tell(carver) >= shown + PROGRESS_INTERVAL)
-            cli_show_progress(shown = pit_obs_carver_tell(carver), source->size);
+            cli_show_progress(shown = pit_obs_carver_tell(carver), source->size, NULL);
     }
     cli_clear_progress();
     return carver != NULL;

@@ -26,7 +26,8 @@ static ExitStatus write_to_stdout(const Job *job)
     g_autoptr(GError) error = NULL;
     CliRun run = { .output_name = "standard output" };
 
-    if (!cli_open_source(job->conversion->source, job->conversion->device, &error))
+    if (!cli_open_source(job->conversion->source, job->conversion->device, job->conversion->force,
+                         &error))
         return cli_fail(error);
     /* The shell's >> would put the finished header at the end. */
     if (fcntl(STDOUT_FILENO, F_GETFL) & O_APPEND || lseek(STDOUT_FILENO, 0, SEEK_CUR) > 0)
@@ -55,7 +56,8 @@ static ExitStatus write_to_file(const Job *job)
     const CliConversion *conversion = job->conversion;
     const gboolean resumable = pit_is_device(conversion->device) && !job->refine;
     g_autoptr(GError) error = NULL;
-    PitReader *reader = cli_open_source(conversion->source, conversion->device, &error);
+    PitReader *reader =
+        cli_open_source(conversion->source, conversion->device, conversion->force, &error);
 
     if (!reader || !pit_check_not_an_input(conversion->target,
                                            (const char *const *)reader->paths->pdata, &error))
@@ -74,7 +76,8 @@ static ExitStatus write_to_file(const Job *job)
     cli_run(&run, (GstElement *[]){ conversion->source, job->mux, sink, NULL });
     error = run.error;
 
-    if (error && run.finished && pit_tally_count(summary->tally) > 0)
+    if (error && run.finished &&
+        pit_tally_count(summary->tally) > summary->tally->sectors[PIT_STATUS_UNREADABLE])
         return keep_partial(job, file, error);
     if (error || !pit_file_commit(file, &error))
         return cli_fail(error);

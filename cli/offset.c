@@ -39,6 +39,7 @@ ExitStatus cli_offset(char **arguments)
     cli_options_add_path(options, "reference", &image, "The image");
     cli_accuraterip_add_option(options, &database);
     cli_options_add_flag(options, "save", &save, "Keep the result for this drive from now on");
+    cli_options_add_properties(options, source, "trace");
     g_auto(GStrv) operands = cli_options_parse(options, arguments, 1, 1);
     if (!operands)
         return EXIT_USAGE;
@@ -49,7 +50,7 @@ ExitStatus cli_offset(char **arguments)
 
     g_object_set(source, "read-correction", 0, NULL);
     g_autoptr(PitReader) reference = image ? pit_reader_open(image, &error) : NULL;
-    PitReader *drive = error ? NULL : cli_open_source(source, operands[0], &error);
+    PitReader *drive = error ? NULL : cli_open_source(source, operands[0], FALSE, &error);
     if (!drive)
         return cli_fail(error);
     if (reference)

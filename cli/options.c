@@ -128,9 +128,10 @@ static const char *name_operand(CliOptions *options, GParamSpec *spec)
     g_autoptr(GString) choices = g_string_new(NULL);
 
     if (!G_IS_PARAM_SPEC_ENUM(spec))
-        return G_IS_PARAM_SPEC_BOOLEAN(spec) ? "true|false"
-               : G_IS_PARAM_SPEC_INT(spec)   ? "N"
-                                             : "TEXT";
+        return G_IS_PARAM_SPEC_BOOLEAN(spec)      ? "true|false"
+               : G_IS_PARAM_SPEC_INT(spec)        ? "N"
+               : g_str_equal(spec->name, "trace") ? "FILE"
+                                                  : "TEXT";
     for (const GEnumValue *value = G_PARAM_SPEC_ENUM(spec)->enum_class->values; value->value_nick;
          value++)
         g_string_append_printf(choices, "|%s", value->value_nick);
@@ -162,7 +163,8 @@ void cli_options_add_source(CliOptions *options, GstElement *source, gboolean dr
     if (drives)
         cli_options_add_properties(
             options, source,
-            "read-correction drive-table c2-timing min-passes max-passes max-retries min-copies "
+            "read-correction drive-table c2-timing time-limit trace min-passes max-passes "
+            "max-retries min-copies "
             "max-copies min-data-passes max-data-passes max-data-retries min-data-copies "
             "max-data-copies max-data-rereads min-audio-passes max-audio-passes max-audio-retries "
             "min-audio-copies max-audio-copies");

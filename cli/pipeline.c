@@ -3,10 +3,12 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "base/error.h"
 #include "console.h"
 #include "disc/elements.h"
+#include "drive/reader.h"
 
 #define POLL_INTERVAL (100 * GST_MSECOND)
 
@@ -28,7 +30,8 @@ GstElement *cli_make_descriptor_sink(int fd)
 {
     GstElement *sink = cli_make_element("fdsink");
 
-    g_object_set(sink, "fd", fd, "sync", FALSE, NULL);
+    /* A pipeline that fails before its first buffer never prerolls, and would wait for that. */
+    g_object_set(sink, "fd", fd, "sync", FALSE, "async", FALSE, NULL);
     return sink;
 }
 
@@ -64,8 +67,23 @@ static void forget_source(G_GNUC_UNUSED gpointer unused, G_GNUC_UNUSED GObject *
     open_source = NULL;
 }
 
-PitReader *cli_open_source(GstElement *source, const char *device, GError **error)
+gboolean cli_check_trace(const char *path, GError **error)
 {
+    struct stat info;
+
+    return !path || stat(path, &info) != 0 || S_ISCHR(info.st_mode) || S_ISFIFO(info.st_mode) ||
+           PIT_FAIL(error, ARGUMENT, "%s: exists; give the trace a new name", path);
+}
+
+PitReader *cli_open_source(GstElement *source, const char *device, gboolean force, GError **error)
+{
+    g_autofree char *trace = NULL;
+
+    g_object_get(source, "trace", &trace, NULL);
+    if (!force && !cli_check_trace(trace, error))
+        return NULL;
+    if (device && pit_is_device(device))
+        cli_show_status("Examining the disc");
     if (device)
         g_object_set(source, "device", device, NULL);
     g_object_weak_ref(G_OBJECT(source), forget_source, NULL);
@@ -73,6 +91,7 @@ PitReader *cli_open_source(GstElement *source, const char *device, GError **erro
     cli_catch_signals();
 
     PitReader *reader = gst_odi_src_open(GST_ODI_SRC(source), error);
+    cli_clear_progress();
     if (reader)
         cli_print_reader_warnings(reader);
     return reader;
@@ -113,15 +132,26 @@ static void take_warning(CliRun *run, GstMessage *message)
     cli_warn(is_damage, "%s", warning->message);
 }
 
-static void take_progress(CliRun *run, GstMessage *message)
+static void show_progress(const CliRun *run)
 {
-    int done = 0, total = 0;
+    if (run->total > 0)
+        cli_show_progress((guint64)run->done * PIT_SECTOR_SIZE,
+                          (guint64)run->total * PIT_SECTOR_SIZE,
+                          run->activity[0] ? run->activity : NULL);
+}
 
-    if (gst_message_has_name(message, "cd-progress") &&
-        gst_structure_get(gst_message_get_structure(message), "done", G_TYPE_INT, &done, "total",
-                          G_TYPE_INT, &total, "padded-samples", G_TYPE_INT, &run->padded_samples,
+static void take_progress(CliRun *run, const GstStructure *progress)
+{
+    const char *activity = gst_structure_get_string(progress, "activity");
+    int lba = 0, in_doubt = 0;
+
+    gst_structure_get(progress, "done", G_TYPE_INT, &run->done, "total", G_TYPE_INT, &run->total,
+                      "padded-samples", G_TYPE_INT, &run->padded_samples, NULL);
+    if (gst_structure_get(progress, "lba", G_TYPE_INT, &lba, "in-doubt", G_TYPE_INT, &in_doubt,
                           NULL))
-        cli_show_progress((guint64)done * PIT_SECTOR_SIZE, (guint64)total * PIT_SECTOR_SIZE);
+        g_snprintf(run->activity, sizeof run->activity, "%s%s LBA %d, %d in doubt", activity,
+                   g_str_equal(activity, "flushing") ? " the cache at" : "", lba, in_doubt);
+    show_progress(run);
 }
 
 /* Returns whether to go on. */
@@ -138,7 +168,8 @@ static gboolean take_message(CliRun *run, GstMessage *message)
         if (gst_message_has_name(message, "cd-files"))
             gst_structure_get(gst_message_get_structure(message), "paths", G_TYPE_STRV, &run->files,
                               NULL);
-        take_progress(run, message);
+        if (gst_message_has_name(message, "cd-progress"))
+            take_progress(run, gst_message_get_structure(message));
         return TRUE;
     default:
         run->finished = GST_MESSAGE_TYPE(message) == GST_MESSAGE_EOS;
@@ -151,11 +182,16 @@ static gboolean poll_source(CliRun *run, GstElement *source)
 {
     gint64 done = 0, total = 0;
 
-    if (GST_IS_ODI_SRC(source))
+    if (GST_IS_ODI_SRC(source)) {
+        if (interrupted)
+            cli_show_status("Stopping");
+        else
+            show_progress(run);
         return TRUE;
+    }
     gst_element_query_duration(source, GST_FORMAT_BYTES, &total);
     if (gst_element_query_position(source, GST_FORMAT_BYTES, &done))
-        cli_show_progress((guint64)MAX(done, 0), (guint64)MAX(total, 0));
+        cli_show_progress((guint64)MAX(done, 0), (guint64)MAX(total, 0), NULL);
     return !cli_is_interrupted(&run->error);
 }
 

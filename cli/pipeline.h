@@ -12,7 +12,9 @@ typedef struct {
     GError *error; /* the first */
     gboolean finished, damaged;
     int padded_samples;
-    char **files; /* that a discsink wrote */
+    int done, total;   /* sectors, by the last report */
+    char activity[64]; /* a drive's, by the same; or empty */
+    char **files;      /* that a discsink wrote */
 } CliRun;
 
 /* Returns a reference of the caller's, or exits if the element is missing. */
@@ -20,8 +22,10 @@ GstElement *cli_make_element(const char *factory);
 GstElement *cli_make_descriptor_sink(int fd);
 
 /* Opens an odisrc, unless `device` is NULL since it has adopted a reader, and prints its warnings.
- * From here on, Ctrl-C makes it fail. */
-PitReader *cli_open_source(GstElement *source, const char *device, GError **error);
+ * From here on, Ctrl-C makes it fail. `force` lets its trace replace a file. */
+PitReader *cli_open_source(GstElement *source, const char *device, gboolean force, GError **error);
+/* Fails if a trace at `path`, which may be NULL, would replace a file. */
+gboolean cli_check_trace(const char *path, GError **error);
 /* From here on, Ctrl-C makes cli_run() fail. */
 void cli_catch_signals(void);
 /* Sets `error` if so. */

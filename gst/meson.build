@@ -13,6 +13,7 @@ plugin_sources = {
     'disc/sector_intake.c',
     'disc/sector_stream.c',
     'disc/sink_settings.c',
+    'disc/source_reports.c',
     'disc/source_settings.c',
     'disc/stream_reader.c',
   ),

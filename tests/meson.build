@@ -3,7 +3,7 @@ test_dependencies = [check_dep, drive_dep, obs_dep, libm, dependency('vorbisenc'
 support_include = include_directories('support')
 
 disc_builder = files('support/disc_builder.c')
-simulator = files('support/sim_drive.c', 'support/sim_media.c', 'support/sim_toc.c')
+simulator = files('support/sim_drive.c', 'support/sim_media.c', 'support/sim_read.c', 'support/sim_toc.c')
 support_dep = declare_dependency(
   link_with: static_library('support', disc_builder, 'support/helpers.c', 'support/random_disc.c',
     'support/vorbis_files.c',
@@ -13,13 +13,19 @@ support_dep = declare_dependency(
   dependencies: test_dependencies,
 )
 simulator_dep = declare_dependency(
-  link_whole: static_library('simulator', simulator, dependencies: support_dep),
+  link_whole: static_library('simulator', simulator, 'support/drive_helpers.c', 'support/sim_clock.c', 'support/sim_linux.c',
+    dependencies: support_dep,
+  ),
   link_args: '-Wl,--export-dynamic',
   dependencies: support_dep,
 )
-shared_module('simdrive', disc_builder, simulator, 'support/sim_preload.c',
+shared_module('simdrive', disc_builder, simulator, 'support/sim_linux.c', 'support/sim_preload.c',
+  'support/sim_settings.c',
   dependencies: [core_dep, libm],
   link_args: '-Wl,--exclude-libs,ALL',
+)
+executable('sim-usb', disc_builder, simulator, 'support/sim_settings.c', 'support/sim_usb.c',
+  dependencies: [core_dep, libm],
 )
 shared_module('patientquit', 'support/patient_quit.c', dependencies: glib)
 shared_module('failingdisk', 'support/failing_disk.c')
@@ -60,6 +66,9 @@ unit_tests = {
   'cue': support_dep,
   'disc': support_dep,
   'drive': simulator_dep,
+  'drive_damage': simulator_dep,
+  'drive_link': simulator_dep,
+  'drive_trust': simulator_dep,
   'drive_property': simulator_dep,
   'ecm': support_dep,
   'formats': support_dep,

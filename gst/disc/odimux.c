@@ -19,7 +19,7 @@ struct _GstOdiMux {
     gboolean compress, partial;
     int threads;
 
-    gboolean takes_sectors;
+    gboolean takes_sectors, is_finished;
     GstCdIntake sectors;
     GstCdAudioIntake *audio;
     PitOdiWriter *writer;
@@ -47,6 +47,7 @@ static void rewind_image(GstOdiMux *mux)
     g_clear_pointer(&mux->writer, pit_odi_writer_free);
     gst_patched_output_reset(&mux->output);
     gst_cd_intake_rewind(&mux->sectors);
+    mux->is_finished = FALSE;
 }
 
 static PitOdiWriter *writer_of(GstOdiMux *mux)
@@ -83,6 +84,8 @@ static GstFlowReturn chain(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstBuff
 
     if (mux->output.failed)
         return mux->output.flow;
+    if (mux->is_finished)
+        return GST_FLOW_EOS;
     if (mux->takes_sectors ? add_sectors(mux, owned, &error)
                            : gst_cd_audio_intake_take(audio_of(mux), owned, &error))
         return GST_FLOW_OK;
@@ -110,6 +113,11 @@ static void finish(GstOdiMux *mux)
 {
     g_autoptr(GError) error = NULL;
     guint8 header[ODI_HEADER_SIZE];
+
+    if (mux->is_finished)
+        return;
+    mux->is_finished = TRUE;
+
     const PitDisc *disc = mux->takes_sectors || mux->sectors.aborted
                               ? conclude_sectors(mux, &error)
                               : gst_cd_audio_intake_finish(audio_of(mux), &error);
@@ -147,6 +155,9 @@ static gboolean take_event(GstOdiMux *mux, GstEvent *event, GError **error)
         return TRUE;
     default:
         mux->sectors.aborted |= gst_pit_event_is_aborted(event);
+        /* The application may not wait for the EOS. */
+        if (mux->sectors.aborted && mux->partial)
+            finish(mux);
         return TRUE;
     }
 }
@@ -166,6 +177,8 @@ static gboolean sink_event(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstEven
 
 static gboolean sink_query(GstPad *pad, GstObject *parent, GstQuery *query)
 {
+    if (gst_cd_query_is_keeps_partial(query))
+        return GST_ODI_MUX(parent)->partial;
     return !gst_cd_query_add_consumer(query) && gst_patched_output_sink_query(pad, parent, query);
 }
 

@@ -10,14 +10,14 @@
 #include "common/element.h"
 #include "common/messages.h"
 #include "disc/sector_stream.h"
+#include "disc/source_reports.h"
 #include "disc/source_settings.h"
-
-#define PROGRESS_INTERVAL (100 * G_TIME_SPAN_MILLISECOND)
 
 /* Bits of `cancel`. */
 enum {
     UNLOCKED = 1,
-    INTERRUPTED = 2
+    INTERRUPTED = 2,
+    ENDED = 4, /* by the application, with an EOS */
 };
 
 struct _GstOdiSrc {
@@ -30,70 +30,20 @@ struct _GstOdiSrc {
     GstCaps *caps;
     PitTrackSet tracks; /* that downstream needs, if `skips_tracks` */
     gboolean skips_tracks;
+    gboolean
+        saves_rest; /* downstream keeps an unfinished image, and the reader holds sectors back */
 
     /* The streaming thread's. */
     PitReadAhead *ahead;
     int next, stop, stretch_end; /* the last is where the read-ahead was told to stop */
-    PitRange range;              /* the run of one status that the last sector belongs to */
-    gint64 progress_due;
+    GstOdiSrcReports reports;
+    GError *failure; /* that waits until what the reader holds has gone out */
 };
 
 static void init_uri_handler(gpointer interface, gpointer unused);
 
 G_DEFINE_TYPE_WITH_CODE(GstOdiSrc, gst_odi_src, GST_TYPE_PUSH_SRC,
                         G_IMPLEMENT_INTERFACE(GST_TYPE_URI_HANDLER, init_uri_handler))
-
-static void post(GstOdiSrc *src, GstStructure *structure)
-{
-    gst_element_post_message(GST_ELEMENT(src), gst_message_new_element(GST_OBJECT(src), structure));
-}
-
-static void post_warnings(GstOdiSrc *src)
-{
-    for (char *text; (text = pit_reader_take_warning(src->reader)); g_free(text))
-        gst_pit_post_warning(src, FALSE, "%s", text);
-}
-
-static void end_range(GstOdiSrc *src)
-{
-    const PitRange range = src->range;
-
-    if (range.count > 0 && range.status != PIT_STATUS_GOOD)
-        post(src, gst_structure_new(
-                      "cd-range", "status", G_TYPE_STRING, pit_status_name(range.status), "lba",
-                      G_TYPE_INT, range.lba, "count", G_TYPE_INT, range.count, "track", G_TYPE_INT,
-                      pit_disc_track_near(src->reader->disc, range.lba)->number, NULL));
-    src->range.count = 0;
-}
-
-static void report(GstOdiSrc *src, const PitSectors *batch)
-{
-    const PitDisc *disc = src->reader->disc;
-
-    for (const PitSession *session = disc->sessions; session < disc->sessions + disc->n_sessions;
-         session++) {
-        const PitSectors part = pit_sectors_within(batch, session->start, session->lead_out);
-
-        for (int i = 0; i < part.count; i++) {
-            if (part.status[i] != src->range.status ||
-                part.lba + i != src->range.lba + src->range.count) {
-                end_range(src);
-                src->range = (PitRange){ part.lba + i, 0, part.status[i] };
-            }
-            src->range.count++;
-        }
-    }
-    if (batch->count == 0)
-        end_range(src);
-    if (batch->count == 0 || g_get_monotonic_time() >= src->progress_due) {
-        src->progress_due = g_get_monotonic_time() + PROGRESS_INTERVAL;
-        post(src,
-             gst_structure_new("cd-progress", "done", G_TYPE_INT,
-                               pit_disc_count_track_sectors(disc, src->next), "total", G_TYPE_INT,
-                               pit_disc_count_track_sectors(disc, G_MAXINT), "padded-samples",
-                               G_TYPE_INT, src->reader->padded_samples, NULL));
-    }
-}
 
 /* Aims the read-ahead at the next stretch of tracks that are needed, where that is news to it. */
 static void skip_tracks(GstOdiSrc *src)
@@ -107,13 +57,14 @@ static void skip_tracks(GstOdiSrc *src)
     GST_OBJECT_UNLOCK(src);
     if (end != src->stretch_end || lba != src->next)
         pit_read_ahead_seek(src->ahead, lba, end);
-    src->next = lba;
+    src->reports.next = src->next = lba;
     src->stretch_end = end;
 }
 
 static gboolean read_batch(GstOdiSrc *src, PitSectors *batch, GError **error)
 {
-    if (g_atomic_int_get(&src->cancel) & INTERRUPTED && !src->settings.refine)
+    if (g_atomic_int_get(&src->cancel) & (INTERRUPTED | ENDED) && !src->settings.refine &&
+        !src->failure)
         return PIT_FAIL(error, CANCELLED, "%s: interrupted", src->reader->name);
     skip_tracks(src);
     if (!pit_read_ahead_next(src->ahead, batch, error))
@@ -123,26 +74,73 @@ static gboolean read_batch(GstOdiSrc *src, PitSectors *batch, GError **error)
     return TRUE;
 }
 
+static GstFlowReturn fail(GstOdiSrc *src, const GError *error)
+{
+    GstPad *pad = GST_BASE_SRC_PAD(src);
+
+    if (g_atomic_int_get(&src->cancel) & ENDED &&
+        g_error_matches(error, PIT_ERROR, PIT_ERROR_CANCELLED))
+        return GST_FLOW_EOS;
+    /* Applications stop the pipeline at an error, so an unfinished image is completed first. */
+    if (src->saves_rest)
+        gst_pad_push_event(pad, gst_pit_aborted_event_new());
+    gst_pit_post_error(src, error);
+    if (!src->saves_rest)
+        gst_pad_push_event(pad, gst_pit_aborted_event_new());
+    return GST_FLOW_ERROR;
+}
+
+/* Downstream is linked by the time that the first sectors are asked for. */
+static void ask_about_rest(GstOdiSrc *src)
+{
+    const gboolean saves_rest =
+        src->reader->klass->stop && gst_cd_query_keeps_partial(GST_BASE_SRC_PAD(src));
+
+    GST_OBJECT_LOCK(src);
+    src->saves_rest = saves_rest;
+    GST_OBJECT_UNLOCK(src);
+}
+
 static GstFlowReturn create(GstPushSrc *base, GstBuffer **buffer)
 {
     GstOdiSrc *src = GST_ODI_SRC(base);
     g_autoptr(GError) error = NULL;
     PitSectors batch = { 0 };
-    const gboolean ok = read_batch(src, &batch, &error);
 
-    post_warnings(src);
-    if (!ok && g_atomic_int_get(&src->cancel) & UNLOCKED)
+    if (src->next == PIT_FIRST_LBA)
+        ask_about_rest(src);
+    read_batch(src, &batch, &error);
+    gst_odi_src_report_warnings(&src->reports);
+    if (error && g_atomic_int_get(&src->cancel) & UNLOCKED)
         return GST_FLOW_FLUSHING;
-    report(src, &batch);
-    if (!ok) {
-        gst_pit_post_error(src, error);
-        gst_pad_push_event(GST_BASE_SRC_PAD(src), gst_pit_aborted_event_new());
-        return GST_FLOW_ERROR;
+    if (error && src->saves_rest && !src->failure) {
+        const int end = src->reader->klass->stop(src->reader);
+
+        src->failure = g_steal_pointer(&error);
+        src->stop = MIN(src->stop, end);
+        read_batch(src, &batch, &error);
     }
-    if (batch.count == 0)
-        return GST_FLOW_EOS;
-    *buffer = gst_cd_sectors_buffer_new(src->reader->disc, &batch);
-    return GST_FLOW_OK;
+    gst_odi_src_report_batch(&src->reports, &batch);
+    if (batch.count > 0) {
+        *buffer = gst_cd_sectors_buffer_new(src->reader->disc, &batch);
+        return GST_FLOW_OK;
+    }
+    return src->failure ? fail(src, src->failure) : error ? fail(src, error) : GST_FLOW_EOS;
+}
+
+/* The base class would end the stream at once, without what the reader holds. */
+static gboolean send_event(GstElement *element, GstEvent *event)
+{
+    GstOdiSrc *src = GST_ODI_SRC(element);
+
+    GST_OBJECT_LOCK(src);
+    const gboolean waits = GST_EVENT_TYPE(event) == GST_EVENT_EOS && src->saves_rest;
+    GST_OBJECT_UNLOCK(src);
+    if (!waits)
+        return GST_ELEMENT_CLASS(gst_odi_src_parent_class)->send_event(element, event);
+    g_atomic_int_or(&src->cancel, ENDED);
+    gst_event_unref(event);
+    return TRUE;
 }
 
 static gboolean do_seek(GstBaseSrc *base, GstSegment *segment)
@@ -157,7 +155,7 @@ static gboolean do_seek(GstBaseSrc *base, GstSegment *segment)
     src->stop = GST_CLOCK_TIME_IS_VALID(segment->stop) ? gst_cd_time_to_sectors(segment->stop, TRUE)
                                                        : G_MAXINT;
     src->stretch_end = G_MININT;
-    end_range(src);
+    gst_odi_src_report_jump(&src->reports, src->next);
     return TRUE;
 }
 
@@ -279,7 +277,11 @@ PitReader *gst_odi_src_open(GstOdiSrc *src, GError **error)
     if (src->reader)
         return src->reader;
 
-    PitReader *reader = gst_odi_src_settings_open(&src->settings, (gint *)&src->cancel, error);
+    src->settings.drive.cancel = (gint *)&src->cancel;
+    src->settings.drive.progress = gst_odi_src_report_drive;
+    src->settings.drive.user_data = &src->reports;
+
+    PitReader *reader = gst_odi_src_settings_open(&src->settings, error);
     if (reader)
         gst_odi_src_adopt(src, reader);
     return reader;
@@ -295,10 +297,9 @@ static gboolean start(GstBaseSrc *base)
         gst_pit_post_error(src, error);
         return FALSE;
     }
-    post_warnings(src);
+    src->reports = (GstOdiSrcReports){ GST_ELEMENT(src), src->reader, .next = 0 };
+    gst_odi_src_report_warnings(&src->reports);
     src->ahead = pit_read_ahead_new(src->reader, 0);
-    src->range = (PitRange){ 0 };
-    src->progress_due = 0;
     GST_OBJECT_LOCK(src);
     base->segment.duration = gst_cd_sectors_to_time(pit_disc_lead_out(src->reader->disc));
     GST_OBJECT_UNLOCK(src);
@@ -313,8 +314,11 @@ static gboolean stop(GstBaseSrc *base)
     GST_OBJECT_LOCK(src);
     PitReader *reader = g_steal_pointer(&src->reader);
     gst_clear_caps(&src->caps);
-    src->skips_tracks = FALSE;
+    src->skips_tracks = src->saves_rest = FALSE;
     GST_OBJECT_UNLOCK(src);
+    src->reports.reader = NULL;
+    g_clear_error(&src->failure);
+    g_atomic_int_and(&src->cancel, ~(guint)ENDED);
     pit_reader_free(reader);
     return TRUE;
 }
@@ -432,6 +436,7 @@ static void gst_odi_src_class_init(GstOdiSrcClass *klass)
 
     gst_pit_class_describe(klass, &info);
     element->post_message = post_message;
+    element->send_event = send_event;
 
     base->start = start;
     base->stop = stop;

@@ -6,6 +6,7 @@
 #include "base/recycler.h"
 #include "cd/disc_json.h"
 
+#define PARTIAL_QUERY   "cd-keeps-partial"
 #define CONSUMERS_QUERY "cd-sectors-consumers"
 #define FILES_QUERY     "cd-sectors-files"
 #define TRACKS_EVENT    "cd-sectors-tracks"
@@ -149,6 +150,19 @@ gboolean gst_cd_query_add_consumer(GstQuery *query)
     gst_structure_get_uint(gst_query_get_structure(query), "count", &count);
     gst_structure_set(gst_query_writable_structure(query), "count", G_TYPE_UINT, count + 1, NULL);
     return TRUE;
+}
+
+gboolean gst_cd_query_keeps_partial(GstPad *source_pad)
+{
+    g_autoptr(GstQuery) query =
+        gst_query_new_custom(GST_QUERY_CUSTOM, gst_structure_new_empty(PARTIAL_QUERY));
+
+    return gst_pad_peer_query(source_pad, query);
+}
+
+gboolean gst_cd_query_is_keeps_partial(GstQuery *query)
+{
+    return is_custom_query(query, PARTIAL_QUERY);
 }
 
 GstEvent *gst_cd_tracks_event_new(const PitTrackSet *tracks)

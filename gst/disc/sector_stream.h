@@ -33,6 +33,10 @@ guint gst_cd_count_consumers(GstPad *source_pad);
 /* Counts the caller if `query` is that one. Then leave it unanswered, so that a tee goes on. */
 gboolean gst_cd_query_add_consumer(GstQuery *query);
 
+/* Whether an element downstream makes use of a stream that an error cuts short. */
+gboolean gst_cd_query_keeps_partial(GstPad *source_pad);
+gboolean gst_cd_query_is_keeps_partial(GstQuery *query);
+
 /* Tells upstream that the other tracks are not needed. */
 GstEvent *gst_cd_tracks_event_new(const PitTrackSet *tracks);
 gboolean gst_cd_event_parse_tracks(GstEvent *event, PitTrackSet *tracks);

@@ -3,6 +3,7 @@
 #include <gst/gst.h>
 
 #include "base/error.h"
+#include "base/file.h"
 #include "common/properties.h"
 #include "drive/reader.h"
 #include "drive/refine.h"
@@ -12,7 +13,7 @@
 static GType c2_timing_type(void)
 {
     static const GEnumValue values[] = {
-        { PIT_C2_TIMING_AUTO, "By the drive's name", "auto" },
+        { PIT_C2_TIMING_AUTO, "As the flags themselves show; until then, both", "auto" },
         { PIT_C2_TIMING_PROMPT, "With the sector they belong to", "prompt" },
         { PIT_C2_TIMING_LATE, "With the next sector", "late" },
         { 0 },
@@ -30,10 +31,14 @@ static const GstPitProperty properties[] = {
       G_TYPE_INT, FIELD(drive.read_correction), PIT_CORRECTION_UNSET, PIT_MAX_CORRECTION },
     { "drive-table", "A text file of drive names and their read offset corrections", G_TYPE_STRING,
       FIELD(drive_table) },
-    { "c2-timing", "When the drive's C2 flags arrive; a Plextor's are late", G_TYPE_ENUM,
-      FIELD(drive.c2_timing), .enum_type = c2_timing_type },
+    { "c2-timing", "When the drive's C2 flags arrive", G_TYPE_ENUM, FIELD(drive.c2_timing),
+      .enum_type = c2_timing_type },
     { "max-data-rereads", "Reads beyond the passes for a data sector that its EDC does not confirm",
       G_TYPE_INT, FIELD(drive.max_rereads), 0, 255 },
+    { "time-limit", "Seconds after which sectors in doubt get no further read; 0 is no limit",
+      G_TYPE_INT, FIELD(drive.time_limit), 0, G_MAXINT },
+    { "trace", "A file to record the drive's commands and replies in, without any sector's content",
+      G_TYPE_STRING, FIELD(trace) },
     { "refine", "An earlier image of the disc; only what it lacks or could not confirm is read",
       G_TYPE_STRING, FIELD(refine) },
     { "encoding", "The code page of a sheet that is not Unicode; by default a guess", G_TYPE_STRING,
@@ -134,27 +139,56 @@ void gst_odi_src_settings_get(GstOdiSrcSettings *settings, guint id, GValue *val
                        value);
 }
 
-PitReader *gst_odi_src_settings_open(const GstOdiSrcSettings *settings, const gint *cancel,
-                                     GError **error)
+static PitTrace *open_trace(const GstOdiSrcSettings *settings, const PitReader *earlier,
+                            GError **error)
+{
+    const char *const inputs[] = { settings->device ? settings->device : "", settings->drive_table,
+                                   NULL };
+
+    if (!pit_check_not_an_input(settings->trace, inputs, error) ||
+        (earlier && !pit_check_not_an_input(settings->trace,
+                                            (const char *const *)earlier->paths->pdata, error)))
+        return NULL;
+    return pit_trace_open(settings->trace, error);
+}
+
+static PitReader *open_drive(const GstOdiSrcSettings *settings, const char *device,
+                             const PitOpenOptions *image_options, GError **error)
+{
+    PitDriveOptions options = settings->drive;
+    g_autoptr(PitReader) earlier = NULL;
+    g_autoptr(PitTrace) trace = NULL;
+
+    if ((settings->refine && !(earlier = pit_image_open(settings->refine, image_options, error))) ||
+        (settings->trace && !(trace = open_trace(settings, earlier, error))))
+        return NULL;
+    options.drive_table = settings->drive_table;
+    options.trace = trace;
+
+    PitReader *reader = pit_drive_open(device, &options, error);
+    if (reader && earlier)
+        reader = pit_refine_open(reader, g_steal_pointer(&earlier), error);
+    /* So that no image takes its place. */
+    if (reader && trace)
+        g_ptr_array_add(reader->paths, g_strdup(settings->trace));
+    return reader;
+}
+
+PitReader *gst_odi_src_settings_open(const GstOdiSrcSettings *settings, GError **error)
 {
     const char *device = settings->device && *settings->device ? settings->device : NULL;
-    PitDriveOptions drive_options = settings->drive;
     PitOpenOptions image_options = settings->image;
-    g_autoptr(PitReader) earlier = NULL;
 
-    drive_options.drive_table = settings->drive_table;
-    drive_options.cancel = cancel;
     image_options.encoding = settings->encoding;
-    if (device && !pit_is_device(device)) {
-        if (!settings->refine)
-            return pit_image_open(device, &image_options, error);
+    if (!device || pit_is_device(device))
+        return open_drive(settings, device, &image_options, error);
+    if (settings->refine) {
         g_set_error(error, PIT_ERROR, PIT_ERROR_ARGUMENT, "%s: only a drive can refine an image",
                     device);
         return NULL;
     }
-    if (settings->refine && !(earlier = pit_image_open(settings->refine, &image_options, error)))
-        return NULL;
-
-    PitReader *drive = pit_drive_open(device, &drive_options, error);
-    return drive && earlier ? pit_refine_open(drive, g_steal_pointer(&earlier), error) : drive;
+    PitReader *image = pit_image_open(device, &image_options, error);
+    if (image && settings->trace)
+        pit_reader_warn(image, "is no drive, so there is nothing to trace");
+    return image;
 }

@@ -7,7 +7,7 @@
 #include "image/formats.h"
 
 typedef struct {
-    char *device, *refine, *drive_table, *encoding;
+    char *device, *refine, *drive_table, *trace, *encoding;
     PitDriveOptions drive;
     PitOpenOptions image;
 } GstOdiSrcSettings;
@@ -18,5 +18,4 @@ void gst_odi_src_settings_clear(GstOdiSrcSettings *settings);
 void gst_odi_src_settings_set(GstOdiSrcSettings *settings, guint id, const GValue *value);
 void gst_odi_src_settings_get(GstOdiSrcSettings *settings, guint id, GValue *value);
 
-PitReader *gst_odi_src_settings_open(const GstOdiSrcSettings *settings, const gint *cancel,
-                                     GError **error);
+PitReader *gst_odi_src_settings_open(const GstOdiSrcSettings *settings, GError **error);

@@ -16,6 +16,9 @@ typedef struct {
     /* These may be NULL. */
     void (*finalize)(PitReader *reader);
     PitTrackLayout (*get_layout)(const PitReader *reader, const PitTrack *track);
+    /* For a reader that holds sectors back until they are confirmed, and has failed or is not to
+     * go on. From then on load() gives what it holds, as it stands. Returns where that ends. */
+    int (*stop)(PitReader *reader);
 } PitReaderClass;
 
 struct PitReader {

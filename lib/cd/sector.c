@@ -103,6 +103,13 @@ gboolean pit_sector_is_sealed(const guint8 *sector, PitSectorKind kind)
            (!layouts[kind].has_ecc || pit_sector_has_right_ecc(sector, kind));
 }
 
+gboolean pit_sector_is_flawless(const guint8 *sector, int lba)
+{
+    /* The EDC of Mode 2 leaves the mode byte out. */
+    return pit_sector_has_address(sector, lba) && sector[PIT_MODE_OFFSET] <= 2 &&
+           pit_sector_is_sealed(sector, pit_sector_kind(sector));
+}
+
 gboolean pit_sector_lacks_seal(const guint8 *sector, PitSectorKind kind)
 {
     return layouts[kind].has_ecc &&

@@ -48,6 +48,8 @@ PitEdcVerdict pit_sector_check_edc(const guint8 *sector, PitSectorKind kind);
 gboolean pit_sector_has_right_ecc(const guint8 *sector, PitSectorKind kind);
 /* Whether all that follows the user data is just what pit_sector_seal() would write. */
 gboolean pit_sector_is_sealed(const guint8 *sector, PitSectorKind kind);
+/* Whether it is data at this address that passes every check. */
+gboolean pit_sector_is_flawless(const guint8 *sector, int lba);
 /* Whether all that follows the user data is zero, as from a drive that keeps it to itself. */
 gboolean pit_sector_lacks_seal(const guint8 *sector, PitSectorKind kind);
 

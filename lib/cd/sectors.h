@@ -38,6 +38,11 @@ static inline gboolean pit_status_is_damage(PitStatus status)
     return status == PIT_STATUS_UNCONFIRMED || status == PIT_STATUS_UNREADABLE;
 }
 
+static inline gboolean pit_range_holds(const PitRange *range, int lba)
+{
+    return lba >= range->lba && lba - range->lba < range->count;
+}
+
 /* An array of PitRange. */
 GArray *pit_ranges_new(void);
 /* Adds one sector. Addresses must rise. */

@@ -115,6 +115,13 @@ GBytes *pit_disc_to_toc(const PitDisc *disc)
     return disc->toc ? g_bytes_ref(disc->toc) : pit_disc_to_tidy_toc(disc);
 }
 
+void pit_disc_mend_toc(PitDisc *disc)
+{
+    g_autoptr(GBytes) old = disc->toc;
+
+    disc->toc = old ? pit_disc_to_tidy_toc(disc) : NULL;
+}
+
 GBytes *pit_disc_to_tidy_toc(const PitDisc *disc)
 {
     GByteArray *rows = g_byte_array_new();

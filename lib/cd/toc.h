@@ -28,6 +28,8 @@ static inline gboolean pit_toc_row_is_track(const guint8 *row)
 /* Builds a finished disc from rows in any order, and keeps them. The TOC knows no pregaps, and
  * gives a data track's mode only as a guess. */
 PitDisc *pit_disc_from_toc(const guint8 *rows, gsize count, GError **error);
+/* Makes the rows that the disc came with agree with its tracks' kinds and its lead-outs. */
+void pit_disc_mend_toc(PitDisc *disc);
 /* The rows that the disc came with, or else rows made from its tracks. */
 GBytes *pit_disc_to_toc(const PitDisc *disc);
 /* Rows made from the tracks, in the usual order, and in each session any further rows that the disc

@@ -1,13 +1,12 @@
 #include "check/fault.h"
 
 #include "base/bytes.h"
+#include "cd/protection.h"
 #include "cd/sector.h"
 #include "cd/subchannel.h"
 
 enum {
-    FILL_BYTE = 0x55,
     SECUROM_CRC_MASK = 0x8001,
-    SECUROM_REACH = 16, /* sectors before the track's end */
     Q_CRC_OFFSET = 10,
 };
 
@@ -54,14 +53,6 @@ const char *pit_severity_name(PitSeverity severity)
     return names[severity];
 }
 
-static gboolean is_filler(const guint8 *sector)
-{
-    const guint8 *body = sector + PIT_SUBHEADER_END;
-
-    return body[0] == FILL_BYTE &&
-           memcmp(body, body + 1, PIT_SECTOR_SIZE - PIT_SUBHEADER_END - 1) == 0;
-}
-
 /* Where data meets audio, part of the gap may be audio. */
 static gboolean may_be_audio(const PitDisc *disc, const PitTrack *track, int lba,
                              const guint8 *sector)
@@ -71,18 +62,6 @@ static gboolean may_be_audio(const PitDisc *disc, const PitTrack *track, int lba
     return track + 1 < disc->tracks + disc->n_tracks &&
            pit_track_lacks_pregap_after_data(track + 1) && lba >= track->end - PIT_PREGAP_SECTORS &&
            pit_all_zero(sector, PIT_SECTOR_SIZE);
-}
-
-/* A Mode 1 sector whose mode byte has rotted would pass its EDC with the byte put back. */
-static gboolean is_securom_sector(const PitTrack *track, int lba, const guint8 *sector)
-{
-    guint8 copy[PIT_SECTOR_SIZE];
-
-    if (track->mode != PIT_TRACK_MODE1 || sector[PIT_MODE_OFFSET] != 2 ||
-        lba < track->end - SECUROM_REACH)
-        return FALSE;
-    pit_sector_frame(memcpy(copy, sector, sizeof copy), lba, PIT_SECTOR_MODE1);
-    return pit_sector_check_edc(copy, PIT_SECTOR_MODE1) != PIT_EDC_GOOD;
 }
 
 static PitFault find_data_fault(const PitDisc *disc, const PitTrack *track, int lba,
@@ -96,12 +75,12 @@ static PitFault find_data_fault(const PitDisc *disc, const PitTrack *track, int 
         return may_be_audio(disc, track, lba, sector) ? PIT_FAULT_OTHER_MODE : PIT_FAULT_FRAMING;
     if (!pit_sector_has_address(sector, lba))
         return PIT_FAULT_ADDRESS;
-    if (is_securom_sector(track, lba, sector))
+    if (pit_sector_is_securom_mark(track, lba, sector))
         return PIT_FAULT_SECUROM;
 
     const PitEdcVerdict edc = pit_sector_check_edc(sector, kind);
     if (edc == PIT_EDC_BAD)
-        return is_filler(sector) ? PIT_FAULT_FILLER : PIT_FAULT_EDC;
+        return pit_sector_is_filler(sector) ? PIT_FAULT_FILLER : PIT_FAULT_EDC;
     if (has_ecc && !pit_sector_has_right_ecc(sector, kind))
         return kind == PIT_SECTOR_FORM1 && pit_sector_has_right_ecc(sector, PIT_SECTOR_MODE1)
                    ? PIT_FAULT_ECC_OVER_HEADER

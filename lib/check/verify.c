@@ -1,13 +1,10 @@
 #include "check/verify.h"
 
 #include "base/recycler.h"
+#include "cd/protection.h"
 #include "cd/read_ahead.h"
 #include "cd/subchannel.h"
 #include "iso9660/volume.h"
-
-/* SafeDisc's errors lie after this file, before this address. */
-#define SAFEDISC_FILE "00000001.TMP"
-#define SAFEDISC_END  11000
 
 static void clear_finding(gpointer finding)
 {
@@ -124,8 +121,8 @@ static PitFault reconsider(PitFault fault, int lba, gboolean is_owned, gboolean 
 {
     if (is_owned)
         return fault == PIT_FAULT_FILLER ? PIT_FAULT_FILLED_FILE : fault;
-    return has_safedisc && lba < SAFEDISC_END && fault != PIT_FAULT_ECC ? PIT_FAULT_SAFEDISC
-                                                                        : fault;
+    return has_safedisc && lba < PIT_SAFEDISC_END && fault != PIT_FAULT_ECC ? PIT_FAULT_SAFEDISC
+                                                                            : fault;
 }
 
 static void add_file(PitFinding *finding, const PitIsoEntry *owner)
@@ -155,7 +152,7 @@ static GArray *consult_files(PitReader *reader, const GArray *findings)
         if (!owners) {
             volume = pit_iso_volume_salvage(reader);
             owners = map_owners(volume, pit_disc_lead_out(disc));
-            has_safedisc = volume && pit_iso_tree_find(volume->trees->pdata[0], SAFEDISC_FILE);
+            has_safedisc = volume && pit_iso_tree_find(volume->trees->pdata[0], PIT_SAFEDISC_FILE);
         }
         for (int lba = finding->lba; lba < finding->lba + finding->count; lba++) {
             const PitIsoEntry *owner = lba >= 0 ? owners[lba] : NULL;

@@ -6,8 +6,6 @@
 #include "cd/toc.h"
 
 enum {
-    READ_SUB_CHANNEL = 0x42,
-    READ_TRACK_INFORMATION = 0x52,
     FORMAT_SESSIONS = 1,
     FORMAT_FULL = 2,
     FORMAT_CD_TEXT = 5,
@@ -15,24 +13,38 @@ enum {
     PLAIN_LEAD_OUT = 0xaa,
 };
 
-/* The plain TOC, format 0: the one reply that every drive gets right. It knows no sessions. */
+static int address_in(const guint8 *row)
+{
+    return CLAMP((gint32)pit_load_be32(row + 4), 0, PIT_LBA_LIMIT);
+}
+
+/* The plain TOC, format 0: the one reply that every drive gets right. It knows no sessions. Of rows
+ * that repeat a track, the last counts, as in redumper. */
 static PitDisc *parse_plain_toc(GBytes *reply, GError **error)
 {
     g_autoptr(PitDisc) disc = pit_disc_new();
+    const guint8 *rows[G_MAXUINT8 + 1] = { NULL };
     gsize size = 0;
     const guint8 *row = g_bytes_get_data(reply, &size);
+    int last_start = 0;
 
-    for (; size >= PLAIN_ROW_SIZE; row += PLAIN_ROW_SIZE, size -= PLAIN_ROW_SIZE) {
-        const int lba = CLAMP((gint32)pit_load_be32(row + 4), 0, G_MAXINT / 2);
-        const guint8 control = row[1] & 15;
-
-        if (row[2] == PLAIN_LEAD_OUT)
-            disc->sessions[0].lead_out = lba;
-        else if (row[2] > 0 && disc->n_tracks < PIT_MAX_TRACKS)
-            pit_disc_add_track(disc, row[2],
-                               control & PIT_FLAG_DATA ? PIT_TRACK_MODE1 : PIT_TRACK_AUDIO, lba)
-                ->control = control;
+    for (; size >= PLAIN_ROW_SIZE; row += PLAIN_ROW_SIZE, size -= PLAIN_ROW_SIZE)
+        rows[row[2]] = row;
+    for (int number = 1; number <= PIT_MAX_TRACKS; number++) {
+        if (!rows[number])
+            continue;
+        const guint8 control = rows[number][1] & 15;
+        last_start = address_in(rows[number]);
+        pit_disc_add_track(disc, number,
+                           control & PIT_FLAG_DATA ? PIT_TRACK_MODE1 : PIT_TRACK_AUDIO, last_start)
+            ->control = control;
     }
+    if (!rows[PLAIN_LEAD_OUT]) {
+        g_set_error(error, PIT_ERROR, PIT_ERROR_CORRUPT, "there is no lead-out");
+        return NULL;
+    }
+    /* Copy control may put the lead-out before the last track. The sectors will tell better. */
+    disc->sessions[0].lead_out = MAX(address_in(rows[PLAIN_LEAD_OUT]), last_start + 1);
     return pit_disc_finish(disc, error) ? g_steal_pointer(&disc) : NULL;
 }
 
@@ -81,14 +93,23 @@ static gboolean agrees(const PitDisc *full, const PitDisc *plain)
     return TRUE;
 }
 
-static gboolean contains_row(const GByteArray *rows, const guint8 *row)
+/* Rows of ADR 1 repeat one another whatever address they give. */
+static gboolean is_repeat(const guint8 *row, const guint8 *earlier)
+{
+    return memcmp(row, earlier, PIT_TOC_MSF) == 0 &&
+           (row[PIT_TOC_ADR_CONTROL] >> 4 == 1 ||
+            memcmp(row + PIT_TOC_PMSF, earlier + PIT_TOC_PMSF, 3) == 0);
+}
+
+static void add_row(GByteArray *rows, const guint8 *row)
 {
     for (guint at = 0; at < rows->len; at += PIT_TOC_ROW_SIZE) {
-        if (memcmp(rows->data + at, row, PIT_TOC_MSF) == 0 &&
-            memcmp(rows->data + at + PIT_TOC_PMSF, row + PIT_TOC_PMSF, 3) == 0)
-            return TRUE;
+        if (is_repeat(row, rows->data + at)) {
+            memcpy(rows->data + at + PIT_TOC_PMSF, row + PIT_TOC_PMSF, 3);
+            return;
+        }
     }
-    return FALSE;
+    g_byte_array_append(rows, row, PIT_TOC_ROW_SIZE);
 }
 
 /* Takes whichever reading of the rows, binary or BCD, agrees with the plain TOC. */
@@ -98,10 +119,8 @@ static PitDisc *parse_full_toc(GBytes *reply, const PitDisc *plain)
     gsize size = 0;
     const guint8 *row = g_bytes_get_data(reply, &size);
 
-    for (; size >= PIT_TOC_ROW_SIZE; row += PIT_TOC_ROW_SIZE, size -= PIT_TOC_ROW_SIZE) {
-        if (!contains_row(rows, row))
-            g_byte_array_append(rows, row, PIT_TOC_ROW_SIZE);
-    }
+    for (; size >= PIT_TOC_ROW_SIZE; row += PIT_TOC_ROW_SIZE, size -= PIT_TOC_ROW_SIZE)
+        add_row(rows, row);
     for (int bcd = 0; rows->len > 0 && bcd < 2 && (!bcd || rows_from_bcd(rows)); bcd++) {
         g_autoptr(PitDisc) disc = pit_disc_from_toc(rows->data, rows->len / PIT_TOC_ROW_SIZE, NULL);
 
@@ -119,10 +138,10 @@ typedef struct {
 static TrackInformation ask_about_track(PitMmc *mmc, int track)
 {
     guint8 reply[28] = { 0 };
-    const PitCdb cdb = { { READ_TRACK_INFORMATION,
+    const PitCdb cdb = { { PIT_OP_READ_TRACK_INFORMATION,
                            0x01, [5] = (guint8)track, [8] = sizeof reply } };
 
-    if (pit_mmc_run(mmc, &cdb, reply, sizeof reply) != PIT_MMC_OK || reply[2] != track)
+    if (pit_mmc_ask(mmc, &cdb, reply, sizeof reply) != PIT_MMC_OK || reply[2] != track)
         return (TrackInformation){ 0 };
     return (TrackInformation){ reply[3], (int)MIN(pit_load_be32(reply + 24), PIT_LBA_LIMIT) };
 }
@@ -159,6 +178,9 @@ static void read_cd_text(PitMmc *mmc, const PitReader *reader, PitDisc *disc)
     g_autoptr(GBytes) reply = pit_mmc_read_toc(mmc, FORMAT_CD_TEXT);
     gsize damaged = 0;
 
+    /* A byte may have been asked for only to make the length even. */
+    if (mmc->last_reply.kind == PIT_REPLY_LOST || (reply && mmc->last_reply.residue > 1))
+        pit_reader_warn(reader, "the link to the drive loses the CD-Text, or part of it");
     if (reply)
         disc->cd_text = pit_cd_text_collect(g_bytes_get_data(reply, NULL),
                                             g_bytes_get_size(reply) / PIT_PACK_SIZE, &damaged);
@@ -191,11 +213,11 @@ static void ask_for_code(PitMmc *mmc, int track, gboolean (*is_valid)(const char
                          gsize length)
 {
     guint8 reply[24] = { 0 };
-    const PitCdb cdb = { { READ_SUB_CHANNEL, 0, 0x40,
+    const PitCdb cdb = { { PIT_OP_READ_SUB_CHANNEL, 0, 0x40,
                            track ? 3 : 2, [6] = (guint8)track, [8] = sizeof reply } };
     const char *text = (char *)reply + 9;
 
-    if (pit_mmc_run(mmc, &cdb, reply, sizeof reply) != PIT_MMC_OK || !(reply[8] & 0x80))
+    if (pit_mmc_ask(mmc, &cdb, reply, sizeof reply) != PIT_MMC_OK || !(reply[8] & 0x80))
         return;
     reply[9 + length] = '\0';
     if (is_valid(text))

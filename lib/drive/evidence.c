@@ -6,13 +6,13 @@ enum {
     /* Without an EDC, no limit that the user sets makes one read a confirmation. */
     LEAST_AGREEMENT = 2,
     MAX_VARIANTS = 16,
-    PLACEHOLDER_FILL = 0x55,
 };
 
 struct PitDispute {
     /* How many reads gave each byte of the data, unflagged. */
     guint8 votes[PIT_SECTOR_SIZE];
     gboolean pieced; /* a flagged read is among them */
+    gboolean wavered;
     /* Whole reads that were set aside for one that contradicted them. */
     struct {
         guint64 hash;
@@ -53,14 +53,26 @@ static guint16 *find_variant(PitDispute *dispute, const guint8 *data)
     return &dispute->variants[slot].copies;
 }
 
-static gboolean contradicts(const PitEvidence *evidence, const guint8 *data, const guint8 *c2)
+static int votes_for(const PitEvidence *evidence, int byte)
+{
+    return evidence->dispute && !evidence->proven ? evidence->dispute->votes[byte]
+                                                  : evidence->copies;
+}
+
+static gboolean contradicts(const PitEvidence *evidence, const guint8 *data, const guint8 *c2,
+                            int votes)
 {
     for (int i = 0; i < PIT_SECTOR_SIZE; i++) {
-        if (evidence->dispute->votes[i] && data[i] != evidence->data[i] &&
+        if (data[i] != evidence->data[i] && votes_for(evidence, i) >= votes &&
             !(c2 && pit_c2_is_set(c2, i)))
             return TRUE;
     }
     return FALSE;
+}
+
+gboolean pit_evidence_contradicts(const PitEvidence *evidence, const guint8 *data, int votes)
+{
+    return contradicts(evidence, data, NULL, votes);
 }
 
 /* Unflagged bytes that differ prove that C2 missed an error, and nobody knows in which read. Bytes
@@ -69,12 +81,13 @@ static void vote_by_byte(PitEvidence *evidence, const guint8 *data, const guint8
 {
     PitDispute *dispute = evidence->dispute;
 
-    if (contradicts(evidence, data, c2)) {
+    if (contradicts(evidence, data, c2, 1)) {
         if (evidence->copies)
             *find_variant(dispute, evidence->data) = evidence->copies;
         memset(dispute->votes, c2 ? 0 : MIN(*find_variant(dispute, data), G_MAXUINT8),
                sizeof dispute->votes);
         dispute->pieced = evidence->saw_c2 = FALSE;
+        dispute->wavered = TRUE;
     }
     dispute->pieced |= c2 != NULL;
     evidence->copies = G_MAXUINT8;
@@ -105,14 +118,6 @@ static void vote(PitEvidence *evidence, const guint8 *data, const guint8 *c2)
     vote_by_byte(evidence, data, c2);
 }
 
-static gboolean is_flawless(const guint8 *sector, int lba)
-{
-    return pit_sector_has_address(sector, lba) &&
-           pit_sector_is_sealed(sector, pit_sector_kind(sector)) &&
-           /* The EDC of Mode 2 leaves the mode byte out. */
-           sector[PIT_MODE_OFFSET] <= 2;
-}
-
 static void prove(PitEvidence *evidence, const guint8 *data, gboolean mended)
 {
     const gboolean again = evidence->proven && memcmp(evidence->data, data, PIT_SECTOR_SIZE) == 0;
@@ -123,7 +128,7 @@ static void prove(PitEvidence *evidence, const guint8 *data, gboolean mended)
     evidence->proven = evidence->has_data = TRUE;
 }
 
-static void flag_unvouched(const PitEvidence *evidence, guint8 *c2)
+void pit_evidence_flag_unvouched(const PitEvidence *evidence, guint8 *c2)
 {
     memset(c2, 0, PIT_C2_SIZE);
     for (int i = 0; evidence->dispute && i < PIT_SECTOR_SIZE; i++)
@@ -131,42 +136,96 @@ static void flag_unvouched(const PitEvidence *evidence, guint8 *c2)
 }
 
 /* Changing only bytes that no read vouches for cannot undo a flaw that was put there on purpose. */
-static void try_to_mend_flagged_bytes(PitEvidence *evidence, int lba)
+static void try_to_mend(PitEvidence *evidence, const guint8 *data, int lba, const guint8 *erasures)
 {
-    guint8 c2[PIT_C2_SIZE], mended[PIT_SECTOR_SIZE];
+    guint8 mended[PIT_SECTOR_SIZE];
 
-    flag_unvouched(evidence, c2);
-    memcpy(mended, evidence->data, sizeof mended);
-    if ((is_flawless(mended, lba) || pit_sector_repair(mended, lba, c2)) &&
-        !contradicts(evidence, mended, NULL))
+    memcpy(mended, data, sizeof mended);
+    if ((pit_sector_is_flawless(mended, lba) || pit_sector_repair(mended, lba, erasures)) &&
+        !pit_evidence_contradicts(evidence, mended, 1))
         prove(evidence, mended, TRUE);
 }
 
-void pit_evidence_add(PitEvidence *evidence, const PitRead *read)
+/* The ECC mends only so many erasures, so the flags of each place are also tried alone. */
+static void try_to_mend_flagged_bytes(PitEvidence *evidence, const PitRead *read)
+{
+    guint8 unvouched[PIT_C2_SIZE];
+
+    pit_evidence_flag_unvouched(evidence, unvouched);
+    try_to_mend(evidence, evidence->data, read->lba, unvouched);
+    for (int place = 0; read->c2_places && place < PIT_C2_PLACES && !evidence->proven; place++) {
+        const guint8 *flags = read->c2_places[place];
+
+        if (!pit_all_zero(flags, PIT_C2_SIZE) && memcmp(flags, unvouched, PIT_C2_SIZE) != 0)
+            try_to_mend(evidence, read->data, read->lba, flags);
+    }
+}
+
+static void find_wrong_bytes(const PitEvidence *evidence, const PitRead *read, guint8 *wrong)
+{
+    memset(wrong, 0, PIT_C2_SIZE);
+    for (int i = 0; read->c2_places && i < PIT_SECTOR_SIZE; i++) {
+        if (read->data[i] != evidence->data[i] && votes_for(evidence, i) > 0)
+            wrong[i / 8] |= (guint8)(0x80 >> i % 8);
+    }
+}
+
+/* For a read that proves nothing by itself. Returns whether it gives no cause for doubt. */
+static gboolean count_read(PitEvidence *evidence, const PitRead *read)
 {
     guint8 everything[PIT_C2_SIZE];
     const guint8 *c2 = read->c2 && !pit_all_zero(read->c2, PIT_C2_SIZE) ? read->c2 : NULL;
 
-    evidence->passes++;
-    if (!evidence->has_data || !read->is_audio)
-        evidence->is_audio = read->is_audio;
-    if (read->outcome == PIT_READ_FAILED ||
-        (read->outcome == PIT_READ_SUSPECT && (read->is_audio || !pit_sector_has_sync(read->data))))
-        return;
-    if (!evidence->is_audio && is_flawless(read->data, read->lba)) {
-        prove(evidence, read->data, FALSE);
-        return;
-    }
-    if (evidence->proven)
-        return;
-
+    /* Two reads without the drive's flags could agree on an error that it would have flagged. */
+    if (read->lacks_c2 && evidence->has_data)
+        return FALSE;
     if (read->outcome == PIT_READ_SUSPECT && !c2)
         c2 = memset(everything, 0xff, sizeof everything);
     vote(evidence, read->data, c2);
     evidence->has_data = TRUE;
-    evidence->saw_c2 |= read->c2 != NULL;
-    if (!evidence->is_audio && evidence->dispute && evidence->dispute->pieced)
-        try_to_mend_flagged_bytes(evidence, read->lba);
+    evidence->saw_c2 |= read->has_all_flags;
+    if (evidence->is_audio)
+        return !evidence->dispute;
+
+    const PitSectorKind kind = pit_sector_kind(read->data);
+    if (pit_evidence_is_pieced(evidence))
+        try_to_mend_flagged_bytes(evidence, read);
+    return !evidence->dispute && (pit_sector_check_edc(read->data, kind) != PIT_EDC_BAD ||
+                                  pit_sector_lacks_seal(read->data, kind));
+}
+
+void pit_evidence_add(PitEvidence *evidence, const PitRead *read, guint8 *wrong)
+{
+    memset(wrong, 0, PIT_C2_SIZE);
+    if (!evidence->has_data || (read->data && !read->is_audio))
+        evidence->is_audio = read->is_audio;
+    if (read->outcome == PIT_READ_SKIPPED)
+        return;
+    evidence->passes++;
+    if (read->outcome == PIT_READ_FAILED || (read->outcome == PIT_READ_SUSPECT && read->is_audio)) {
+        evidence->is_troubled = TRUE;
+        return;
+    }
+    if (!evidence->is_audio && pit_sector_is_flawless(read->data, read->lba)) {
+        prove(evidence, read->data, FALSE);
+        return;
+    }
+    find_wrong_bytes(evidence, read, wrong);
+    if (evidence->proven)
+        return;
+    evidence->is_troubled |= !count_read(evidence, read);
+    if (evidence->proven)
+        find_wrong_bytes(evidence, read, wrong);
+}
+
+gboolean pit_evidence_is_pieced(const PitEvidence *evidence)
+{
+    return evidence->dispute && evidence->dispute->pieced;
+}
+
+gboolean pit_evidence_has_wavered(const PitEvidence *evidence)
+{
+    return evidence->dispute && evidence->dispute->wavered;
 }
 
 static int copies_needed(const PitEvidence *evidence, const PitDriveOptions *options)
@@ -174,6 +233,11 @@ static int copies_needed(const PitEvidence *evidence, const PitDriveOptions *opt
     const PitEffort *effort = &options->effort[evidence->is_audio];
 
     return MAX(MAX(effort->max_copies, effort->min_copies), evidence->proven ? 1 : LEAST_AGREEMENT);
+}
+
+gboolean pit_evidence_is_agreed(const PitEvidence *evidence, const PitDriveOptions *options)
+{
+    return evidence->copies >= copies_needed(evidence, options);
 }
 
 gboolean pit_evidence_wants_more(const PitEvidence *evidence, const PitDriveOptions *options)
@@ -186,73 +250,4 @@ gboolean pit_evidence_wants_more(const PitEvidence *evidence, const PitDriveOpti
 
     return evidence->passes < MAX(effort->max_passes, 1) + extra &&
            (evidence->passes < effort->min_passes || evidence->copies < enough);
-}
-
-static gboolean differs_in_edc_alone(const guint8 *sector, const guint8 *mended)
-{
-    const gsize edc = pit_sector_user_data_offset(pit_sector_kind(mended)) + PIT_USER_DATA_SIZE;
-
-    return memcmp(sector, mended, edc) == 0;
-}
-
-/* No read error leaves parity that fits, or the fill that mastering tools use. */
-static gboolean looks_mastered(const guint8 *sector)
-{
-    return pit_sector_has_right_ecc(sector, pit_sector_kind(sector)) ||
-           (sector[PIT_HEADER_END] == PLACEHOLDER_FILL &&
-            memcmp(sector + PIT_HEADER_END, sector + PIT_HEADER_END + 1, PIT_MODE2_SIZE - 1) == 0);
-}
-
-static PitStatus conclude_data(PitEvidence *evidence, int lba, gboolean agreed,
-                               const PitDriveLimits *drive, gboolean *is_odd)
-{
-    guint8 *sector = evidence->data, c2[PIT_C2_SIZE], mended[PIT_SECTOR_SIZE];
-    const PitSectorKind kind = pit_sector_kind(sector);
-    const gboolean addressed = pit_sector_has_address(sector, lba);
-    const PitEdcVerdict edc = pit_sector_check_edc(sector, kind);
-
-    /* Such a drive makes the header up as well, and QEMU's forgets that it is BCD. */
-    if (drive->omits_edc && pit_sector_lacks_seal(sector, kind) &&
-        (addressed || pit_msf_to_lba(sector + PIT_ADDRESS_OFFSET) == lba)) {
-        pit_sector_frame(sector, lba, kind);
-        /* An EDC over bytes in doubt would vouch for them. */
-        if (agreed)
-            pit_sector_seal(sector, kind);
-        return agreed ? PIT_STATUS_GENERATED : PIT_STATUS_UNCONFIRMED;
-    }
-    flag_unvouched(evidence, c2);
-    memcpy(mended, sector, sizeof mended);
-    const gboolean mendable = edc != PIT_EDC_ABSENT && pit_sector_repair(mended, lba, c2);
-
-    /* Without C2, or from a cache, a scratch too can give the same bytes every time. */
-    if (agreed &&
-        ((evidence->saw_c2 && !drive->may_repeat_itself) || (addressed && edc != PIT_EDC_BAD) ||
-         looks_mastered(sector) || (mendable && differs_in_edc_alone(sector, mended)))) {
-        *is_odd = edc != PIT_EDC_ABSENT || !addressed;
-        return evidence->dispute && evidence->dispute->pieced ? PIT_STATUS_CORRECTED
-                                                              : PIT_STATUS_GOOD;
-    }
-    if (!mendable)
-        return PIT_STATUS_UNCONFIRMED;
-    memcpy(sector, mended, sizeof mended);
-    return PIT_STATUS_CORRECTED;
-}
-
-PitStatus pit_evidence_conclude(PitEvidence *evidence, int lba, const PitDriveOptions *options,
-                                const PitDriveLimits *drive, gboolean *is_odd)
-{
-    const gboolean agreed = evidence->copies >= copies_needed(evidence, options);
-
-    *is_odd = FALSE;
-    if (!evidence->has_data) {
-        memset(evidence->data, 0, PIT_SECTOR_SIZE);
-        return PIT_STATUS_UNREADABLE;
-    }
-    if (evidence->proven)
-        return evidence->mended ? PIT_STATUS_CORRECTED : PIT_STATUS_GOOD;
-    if (!evidence->is_audio)
-        return conclude_data(evidence, lba, agreed, drive, is_odd);
-    if (!agreed)
-        return PIT_STATUS_UNCONFIRMED;
-    return evidence->dispute && evidence->dispute->pieced ? PIT_STATUS_CORRECTED : PIT_STATUS_GOOD;
 }

@@ -1,8 +1,9 @@
 /* Weighs the independent reads of one sector. */
 #pragma once
 
+#include "cd/sectors.h"
 #include "drive/options.h"
-#include "drive/transfer.h"
+#include "drive/read.h"
 
 typedef struct PitDispute PitDispute;
 
@@ -15,20 +16,23 @@ typedef struct {
     gboolean has_data, is_audio;
     gboolean proven; /* by its EDC and ECC */
     gboolean mended;
-    gboolean saw_c2; /* a read that counts came with C2 */
+    gboolean saw_c2;      /* a read that counts came with all its C2 flags */
+    gboolean is_troubled; /* a read has failed, been flagged, or differed from another */
 } PitEvidence;
 
-typedef struct {
-    gboolean omits_edc;
-    gboolean may_repeat_itself; /* the disc is too small to push a sector out of the cache */
-} PitDriveLimits;
-
 void pit_evidence_clear(PitEvidence *evidence);
-void pit_evidence_add(PitEvidence *evidence, const PitRead *read);
+/* `wrong` gets a bit, as C2 does, for each byte of the read that the evidence shows to be wrong. */
+void pit_evidence_add(PitEvidence *evidence, const PitRead *read, guint8 *wrong);
+/* Whether enough reads agree. */
+gboolean pit_evidence_is_agreed(const PitEvidence *evidence, const PitDriveOptions *options);
 /* Whether the limits allow another read, and it could still tell something. */
 gboolean pit_evidence_wants_more(const PitEvidence *evidence, const PitDriveOptions *options);
 
-/* The last word on the sector; its data may still change. `*is_odd` is set for a data sector that
- * fails its checks on the disc itself. */
-PitStatus pit_evidence_conclude(PitEvidence *evidence, int lba, const PitDriveOptions *options,
-                                const PitDriveLimits *drive, gboolean *is_odd);
+/* Whether a flagged read is among those that count. */
+gboolean pit_evidence_is_pieced(const PitEvidence *evidence);
+/* Whether two reads have differed in bytes that neither flagged. */
+gboolean pit_evidence_has_wavered(const PitEvidence *evidence);
+/* Whether `data` differs in a byte that at least `votes` reads vouch for. */
+gboolean pit_evidence_contradicts(const PitEvidence *evidence, const guint8 *data, int votes);
+/* Flags the bytes that no read vouches for. */
+void pit_evidence_flag_unvouched(const PitEvidence *evidence, guint8 *c2);

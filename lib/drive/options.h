@@ -1,7 +1,7 @@
 /* How a drive is read. */
 #pragma once
 
-#include <glib.h>
+#include "drive/trace.h"
 
 #define PIT_CORRECTION_UNSET G_MININT
 /* A minute of samples, in either direction. Real drives stay below 2000. */
@@ -20,13 +20,33 @@ typedef enum {
     PIT_C2_TIMING_LATE,
 } PitC2Timing;
 
+typedef enum {
+    PIT_DRIVE_READING,
+    PIT_DRIVE_CONFIRMING, /* by the second read that all audio gets */
+    PIT_DRIVE_RETRYING,   /* what is in doubt */
+    PIT_DRIVE_FLUSHING,   /* the drive's cache, by reading elsewhere */
+} PitDriveActivity;
+
+typedef struct {
+    PitDriveActivity activity;
+    int lba;
+    int in_doubt; /* sectors so far that are damaged, or may yet turn out to be */
+} PitDriveProgress;
+
 typedef struct {
     PitEffort effort[2]; /* for data, then audio */
     int max_rereads;     /* beyond the passes, for a data sector that no EDC vouches for */
+    int time_limit;      /* in seconds, after which doubt brings no further read; 0 is none */
     int read_correction; /* in samples, with AccurateRip's sign */
     const char *drive_table;
     PitC2Timing c2_timing;
-    const gint *cancel; /* another thread sets it to make the current call fail; may be NULL */
+
+    /* These may be NULL. */
+    const gint *cancel; /* another thread sets it to make the current call fail */
+    PitTrace *trace;
+    /* Called ahead of each read of sectors, on the thread that reads. */
+    void (*progress)(gpointer user_data, const PitDriveProgress *progress);
+    gpointer user_data;
 } PitDriveOptions;
 
 #define PIT_DRIVE_OPTIONS_DEFAULT                                                                  \

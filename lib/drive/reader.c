@@ -6,24 +6,23 @@
 #include "base/error.h"
 #include "drive/contents.h"
 #include "drive/correction.h"
-#include "drive/secure.h"
+#include "drive/kinds.h"
+#include "drive/notes.h"
 #include "drive/survey.h"
 
 typedef struct {
     PitReader reader;
     PitDriveOptions options;
     PitMmc *mmc;
-    PitTransfer transfer;
+    PitTransfer *transfer;
     PitSecure *secure;
+    PitDriveNotes *notes;
     GByteArray *needed; /* by the drive's address, from PIT_FIRST_LBA */
 
     /* Audio sector n starts `shift_bytes` into the drive's sector n + `shift_sectors`. */
     int shift_sectors;
     gsize shift_bytes;
-
-    /* What is reported when a track ends. */
-    GArray *odd_data, *odd_q;
-    gboolean warned_of_cache;
+    gboolean is_stopped;
 } DriveReader;
 
 static int last_shift(const DriveReader *drive)
@@ -54,13 +53,13 @@ static void need_range(DriveReader *drive, int start, int end)
 
     for (const PitTrack *track = disc->tracks; track < disc->tracks + disc->n_tracks; track++) {
         const PitSession *session = &disc->sessions[track->session];
-        const int first = MAX(start, track->index[0]), stop = MIN(end, track->end);
+        const int first = MAX(start, track->index[0]), last = MIN(end, track->end);
 
-        if (first >= stop)
+        if (first >= last)
             continue;
         need(drive, MAX(first - PIT_MAX_SUBCHANNEL_LAG, session->start),
-             MIN(stop + PIT_MAX_SUBCHANNEL_LAG, session->lead_out));
-        const int audio_stop = track->mode == PIT_TRACK_AUDIO ? stop : MIN(stop, track->index[1]);
+             MIN(last + PIT_MAX_SUBCHANNEL_LAG, session->lead_out));
+        const int audio_stop = track->mode == PIT_TRACK_AUDIO ? last : MIN(last, track->index[1]);
         if (first < audio_stop)
             need(drive, first + drive->shift_sectors, audio_stop + last_shift(drive));
     }
@@ -78,6 +77,11 @@ void pit_drive_restrict(PitReader *reader, const GArray *ranges)
     }
 }
 
+void pit_drive_insist(PitReader *reader, int end)
+{
+    pit_secure_insist(((DriveReader *)reader)->secure, end);
+}
+
 static gboolean is_run_out(const DriveReader *drive, int lba)
 {
     const PitTrack *track = pit_disc_track_at(drive->reader.disc, lba);
@@ -91,7 +95,7 @@ static gboolean check_copies(const DriveReader *drive, int lba, GError **error)
     const PitEvidence *sector = &pit_secure_slot(drive->secure, lba)->sector;
     const int least = drive->options.effort[sector->is_audio].min_copies;
 
-    return sector->copies >= least || is_run_out(drive, lba) ||
+    return sector->copies >= least || drive->is_stopped || is_run_out(drive, lba) ||
            !pit_disc_track_at(drive->reader.disc, lba) ||
            PIT_FAIL(
                error, DRIVE, "%s: LBA %d gave %d identical reads, fewer than min-%s-copies (%d)",
@@ -102,7 +106,7 @@ static gboolean check_copies(const DriveReader *drive, int lba, GError **error)
 static gboolean is_of_unknown_type(const DriveReader *drive, int lba)
 {
     return !pit_secure_slot(drive->secure, lba)->sector.has_data &&
-           pit_transfer_may_be_either(&drive->transfer, lba);
+           pit_may_be_either(drive->reader.disc, lba, NULL);
 }
 
 /* Copies part of one of the drive's audio sectors, or pads where there is no audio to be had. */
@@ -112,7 +116,8 @@ static PitStatus copy_audio(DriveReader *drive, int lba, gsize from, gsize size,
     const gboolean in_track = pit_disc_track_at(drive->reader.disc, lba) != NULL;
 
     if (in_track ? slot->sector.is_audio || is_of_unknown_type(drive, lba)
-                 : slot->sector.is_audio && !pit_status_is_damage(slot->status)) {
+                 : slot->sector.is_audio &&
+                       (slot->is_cut_short || !pit_status_is_damage(slot->status))) {
         memcpy(into, slot->sector.data + from, size);
         return slot->status;
     }
@@ -142,46 +147,12 @@ static PitStatus shift_audio(DriveReader *drive, int lba, guint8 *into)
     return combine(status, copy_audio(drive, first + 1, 0, drive->shift_bytes, into + first_size));
 }
 
-static void report_ranges(DriveReader *drive, GArray *ranges, const char *what)
-{
-    g_autofree char *list = pit_ranges_to_string(ranges);
-
-    if (ranges->len)
-        pit_reader_warn(&drive->reader,
-                        "%s: %s the same way on every read, as copy protection does; kept as read",
-                        list, what);
-    g_array_set_size(ranges, 0);
-}
-
-static void report_track(DriveReader *drive, const PitTrack *track)
-{
-    const gboolean fits_cache = pit_secure_cache_may_have_answered(drive->secure);
-
-    report_ranges(drive, drive->odd_data, "the data fails its checks");
-    report_ranges(drive, drive->odd_q, "Q fails its CRC");
-    if (is_run_out(drive, track->end - 1) && is_run_out(drive, track->end - 2) &&
-        pit_secure_slot(drive->secure, track->end - 3)->sector.has_data)
-        pit_reader_warn(&drive->reader,
-                        "LBA %d-%d cannot be read; on a CD-R written track at once these are the "
-                        "run-out of track %d and hold no data",
-                        track->end - 2, track->end - 1, track->number);
-    if (drive->mmc->recovered)
-        pit_reader_warn(&drive->reader, "the drive recovered from %d errors in track %d",
-                        drive->mmc->recovered, track->number);
-    drive->mmc->recovered = 0;
-    if (fits_cache && !drive->warned_of_cache)
-        pit_reader_warn(&drive->reader,
-                        "the whole disc fits in the drive's cache, so repeated reads are "
-                        "independent only if the drive obeys the request to drop it");
-    drive->warned_of_cache |= fits_cache;
-}
-
 static gboolean assemble(DriveReader *drive, const PitSectors *one, GError **error)
 {
     const int lba = one->lba;
     const PitSlot *slot = pit_secure_slot(drive->secure, lba);
     const PitTrack *track = pit_disc_track_near(drive->reader.disc, lba);
-    const PitReplyShape shape = drive->transfer.abilities[slot->sector.is_audio].for_subchannel;
+    const PitReplyShape shape = drive->transfer->abilities[slot->sector.is_audio].for_subchannel;
 
     if (!check_copies(drive, lba, error))
         return FALSE;
@@ -198,13 +169,23 @@ static gboolean assemble(DriveReader *drive, const PitSectors *one, GError **err
 
     if (*one->status == PIT_STATUS_UNREADABLE)
         pit_sectors_set_unreadable(one);
-    else if (!pit_q_is_valid(*one->subchannel + PIT_Q_OFFSET))
-        pit_ranges_add(drive->odd_q, lba, PIT_STATUS_GOOD);
-    if (slot->is_odd)
-        pit_ranges_add(drive->odd_data, lba, PIT_STATUS_GOOD);
+    else if (slot->q_is_cut_short)
+        *one->status = PIT_STATUS_UNCONFIRMED;
+
+    pit_drive_notes_add(drive->notes, slot, one);
+    if (slot->is_cut_short && !drive->is_stopped)
+        pit_drive_notes_add_lateness(drive->notes, lba);
     if (lba == track->end - 1)
-        report_track(drive, track);
+        pit_drive_notes_end_track(drive->notes, drive->secure, track);
     return TRUE;
+}
+
+static void check_trace(const DriveReader *drive)
+{
+    g_autoptr(GError) error = NULL;
+
+    if (!pit_trace_check(drive->mmc->trace, &error))
+        pit_reader_warn(&drive->reader, "the trace ends early: %s", error->message);
 }
 
 static gboolean load(PitReader *reader, const PitSectors *sectors, G_GNUC_UNUSED GByteArray *packed,
@@ -217,7 +198,8 @@ static gboolean load(PitReader *reader, const PitSectors *sectors, G_GNUC_UNUSED
 
     pit_secure_settle(drive->secure, sectors->lba + MIN(drive->shift_sectors, 0), end + ahead,
                       horizon + ahead);
-    if (!pit_mmc_check(drive->mmc, error))
+    check_trace(drive);
+    if (!drive->is_stopped && !pit_mmc_check(drive->mmc, error))
         return FALSE;
     for (int lba = sectors->lba; lba < end; lba++) {
         const PitSectors one = pit_sectors_slice(sectors, lba, 1);
@@ -228,63 +210,39 @@ static gboolean load(PitReader *reader, const PitSectors *sectors, G_GNUC_UNUSED
     return TRUE;
 }
 
+static int stop(PitReader *reader)
+{
+    DriveReader *drive = (DriveReader *)reader;
+
+    drive->is_stopped = TRUE;
+    return pit_secure_stop(drive->secure) - MIN(drive->shift_sectors, 0);
+}
+
 static void finalize(PitReader *reader)
 {
     DriveReader *drive = (DriveReader *)reader;
 
+    g_clear_pointer(&drive->notes, pit_drive_notes_free);
     g_clear_pointer(&drive->secure, pit_secure_free);
+    g_clear_pointer(&drive->transfer, pit_transfer_free);
     pit_mmc_close(drive->mmc);
     g_byte_array_unref(drive->needed);
-    g_array_unref(drive->odd_data);
-    g_array_unref(drive->odd_q);
 }
 
-static void warn_of_limits(const PitReader *reader, const PitAbilities *abilities, const char *kind)
-{
-    if (!abilities->probed)
-        return;
-    if (!abilities->for_c2.c2)
-        pit_reader_warn(reader, "the drive gives no C2 error flags for %s", kind);
-    else if (abilities->for_subchannel.subchannel && !abilities->for_c2.subchannel)
-        pit_reader_warn(reader, "the drive gives C2 and subchannel only in separate passes for %s",
-                        kind);
-    if (abilities->for_subchannel.subchannel == PIT_DRIVE_SUBCHANNEL_NONE)
-        pit_reader_warn(reader,
-                        "the drive gives no subchannel for %s: it is generated, and pregaps and "
-                        "indexes may be missing",
-                        kind);
-    if (abilities->for_subchannel.subchannel == PIT_DRIVE_SUBCHANNEL_Q)
-        pit_reader_warn(reader, "the drive gives Q alone for %s: P and R to W are generated", kind);
-    if (abilities->omits_edc)
-        pit_reader_warn(reader, "the drive sends no EDC or ECC: they are generated, and such "
-                                "sectors are marked as generated");
-}
-
-static gboolean prepare(DriveReader *drive, GError **error)
+static gboolean prepare(DriveReader *drive, gint64 start, GError **error)
 {
     PitReader *reader = &drive->reader;
     PitDisc *disc = reader->disc;
-    const PitAbilities *abilities = drive->transfer.abilities;
 
-    pit_transfer_init(&drive->transfer, drive->mmc, disc);
-    if (!pit_drive_survey(&drive->transfer, disc, error) ||
+    drive->transfer = pit_transfer_new(drive->mmc, disc, reader);
+    if (!pit_drive_survey(drive->transfer, reader, error) ||
         !pit_correction_look_up(drive->mmc, &drive->options, &disc->origin, error))
         return FALSE;
     drive->options.drive_table = NULL;
-    drive->transfer.late_c2 =
-        abilities[TRUE].for_c2.c2 && (drive->options.c2_timing == PIT_C2_TIMING_LATE ||
-                                      (drive->options.c2_timing == PIT_C2_TIMING_AUTO &&
-                                       !strcmp(drive->mmc->vendor, "PLEXTOR")));
-    g_strlcpy(disc->origin.subchannel, pit_abilities_subchannel_name(&abilities[TRUE]),
+    g_strlcpy(disc->origin.subchannel,
+              pit_abilities_subchannel_name(&drive->transfer->abilities[TRUE]),
               sizeof disc->origin.subchannel);
-
-    warn_of_limits(reader, &abilities[FALSE], "data");
-    warn_of_limits(reader, &abilities[TRUE], "audio");
-    if (abilities[TRUE].probed && strcmp(disc->origin.correction_source, "none") == 0)
-        pit_reader_warn(reader,
-                        "the audio is uncorrected: the read offset of \"%s\" is not known; set "
-                        "read-correction, or find it with \"pitland offset\"",
-                        disc->origin.drive);
+    drive->notes = pit_drive_notes_new(reader, drive->transfer, &drive->options);
 
     drive->shift_sectors = pit_floor_div(disc->origin.read_correction, PIT_SAMPLES_PER_SECTOR);
     drive->shift_bytes =
@@ -293,14 +251,16 @@ static gboolean prepare(DriveReader *drive, GError **error)
     g_byte_array_set_size(drive->needed, (guint)(pit_disc_end(disc) - PIT_FIRST_LBA));
     memset(drive->needed->data, 0, drive->needed->len);
     need_range(drive, 0, pit_disc_lead_out(disc));
-    drive->secure = pit_secure_new(&drive->transfer, &drive->options, is_needed, drive);
-    return TRUE;
+    drive->secure = pit_secure_new(drive->transfer, &drive->options, start, is_needed, drive);
+    check_trace(drive);
+    return pit_mmc_check(drive->mmc, error);
 }
 
 static PitReader *open_path(const char *path, const PitDriveOptions *options, GError **error)
 {
-    static const PitReaderClass klass = { .load = load, .finalize = finalize };
-    g_autoptr(PitMmc) mmc = pit_mmc_open(path, options->cancel, error);
+    static const PitReaderClass klass = { .load = load, .finalize = finalize, .stop = stop };
+    const gint64 start = g_get_monotonic_time();
+    g_autoptr(PitMmc) mmc = pit_mmc_open(path, options->cancel, options->trace, error);
 
     if (!mmc || !pit_mmc_load_disc(mmc, error))
         return NULL;
@@ -310,10 +270,8 @@ static PitReader *open_path(const char *path, const PitDriveOptions *options, GE
     drive->options = *options;
     drive->mmc = g_steal_pointer(&mmc);
     drive->needed = g_byte_array_new();
-    drive->odd_data = pit_ranges_new();
-    drive->odd_q = pit_ranges_new();
     reader->disc = pit_drive_read_contents(drive->mmc, reader, error);
-    return reader->disc && prepare(drive, error) ? g_steal_pointer(&reader) : NULL;
+    return reader->disc && prepare(drive, start, error) ? g_steal_pointer(&reader) : NULL;
 }
 
 static PitReader *open_first(const PitDriveOptions *options, GError **error)

@@ -13,3 +13,5 @@ PitReader *pit_drive_open(const char *path, const PitDriveOptions *options, GErr
 /* Promises that only these sectors, an array of PitRange, will be asked for, so that the drive
  * reads ahead to no others. Call it before the first read. */
 void pit_drive_restrict(PitReader *reader, const GArray *ranges);
+/* Gives the sectors before `end` all their passes, even if these fail, which takes far longer. */
+void pit_drive_insist(PitReader *reader, int end);

@@ -15,7 +15,7 @@ typedef struct {
     PitReader reader;
     PitReader *drive, *earlier;
     GArray *ranges; /* to be read from the drive */
-    gboolean drive_failed;
+    int reached;    /* the earlier image has nothing from here on */
     guint8 fresh[PIT_BATCH_SECTORS * PIT_RECORD_SIZE];
 } Refiner;
 
@@ -56,6 +56,22 @@ static void forward_warnings(Refiner *refiner)
     refiner->reader.padded_samples = refiner->drive->padded_samples;
 }
 
+/* If the drive fails, what was gained so far and all of the earlier image are still worth writing.
+ * A stopped drive gives what it has read, and the rest as unreadable. */
+static gboolean read_afresh(Refiner *refiner, const PitSectors *fresh, GError **error)
+{
+    PitReader *drive = refiner->drive;
+    g_autoptr(GError) failure = NULL;
+
+    if (pit_reader_read_sectors(drive, fresh, &failure))
+        return TRUE;
+    const int end = drive->klass->stop(drive);
+    g_async_queue_push(refiner->reader.warnings,
+                       g_strdup_printf("%s; from LBA %d on, the image stays as it was",
+                                       failure->message, MAX(end, fresh->lba)));
+    return pit_reader_read_sectors(drive, fresh, error);
+}
+
 static gboolean load(PitReader *reader, const PitSectors *sectors, G_GNUC_UNUSED GByteArray *packed,
                      GError **error)
 {
@@ -63,24 +79,17 @@ static gboolean load(PitReader *reader, const PitSectors *sectors, G_GNUC_UNUSED
 
     if (!pit_reader_read_sectors(refiner->earlier, sectors, error))
         return FALSE;
-    for (guint i = 0; i < refiner->ranges->len && !refiner->drive_failed; i++) {
+    for (guint i = 0; i < refiner->ranges->len; i++) {
         const PitRange *range = &g_array_index(refiner->ranges, PitRange, i);
         const int start = MAX(range->lba, sectors->lba);
         const int count = MIN(range->lba + range->count, sectors->lba + sectors->count) - start;
-        g_autoptr(GError) failure = NULL;
 
         if (count <= 0)
             continue;
         const PitSectors fresh = pit_sectors_in_block(refiner->fresh, start, count);
-        /* What was gained so far, and all of the earlier image, is still worth writing. */
-        refiner->drive_failed = !pit_reader_read_sectors(refiner->drive, &fresh, &failure);
-        forward_warnings(refiner);
-        if (refiner->drive_failed)
-            g_async_queue_push(reader->warnings,
-                               g_strdup_printf("%s; from LBA %d on, the image stays as it was",
-                                               failure->message, start));
-        else if (!merge(refiner, sectors, &fresh, error))
+        if (!read_afresh(refiner, &fresh, error) || !merge(refiner, sectors, &fresh, error))
             return FALSE;
+        forward_warnings(refiner);
     }
     return TRUE;
 }
@@ -120,6 +129,8 @@ static gboolean choose_ranges(Refiner *refiner, GError **error)
             const gboolean tells = is_confirmed(batch.status[i]) &&
                                    lba >= track->index[1] + VOLUME_DESCRIPTOR &&
                                    !pit_all_zero(batch.data[i], PIT_SECTOR_SIZE);
+            if (batch.status[i] != PIT_STATUS_UNREADABLE)
+                refiner->reached = lba + 1;
             if (pit_status_is_damage(batch.status[i])) {
                 pit_ranges_add(refiner->ranges, lba, PIT_STATUS_GOOD);
                 if (owed == 0 && spots++ < MAX_WITNESS_SPOTS)
@@ -179,6 +190,8 @@ PitReader *pit_refine_open(PitReader *drive, PitReader *earlier, GError **error)
     if (!choose_ranges(refiner, error))
         return NULL;
     pit_drive_restrict(drive, refiner->ranges);
+    /* What an earlier run gave up on gets more effort, but not what it never came to. */
+    pit_drive_insist(drive, refiner->reached);
     forward_warnings(refiner);
     return g_steal_pointer(&reader);
 }

@@ -4,6 +4,9 @@
 
 #include "cd/scan.h"
 #include "drive/contents.h"
+#include "drive/kinds.h"
+#include "drive/lead_out.h"
+#include "drive/safedisc.h"
 
 enum {
     STEP = 20,
@@ -29,9 +32,8 @@ static gboolean read_subchannel(gpointer data, int lba, int count, guint8 *plana
     PitTransfer *transfer = data;
     const PitDisc *disc = transfer->disc;
     const PitSession *session = &disc->sessions[pit_disc_track_near(disc, lba)->session];
-    SubchannelTarget target = {
-        lba - transfer->abilities[pit_transfer_expects_audio(transfer, lba)].lag, planar
-    };
+    SubchannelTarget target = { lba - transfer->abilities[pit_expects_audio(disc, lba)].lag,
+                                planar };
     const int start = MAX(target.lba, session->start);
     const int end = MIN(target.lba + count, session->lead_out);
 
@@ -104,8 +106,13 @@ static void find_pregap_by_kind(PitTransfer *transfer, PitTrack *track)
     track[-1].end = track->index[0] = start;
 }
 
-gboolean pit_drive_survey(PitTransfer *transfer, PitDisc *disc, GError **error)
+gboolean pit_drive_survey(PitTransfer *transfer, const PitReader *reader, GError **error)
 {
+    PitDisc *disc = reader->disc;
+
+    if (!pit_drive_check_lead_outs(transfer, reader, error))
+        return FALSE;
+    transfer->minefield = pit_safedisc_find_gap(transfer);
     if (!transfer->abilities[FALSE].for_subchannel.subchannel &&
         !transfer->abilities[TRUE].for_subchannel.subchannel)
         pit_drive_ask_for_codes(transfer->reply.mmc, disc);

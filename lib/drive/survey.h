@@ -3,5 +3,6 @@
 
 #include "drive/transfer.h"
 
-/* Finds modes, pregaps, indexes and codes. `disc` is the transfer's own. */
-gboolean pit_drive_survey(PitTransfer *transfer, PitDisc *disc, GError **error);
+/* Finds the true lead-outs, modes, pregaps, indexes and codes of the reader's disc, which is the
+ * transfer's own. */
+gboolean pit_drive_survey(PitTransfer *transfer, const PitReader *reader, GError **error);

@@ -1,37 +1,41 @@
 #include "drive/transfer.h"
 
-#include "base/bytes.h"
 #include "cd/subchannel.h"
+#include "drive/gap.h"
+#include "drive/kinds.h"
 
 enum {
-    FLAKY_TRIES = 4,
-    LATE_C2_SECTORS = PIT_TRANSFER_OVERSHOOT,
+    /* Lost commands of a size that has never worked, before that size is taken for the cause. */
+    SIZE_STRIKES = 2,
+    /* Failures in a row after which the drive must show that it can still read at all. */
+    WORRYING_FAILURES = 16,
 };
 
-/* A read that waits for its C2. */
 typedef struct {
-    PitRead read;
-    guint8 data[PIT_SECTOR_SIZE], c2[PIT_C2_SIZE], subchannel[PIT_SUBCHANNEL_SIZE];
-} Held;
+    PitReadRequest request;
+    gboolean expects_audio, may_be_either;
+} Command;
 
 typedef struct {
     PitTransfer *transfer;
     PitWant want;
-    PitReadFunc deliver;
-    gpointer user_data;
-    int lba, end;
-    int stride;          /* the most to ask for next: halved on failure, doubled on success */
-    gboolean other_type; /* the drive said that the expected one is wrong */
-    int flaky;
-    Held held[LATE_C2_SECTORS + 1];
-    int n_held;
+    int lba;
+    gboolean other_kind; /* the drive said that the expected one is wrong */
+    PitC2Queue queue;
 } Run;
 
-void pit_transfer_init(PitTransfer *transfer, PitMmc *mmc, const PitDisc *disc)
+PitTransfer *pit_transfer_new(PitMmc *mmc, PitDisc *disc, const PitReader *reader)
 {
+    PitTransfer *transfer = g_new0(PitTransfer, 1);
+
     transfer->reply.mmc = mmc;
+    transfer->reply.history = pit_history_new();
     transfer->disc = disc;
     transfer->size_limit = PIT_MAX_TRANSFER;
+    /* Until the sectors themselves are wanted, nobody looks at the flags. */
+    transfer->c2.given = PIT_C2_TIMING_PROMPT;
+
+    pit_drive_check_kinds(&transfer->reply, disc, reader);
     for (int audio = 0; audio < 2; audio++)
         transfer->abilities[audio] = pit_drive_probe(&transfer->reply, disc, audio);
     /* A pregap may hold the kind of sector that no track has. */
@@ -41,131 +45,41 @@ void pit_transfer_init(PitTransfer *transfer, PitMmc *mmc, const PitDisc *disc)
             transfer->abilities[audio].probed = FALSE;
         }
     }
+    return transfer;
 }
 
-gboolean pit_transfer_expects_audio(const PitTransfer *transfer, int lba)
+void pit_transfer_free(PitTransfer *transfer)
 {
-    return pit_disc_track_near(transfer->disc, lba)->mode == PIT_TRACK_AUDIO;
+    pit_history_free(transfer->reply.history);
+    g_free(transfer);
 }
 
-static gboolean differ_in_type(const PitTrack *a, const PitTrack *b)
+static gboolean has_failed(const PitTransfer *transfer)
 {
-    return (a->mode == PIT_TRACK_AUDIO) != (b->mode == PIT_TRACK_AUDIO);
+    return transfer->reply.mmc->error != NULL;
 }
 
-/* Whether the sector may be of either type: it is before a session's first track, or in the gap
- * between tracks of different types. `*end` is where that answer, or the expected type, changes. */
-static gboolean is_uncertain(const PitDisc *disc, int lba, int *end)
+static Command plan(const PitTransfer *transfer, int lba, int most, PitWant want)
 {
-    const PitTrack *track = pit_disc_track_near(disc, lba);
-    const PitSession *session = &disc->sessions[track->session];
-
-    if (lba < track->index[1]) {
-        *end = lba < session->start ? session->start : track->index[1];
-        return track->index[0] == session->start || differ_in_type(track, track - 1);
-    }
-    *end = lba < track->end ? track->end : G_MAXINT;
-    if (track->end == session->lead_out || !differ_in_type(track, track + 1) ||
-        track[1].index[0] < track[1].index[1])
-        return FALSE;
-    if (lba >= track->end - PIT_LONGEST_LIKELY_PREGAP)
-        return TRUE;
-    *end = track->end - PIT_LONGEST_LIKELY_PREGAP;
-    return FALSE;
-}
-
-gboolean pit_transfer_may_be_either(const PitTransfer *transfer, int lba)
-{
+    const PitRange *minefield = &transfer->minefield;
     int end = 0;
+    Command command = { .expects_audio = pit_expects_audio(transfer->disc, lba),
+                        .may_be_either = pit_may_be_either(transfer->disc, lba, &end) };
+    const PitAbilities *abilities = &transfer->abilities[command.expects_audio];
+    const PitReplyShape shape = want == PIT_WANT_C2 ? abilities->for_c2 : abilities->for_subchannel;
 
-    return is_uncertain(transfer->disc, lba, &end);
-}
-
-/* Damage may have hit a byte or two of the header. It must not be the frame number: the read
- * offset can bring a neighbouring data sector, whole, into what the drive takes for audio. */
-static gboolean resembles_data(const guint8 *sector, int lba)
-{
-    guint8 header[PIT_SECTOR_SIZE];
-    int wrong = 0;
-
-    pit_sector_frame(header, lba, PIT_SECTOR_MODE1);
-    for (int i = 0; i < PIT_MODE_OFFSET; i++)
-        wrong += sector[i] != header[i];
-    return wrong <= 2 && sector[PIT_MODE_OFFSET - 1] == header[PIT_MODE_OFFSET - 1];
-}
-
-/* Returns whether the sector now states its own address. */
-static gboolean descramble_if_needed(guint8 *sector, int lba)
-{
-    if (!pit_sector_has_sync(sector))
-        return FALSE;
-    if (pit_sector_has_address(sector, lba))
-        return TRUE;
-    pit_sector_scramble(sector);
-    if (pit_sector_has_address(sector, lba))
-        return TRUE;
-    pit_sector_scramble(sector);
-    return FALSE;
-}
-
-/* Plextors are 294 or 295 bytes late, by model; flagging both does for all. */
-static void release_held(Run *run)
-{
-    const Held *first = &run->held[0];
-    PitRead read = first->read;
-    guint8 c2[PIT_C2_SIZE];
-
-    for (int i = 0; i < PIT_C2_SIZE; i++)
-        c2[i] = run->held[1].c2[i] |
-                (i + 1 < PIT_C2_SIZE ? run->held[1].c2[i + 1] : run->held[2].c2[0]);
-    read.data = first->data;
-    read.c2 = run->held[1].read.c2 ? c2 : NULL;
-    read.subchannel = read.subchannel ? first->subchannel : NULL;
-    run->deliver(run->user_data, &read);
-    memmove(run->held, run->held + 1, LATE_C2_SECTORS * sizeof *run->held);
-    run->n_held--;
-}
-
-static void pass_on(Run *run, const PitRead *read)
-{
-    run->lba = read->lba + 1;
-    run->flaky = 0;
-    if (!run->transfer->late_c2) {
-        run->deliver(run->user_data, read);
-        return;
-    }
-    Held *held = &run->held[run->n_held++];
-    *held = (Held){ .read = *read };
-    if (read->data)
-        memcpy(held->data, read->data, sizeof held->data);
-    if (read->c2)
-        memcpy(held->c2, read->c2, sizeof held->c2);
-    if (read->subchannel)
-        memcpy(held->subchannel, read->subchannel, sizeof held->subchannel);
-    if (run->n_held > LATE_C2_SECTORS)
-        release_held(run);
-}
-
-typedef struct {
-    PitReplyShape shape;
-    gboolean audio, uncertain, as_audio;
-    int lba, count;
-} Command;
-
-static Command plan(const PitTransfer *transfer, int lba, int most, PitWant want,
-                    gboolean other_type)
-{
-    Command command = { .lba = lba, .audio = pit_transfer_expects_audio(transfer, lba) };
-    int end = 0;
-
-    command.uncertain = is_uncertain(transfer->disc, lba, &end);
+    if (lba < minefield->lba + minefield->count)
+        end = MIN(end, minefield->lba);
+    /* Most drives refuse what lies beyond the tracks, so one sector goes ahead to find out. */
+    if (!pit_disc_track_at(transfer->disc, lba) &&
+        (pit_disc_track_at(transfer->disc, lba - 1) ||
+         pit_history_age(transfer->reply.history, lba - 1) == G_MAXINT))
+        end = lba;
+    most = MIN(most, (int)(transfer->size_limit / pit_reply_record_size(shape)));
+    most = pit_history_count_unmarked(transfer->reply.history, lba, MIN(end, lba + most) - lba);
     /* Asked for audio, some drives hand a data sector over scrambled and shifted. */
-    command.as_audio = (command.audio && !command.uncertain) != other_type;
-
-    const PitAbilities *abilities = &transfer->abilities[command.audio];
-    command.shape = want == PIT_WANT_C2 ? abilities->for_c2 : abilities->for_subchannel;
-    const int fits = (int)(transfer->size_limit / pit_reply_record_size(command.shape));
-    command.count = CLAMP(MIN(most, MIN(end, lba + most) - lba), 1, MAX(fits, 1));
+    command.request = (PitReadRequest){ shape, command.expects_audio && !command.may_be_either, lba,
+                                        MAX(most, 1), FALSE };
     return command;
 }
 
@@ -177,25 +91,34 @@ static gboolean has_valid_q(const PitReadCd *reply, PitReplyShape shape, int pos
     return pit_q_is_valid(planar + PIT_Q_OFFSET);
 }
 
+static void pass_on(Run *run, PitRead *read)
+{
+    read->is_beyond_tracks = !pit_disc_track_at(run->transfer->disc, read->lba);
+    run->lba = read->lba + 1;
+    pit_c2_queue_push(&run->queue, read);
+}
+
 static void pass_on_record(Run *run, const Command *command, int position, PitReadOutcome outcome)
 {
     PitTransfer *transfer = run->transfer;
-    PitReplyShape shape = command->shape;
+    PitReplyShape shape = command->request.shape;
     guint8 *data = pit_reply_data(&transfer->reply, shape, position);
     guint8 planar[PIT_SUBCHANNEL_SIZE];
-    PitRead read = { command->lba + position, outcome, command->audio, data, NULL, NULL };
+    PitRead read = { command->request.lba + position, outcome, command->expects_audio,
+                     .data = data };
 
-    if (command->uncertain)
-        read.is_audio = !descramble_if_needed(data, read.lba) && !resembles_data(data, read.lba);
-    else if (!command->audio)
-        descramble_if_needed(data, read.lba);
-    /* A drive may order its reply by the sector's type, which here is not the expected one. */
-    if (read.is_audio != command->audio && shape.subchannel &&
+    if (command->may_be_either || (command->expects_audio && !command->request.as_audio))
+        read.is_audio = !pit_take_as_data(data, read.lba);
+    else if (!command->expects_audio)
+        pit_take_as_data(data, read.lba);
+    /* A drive may order its reply by the sector's kind, which here is not the expected one. */
+    if (read.is_audio != command->expects_audio && shape.subchannel &&
         !has_valid_q(&transfer->reply, shape, position))
         shape.subchannel_first = transfer->abilities[read.is_audio].for_c2.subchannel_first;
 
     if (shape.c2)
         read.c2 = pit_reply_c2(&transfer->reply, shape, position);
+    read.lacks_c2 = !shape.c2 && transfer->abilities[command->expects_audio].for_c2.c2;
     if (shape.subchannel && outcome == PIT_READ_OK) {
         pit_reply_get_subchannel(&transfer->reply, shape, position, planar);
         read.subchannel = planar;
@@ -203,97 +126,211 @@ static void pass_on_record(Run *run, const Command *command, int position, PitRe
     pass_on(run, &read);
 }
 
-static PitMmcResult execute(PitTransfer *transfer, const Command *command, int *whole)
+static void pass_on_nothing(Run *run)
 {
-    const gsize size = pit_reply_record_size(command->shape) * (gsize)command->count;
-    const PitMmcResult result = pit_read_cd(&transfer->reply, command->shape, command->as_audio,
-                                            command->lba, command->count, whole);
+    const PitTransfer *transfer = run->transfer;
+    const gboolean is_skipped =
+        pit_history_mark(transfer->reply.history, run->lba) == PIT_MARK_SKIPPED;
 
-    if (result == PIT_MMC_OK && *whole > 0)
+    pass_on(run, &(PitRead){ run->lba, is_skipped ? PIT_READ_SKIPPED : PIT_READ_FAILED,
+                             .is_audio = pit_expects_audio(transfer->disc, run->lba) });
+}
+
+/* Also learns how much the link can carry. */
+static PitMmcResult read_several(PitTransfer *transfer, const PitReadRequest *request, int *whole)
+{
+    const gsize size = pit_reply_record_size(request->shape) * (gsize)request->count;
+    const PitMmcResult result = pit_read_cd(&transfer->reply, request, whole);
+
+    if (result == PIT_MMC_OK && *whole > 0) {
         transfer->proven_size = MAX(transfer->proven_size, size);
-    else if ((result == PIT_MMC_FLAKY || result == PIT_MMC_UNSUPPORTED || result == PIT_MMC_OK) &&
-             size > transfer->proven_size && command->count > 1)
+        transfer->failures_in_a_row = 0;
+    } else if ((result == PIT_MMC_LOST || result == PIT_MMC_UNSUPPORTED || result == PIT_MMC_OK) &&
+               size > transfer->proven_size && ++transfer->size_strikes >= SIZE_STRIKES) {
         transfer->size_limit = MAX(size / 2, transfer->proven_size);
+    }
     return result;
 }
 
-/* A bridge that cuts a lone sector short lets it through in a pair. */
-static gboolean read_with_neighbour(Run *run, Command command)
+static gboolean reads_alone(PitTransfer *transfer, int lba)
 {
-    const int lba = command.lba;
+    Command command = plan(transfer, lba, 1, PIT_WANT_C2);
+    int whole = 0;
 
-    for (int position = 0; position < 2; position++) {
-        int whole = 0;
+    return pit_read_cd_alone(&transfer->reply, &command.request, &whole) == PIT_MMC_OK;
+}
 
-        command.lba = lba - position;
-        command.count = 2;
-        if (execute(run->transfer, &command, &whole) == PIT_MMC_OK && whole > position) {
-            pass_on_record(run, &command, position, PIT_READ_OK);
+/* A drive that has broken down may still answer all but reads. Taking that for damage would spend
+ * days on the rest of the disc. */
+static void count_failure(PitTransfer *transfer, int lba, gboolean failed)
+{
+    int sound[2];
+
+    if (!failed)
+        transfer->failures_in_a_row = 0;
+    if (!failed || !pit_disc_track_at(transfer->disc, lba) ||
+        ++transfer->failures_in_a_row % WORRYING_FAILURES != 0 ||
+        !pit_history_get_sound_sectors(transfer->reply.history, sound) ||
+        reads_alone(transfer, sound[0]) || reads_alone(transfer, sound[1]))
+        return;
+    transfer->reply.mmc->lba = sound[1];
+    pit_mmc_give_up(transfer->reply.mmc, "the drive stopped reading");
+}
+
+/* After the drive's error, every sector passes for sound, so that none is skipped on that ground.
+ */
+static gboolean try_sector(gpointer data, int lba)
+{
+    PitTransfer *transfer = data;
+    const gboolean ok = reads_alone(transfer, lba);
+
+    count_failure(transfer, lba, !ok);
+    return ok || has_failed(transfer);
+}
+
+/* A bridge that cuts a lone sector short lets it through in a pair, or without its C2. */
+static gboolean read_in_another_length(Run *run, Command command)
+{
+    PitTransfer *transfer = run->transfer;
+    int whole = 0;
+
+    for (int position = 1; position >= 0; position--) {
+        const int neighbour = position ? run->lba - 1 : run->lba + 1;
+        Command pair = command;
+
+        pair.request.lba = run->lba - position;
+        pair.request.count = 2;
+        if (pit_disc_track_at(transfer->disc, neighbour) &&
+            (command.may_be_either ||
+             pit_expects_audio(transfer->disc, neighbour) == command.expects_audio) &&
+            !pit_history_is_left_out(transfer->reply.history, neighbour) &&
+            pit_read_cd(&transfer->reply, &pair.request, &whole) != PIT_MMC_FATAL &&
+            whole > position) {
+            pass_on_record(run, &pair, position, PIT_READ_OK);
             return TRUE;
         }
     }
-    return FALSE;
+    command.request.shape.c2 = FALSE;
+    if (pit_read_cd_alone(&transfer->reply, &command.request, &whole) == PIT_MMC_OK && whole == 0)
+        pit_history_note_failure(transfer->reply.history, run->lba, 1, TRUE);
+    if (whole > 0)
+        pass_on_record(run, &command, 0, PIT_READ_OK);
+    return whole > 0;
 }
 
-static void handle_lone_failure(Run *run, const Command *command, PitMmcResult result, int whole)
+/* Returns whether the sector could be read. */
+static gboolean read_alone(Run *run, Command command)
 {
-    PitMmc *mmc = run->transfer->reply.mmc;
-    const gboolean in_track = pit_disc_track_at(run->transfer->disc, run->lba) != NULL;
+    PitTransfer *transfer = run->transfer;
+    const gboolean planned_as_audio = command.request.as_audio;
+    const int lba = run->lba;
+    int whole = 0;
 
-    if (result == PIT_MMC_OK && read_with_neighbour(run, *command))
+    command.request.as_audio ^= run->other_kind;
+    const PitMmcResult result = pit_read_cd_alone(&transfer->reply, &command.request, &whole);
+    const gboolean ok = whole > 0 || (result == PIT_MMC_OK && read_in_another_length(run, command));
+
+    run->other_kind = ok && command.may_be_either && command.request.as_audio != planned_as_audio;
+    if (whole > 0)
+        pass_on_record(run, &command, 0, PIT_READ_OK);
+    else if (result == PIT_MMC_UNREADABLE && transfer->reply.mmc->settings.wanted.raw_errors &&
+             pit_take_as_data(transfer->reply.bytes, lba))
+        pass_on_record(run, &command, 0, PIT_READ_SUSPECT);
+    else if (!ok && !has_failed(transfer))
+        pass_on_nothing(run);
+    count_failure(transfer, lba, !ok);
+    return ok;
+}
+
+/* One bad sector is no reason to leap, nor are those that are expected. What has been read before
+ * is not touched out of turn, which would keep it in the cache. */
+static void leap_over_damage(PitTransfer *transfer, int lba)
+{
+    PitHistory *history = transfer->reply.history;
+    const PitTrack *track = pit_disc_track_at(transfer->disc, lba);
+    const PitRange *minefield = &transfer->minefield;
+
+    if (!track || !pit_history_is_left_out(history, lba - 1))
         return;
-    if (result == PIT_MMC_WRONG_MODE && run->flaky++ == 0) {
-        run->other_type = !run->other_type;
+
+    int limit = lba + 1;
+    const int end =
+        lba < minefield->lba + minefield->count ? MIN(minefield->lba, track->end) : track->end;
+    while (limit < end && (pit_history_age(history, limit) == G_MAXINT ||
+                           pit_history_mark(history, limit) != PIT_MARK_NONE))
+        limit++;
+    pit_gap_survey(history, lba, limit, try_sector, transfer);
+}
+
+static void read_next(Run *run, int end)
+{
+    PitTransfer *transfer = run->transfer;
+    PitHistory *history = transfer->reply.history;
+    const int lba = run->lba;
+
+    /* Where the lead-out ends for this drive, it stays ended. */
+    if (lba > pit_disc_track_near(transfer->disc, lba)->end &&
+        pit_history_is_left_out(history, lba - 1))
+        pit_history_set_mark(history, lba, PIT_MARK_FAILED);
+    if (pit_history_is_left_out(history, lba)) {
+        pass_on_nothing(run);
         return;
     }
-    if (in_track && (result == PIT_MMC_FLAKY || result == PIT_MMC_OK) && ++run->flaky < FLAKY_TRIES)
+    Command command = plan(transfer, lba, end - lba, run->want);
+    if (command.request.count == 1) {
+        if (!read_alone(run, command))
+            leap_over_damage(transfer, lba);
         return;
-    /* A short reply with a good status leaves the drive looking healthy, so it is read on. */
-    if (in_track && (result == PIT_MMC_FLAKY || result == PIT_MMC_NO_OPCODE)) {
-        pit_mmc_give_up(mmc, "the drive stopped reading at LBA %d", run->lba);
-    } else if (result == PIT_MMC_UNREADABLE && whole == 1) {
-        pass_on_record(run, command, 0, PIT_READ_SUSPECT);
-    } else {
-        run->other_type = FALSE;
-        const PitTrack *track = pit_disc_track_near(run->transfer->disc, run->lba);
-
-        /* Where the lead-out ends for this drive, it stays ended. */
-        do
-            pass_on(run, &(PitRead){ run->lba, PIT_READ_FAILED, command->audio, NULL, NULL, NULL });
-        while (run->lba > track->end && run->lba < run->end);
     }
+    int whole = 0;
+    command.request.as_audio ^= run->other_kind;
+    if (read_several(transfer, &command.request, &whole) == PIT_MMC_OK && whole == 0)
+        pit_history_set_mark(history, lba, PIT_MARK_SUSPECT);
+    for (int i = 0; i < whole; i++)
+        pass_on_record(run, &command, i, PIT_READ_OK);
+    run->other_kind &= pit_may_be_either(transfer->disc, run->lba, NULL);
+}
+
+static void finish(Run *run)
+{
+    const int end = run->queue.end;
+
+    while (run->lba < end && !has_failed(run->transfer))
+        read_next(run, end);
+    while (run->lba < end + PIT_C2_FOLLOWERS && pit_c2_queue_is_waiting(&run->queue) &&
+           !has_failed(run->transfer))
+        read_next(run, end + PIT_C2_FOLLOWERS);
+    pit_c2_queue_flush(&run->queue);
 }
 
 void pit_transfer_read(PitTransfer *transfer, int lba, int count, PitWant want, PitReadFunc deliver,
                        gpointer user_data)
 {
-    const int end = lba + count + (transfer->late_c2 ? LATE_C2_SECTORS : 0);
-    Run run = { transfer, want, deliver, user_data, lba, end, .stride = end - lba };
+    Run run = {
+        transfer, want, lba, FALSE, { &transfer->c2, lba + count, deliver, user_data, .count = 0 }
+    };
 
-    while (run.lba < run.end && !transfer->reply.mmc->error) {
-        const Command command =
-            plan(transfer, run.lba, MIN(run.stride, run.end - run.lba), want, run.other_type);
-        int whole = 0;
-        const PitMmcResult result = execute(transfer, &command, &whole);
+    finish(&run);
+}
 
-        if (result == PIT_MMC_OK && whole > 0) {
-            for (int i = 0; i < whole; i++)
-                pass_on_record(&run, &command, i, PIT_READ_OK);
-            run.stride = MIN(run.stride * 2, end - lba);
-            run.other_type &= command.uncertain;
-        } else if (command.count > 1) {
-            run.stride = command.count / 2;
-        } else if (result != PIT_MMC_FATAL) {
-            run.stride = 1;
-            handle_lone_failure(&run, &command, result, whole);
-        }
-    }
+void pit_transfer_retry(PitTransfer *transfer, int lba, PitReadFunc deliver, gpointer user_data)
+{
+    Run run = { transfer,
+                PIT_WANT_C2,
+                lba,
+                FALSE,
+                { &transfer->c2, lba + 1, deliver, user_data, .count = 0 } };
+
+    read_alone(&run, plan(transfer, lba, 1, PIT_WANT_C2));
+    finish(&run);
 }
 
 int pit_transfer_touch(PitTransfer *transfer, int lba, int count)
 {
-    const Command command = plan(transfer, lba, count, PIT_WANT_C2, FALSE);
+    const PitReadRequest request = plan(transfer, lba, count, PIT_WANT_C2).request;
     int whole = 0;
 
-    return execute(transfer, &command, &whole) == PIT_MMC_OK ? command.count : -command.count;
+    if (pit_history_mark(transfer->reply.history, lba) != PIT_MARK_NONE)
+        return 0;
+    return read_several(transfer, &request, &whole) == PIT_MMC_OK ? request.count : -request.count;
 }

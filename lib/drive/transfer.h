@@ -1,29 +1,11 @@
-/* Reads any range of sectors once, whatever it takes: it splits commands at failures and at
- * changes of track type, and makes up for the drive's quirks. */
+/* Reads any range of sectors once, with as few failed commands as it can: it splits commands at
+ * failures and at changes of kind, leaps over stretches of damage, and makes up for the drive's
+ * quirks. */
 #pragma once
 
+#include "cd/reader.h"
+#include "drive/c2_timing.h"
 #include "drive/probe.h"
-
-/* Some quirks need a few sectors more than were asked for: this many after, or one before. */
-#define PIT_TRANSFER_OVERSHOOT 2
-
-typedef enum {
-    PIT_READ_OK,
-    PIT_READ_SUSPECT, /* the drive sent the sector, but reported it bad */
-    PIT_READ_FAILED,
-} PitReadOutcome;
-
-/* One sector as the drive addresses it: audio is still off by the read offset. */
-typedef struct {
-    int lba;
-    PitReadOutcome outcome;
-    gboolean is_audio;
-    const guint8 *data;
-    const guint8 *c2;         /* NULL if not known */
-    const guint8 *subchannel; /* planar, and perhaps a neighbour's; NULL if not known */
-} PitRead;
-
-typedef void (*PitReadFunc)(gpointer user_data, const PitRead *read);
 
 typedef enum {
     PIT_WANT_SUBCHANNEL,
@@ -34,22 +16,28 @@ typedef struct {
     PitReadCd reply;
     const PitDisc *disc;
     PitAbilities abilities[2]; /* for data, then audio */
-    gboolean late_c2;          /* C2 comes with the next sector, as from a Plextor */
+    PitC2Verdict c2;
+    /* Where sectors are expected to fail. Each gets a command of its own. */
+    PitRange minefield;
+
     gsize size_limit, proven_size;
+    int size_strikes;
+    int failures_in_a_row;
 } PitTransfer;
 
-/* Probes the drive. `disc` must outlive the transfer. */
-void pit_transfer_init(PitTransfer *transfer, PitMmc *mmc, const PitDisc *disc);
+/* Checks the tracks' kinds, with warnings to `reader` if that is given, and probes the drive.
+ * `disc` must outlive the result. */
+PitTransfer *pit_transfer_new(PitMmc *mmc, PitDisc *disc, const PitReader *reader);
+void pit_transfer_free(PitTransfer *transfer);
 
-/* Calls `deliver` for each sector in order, unless the drive's error gets latched. `want` decides
- * for a drive that cannot give both. */
+/* Calls `deliver` for each sector in order, unless the drive's error gets latched. Sectors that the
+ * history leaves out are not tried. `want` decides for a drive that cannot give both. */
 void pit_transfer_read(PitTransfer *transfer, int lba, int count, PitWant want, PitReadFunc deliver,
                        gpointer user_data);
-/* Reads with a single command and no second try, only to fill the drive's cache. Returns how many
- * sectors that covered, negated if it failed. */
+/* The same for one sector that the history leaves out, which is tried. */
+void pit_transfer_retry(PitTransfer *transfer, int lba, PitReadFunc deliver, gpointer user_data);
+/* Reads with a single command, only to fill the drive's cache. Returns how many sectors that
+ * covered, negated if it failed; 0 if the first has a mark. */
 int pit_transfer_touch(PitTransfer *transfer, int lba, int count);
 
-/* What the TOC, and any pregaps found so far, lead one to expect. */
-gboolean pit_transfer_expects_audio(const PitTransfer *transfer, int lba);
-/* Whether only reading the sector can tell if it is audio or data. */
-gboolean pit_transfer_may_be_either(const PitTransfer *transfer, int lba);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(PitTransfer, pit_transfer_free)

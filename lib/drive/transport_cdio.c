@@ -1,18 +1,18 @@
-#include "drive/transport.h"
+/* The only code that links to libcdio. */
+#include "drive/transport_ways.h"
 
 #include <cdio/cdio.h>
 #include <cdio/logging.h>
 #include <cdio/mmc.h>
-#include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
 
-#include "base/error.h"
+#include "base/bytes.h"
 
-/* On Linux this reaches the kernel as clock ticks, so it means 60 s. */
-#define TIMEOUT 6000
+enum {
+    /* Any byte would do but zero. So many of it in a row are no accident. */
+    UNSENT_MARK = 0xc7,
+    TELLING_RUN = 16,
+};
 
 /* libcdio's own handler prints to standard output, and exits on an error. */
 static void log_quietly(G_GNUC_UNUSED cdio_log_level_t level, const char *message)
@@ -20,63 +20,70 @@ static void log_quietly(G_GNUC_UNUSED cdio_log_level_t level, const char *messag
     g_debug("libcdio: %s", message);
 }
 
-PitTransport *pit_transport_open(const char *path, GError **error)
+PitCdio *pit_cdio_open(const char *path)
 {
-    /* libcdio does not say why an open failed. */
-    const int fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
-
-    if (fd < 0) {
-        if (errno == EACCES || errno == EPERM)
-            g_set_error(error, PIT_ERROR, PIT_ERROR_PERMISSION,
-                        "%s: cannot open: %s (drives usually belong to the group \"cdrom\")", path,
-                        g_strerror(errno));
-        else
-            pit_set_errno_error(error, errno, path, "open");
-        return NULL;
-    }
-    close(fd);
-
     cdio_log_set_handler(log_quietly);
-    /* The kernel lets only a writable handle change the speed and the retry count. */
+
     CdIo_t *cdio = cdio_open_am(path, DRIVER_DEVICE, "MMC_RDWR");
-    if (!cdio)
-        cdio = cdio_open_am(path, DRIVER_DEVICE, "IOCTL");
-    if (!cdio)
-        g_set_error(error, PIT_ERROR, PIT_ERROR_UNKNOWN_FORMAT, "%s: not an optical drive", path);
-    return (PitTransport *)cdio;
+    return (PitCdio *)(cdio ? cdio : cdio_open_am(path, DRIVER_DEVICE, "IOCTL"));
 }
 
-void pit_transport_close(PitTransport *transport)
+void pit_cdio_close(PitCdio *cdio)
 {
-    cdio_destroy((CdIo_t *)transport);
+    cdio_destroy((CdIo_t *)cdio);
 }
 
-PitReply pit_transport_run(PitTransport *transport, const PitCdb *cdb, gboolean to_drive,
-                           void *buffer, gsize size)
+static PitReply send(const CdIo_t *cdio, const PitCommand *command)
 {
-    const CdIo_t *cdio = (CdIo_t *)transport;
-    const cdio_mmc_direction_t direction = size == 0  ? SCSI_MMC_DATA_NONE
-                                           : to_drive ? SCSI_MMC_DATA_WRITE
-                                                      : SCSI_MMC_DATA_READ;
+    const cdio_mmc_direction_t direction = command->size == 0  ? SCSI_MMC_DATA_NONE
+                                           : command->to_drive ? SCSI_MMC_DATA_WRITE
+                                                               : SCSI_MMC_DATA_READ;
     cdio_mmc_request_sense_t *sense = NULL;
     PitReply reply = { .kind = PIT_REPLY_LOST };
-    mmc_cdb_t command;
+    mmc_cdb_t cdb;
     guint8 unused;
 
-    memcpy(command.field, cdb->bytes, sizeof command.field);
+    memcpy(cdb.field, command->cdb.bytes, sizeof cdb.field);
     const int result =
-        mmc_run_cmd(cdio, TIMEOUT, &command, direction, (unsigned)size, size ? buffer : &unused);
+        mmc_run_cmd(cdio, (unsigned)command->timeout * 1000, &cdb, direction,
+                    (unsigned)command->size, command->size ? command->buffer : &unused);
     if (result == DRIVER_OP_SUCCESS)
         return (PitReply){ .kind = PIT_REPLY_GOOD };
     if (result == DRIVER_OP_NOT_PERMITTED)
         return (PitReply){ .kind = PIT_REPLY_REFUSED };
 
-    if (mmc_last_cmd_sense(cdio, &sense) >= 14) {
-        const guint8 *bytes = (guint8 *)sense;
-
-        reply = (PitReply){ PIT_REPLY_SENSE, bytes[2] & 15, bytes[12], bytes[13] };
-    }
+    const int sense_size = mmc_last_cmd_sense(cdio, &sense);
+    pit_reply_take_sense(&reply, (guint8 *)sense, (gsize)MAX(sense_size, 0));
     free(sense);
+    return reply;
+}
+
+/* libcdio tells of neither a short reply nor a failed link. So the buffer is marked first, which
+ * shows a short reply on a system that leaves the rest alone. Linux zeroes it instead; there, a
+ * failed link shows in the reset that the drive reports next. */
+PitReply pit_cdio_run(PitCdio *handle, const PitCommand *command)
+{
+    const CdIo_t *cdio = (CdIo_t *)handle;
+    const gsize size = command->size;
+    gsize marked = 0;
+
+    if (command->to_drive || size < TELLING_RUN)
+        return send(cdio, command);
+    memset(command->buffer, UNSENT_MARK, size);
+
+    PitReply reply = send(cdio, command);
+    while (marked < size && command->buffer[size - 1 - marked] == UNSENT_MARK)
+        marked++;
+    reply.residue = marked >= TELLING_RUN ? marked : 0;
+
+    const PitCommand test_unit_ready = { .timeout = command->timeout };
+    if (reply.kind == PIT_REPLY_GOOD &&
+        pit_all_zero(command->buffer + size - TELLING_RUN, TELLING_RUN)) {
+        const PitReply after = send(cdio, &test_unit_ready);
+
+        if (after.kind == PIT_REPLY_LOST || after.key == 0x06)
+            return (PitReply){ .kind = PIT_REPLY_LOST };
+    }
     return reply;
 }
 

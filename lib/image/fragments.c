@@ -223,7 +223,9 @@ static void finalize(PitReader *reader)
 
 PitFragmentReader *pit_fragment_reader_new(const char *format, const char *path)
 {
-    static const PitReaderClass klass = { load, unpack, finalize, get_layout };
+    static const PitReaderClass klass = {
+        .load = load, .unpack = unpack, .finalize = finalize, .get_layout = get_layout
+    };
     PitFragmentReader *image = pit_reader_new(sizeof *image, &klass, format, path);
 
     image->reader.disc = pit_disc_new();

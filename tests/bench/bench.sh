@@ -232,11 +232,30 @@ rip() {
         "tracks; \($kb / 1024 | floor) MB"' log
 }
 
+# damage TITLE FAULTS BAD_SECTORS TARGET: on data and on audio. It counts every command that fails.
+damage() {
+    local mode
+    for mode in mode1 audio; do
+        rm -rf out*
+        LD_PRELOAD="$build/tests/libsimdrive.so" PITLAND_SIM="disc=$mode:40000;cache=1200;$2;log=log" \
+            pitland odi --quiet /dev/null out 2>/dev/null || (($? == 3))
+        jq -r --arg title "$1, $mode" --argjson bad "$3" --argjson target "$4" '(.failed_commands / $bad) as $each |
+            "\($title): \(.failed_commands) failed commands, \($each * 100 | round / 100) each, target \($target): " +
+            (if $each <= $target then "met" else "MISSED" end)' log
+    done
+}
+
 job_drive() {
     rip '80-minute data disc' mode1:360000 1.1
     rip '80-minute audio disc' "$(printf 'audio:150+17850 %.0s' {1..20})" 2.2
-    PITLAND_ROUNDS=3000 unit-drive_property >/dev/null
-    echo '3000 random discs, drives and faults: nothing wrong called good, all within reach recovered'
+    local host
+    for host in USB:0 SATA:1; do
+        damage "600 scattered bad sectors, ${host%:*}" "host=${host#*:};dead=1000,600,1,53" 600 4
+        damage "300 bad sectors in a row, ${host%:*}" "host=${host#*:};dead=1000,300" 300 3
+    done
+    PITLAND_ROUNDS=10000 unit-drive_property >rounds
+    echo '10,000 random discs, drives and faults: nothing wrong called good, all within reach recovered, no hang'
+    sed -n 's/^# failed/  failed/p' rounds
 }
 
 # measured COMMAND...: notes its time and memory for scaling().

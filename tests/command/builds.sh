@@ -24,7 +24,10 @@ test_clone_with_each_feature_off() {
     without zstd 'needs zstd' chd truth.cue --codecs=cdzs
     without chd 'made without CHD' chd truth.cue
     without sndfile 'libsndfile' cue truth.cue --audio-file-format=wav --path=sound
-    without libcdio 'libcdio' info /dev/null
+    without libcdio 'not an optical drive' info /dev/null
+    PITLAND_SIM='disc=mode1:300;link=200,1,2' LD_PRELOAD=$PITLAND_BUILD/tests/libsimdrive.so build/cli/pitland odi /dev/null
+    make-disc sim mode1:300
+    make-disc --dump image.odi | cmp - sim.bin
     without obs 'unknown task' obs setups
 }
 

@@ -16,7 +16,8 @@ test_main_job() {
 }
 
 test_summary() {
-    exits 0 with_drive "disc=$layout;correction=6;moving=500;log=log" pitland odi /dev/null --read-correction=6
+    exits 0 with_drive "disc=$layout;correction=6;moving=500;log=log" pitland odi /dev/null --read-correction=6 \
+        --c2-timing=prompt
     says out 'Drive: PITLAND Sim Drive'
     says out 'Read correction: +6 samples, as given'
     says out '2 corrected: LBA 499-500'
@@ -26,10 +27,10 @@ test_summary() {
 
     exits 3 with_drive "disc=$layout;dead=20,2;concealed=600,1,9" pitland odi /dev/null bad
     says err 'the audio is uncorrected'
-    says out '1 unconfirmed: LBA 600'
+    says out '2 unconfirmed: LBA 599-600'
     says out '2 unreadable: LBA 20-21'
     exits 3 pitland odi bad.odi copy
-    says out '1 unconfirmed: LBA 600'
+    says out '2 unconfirmed: LBA 599-600'
 }
 
 test_failures() {
@@ -66,6 +67,97 @@ test_finish_after_ctrl_c() {
 
 test_finish_after_unplugging() {
     finish_after 1 'stopped reading at LBA'
+}
+
+# Every event at every tenth command or so: the command ends soon, says why, and loses nothing.
+test_stopping_at_every_moment() {
+    local at status small='mode1:60 audio:150+100'
+    make-disc truth "$small"
+    for at in 1 2 3 4 5 6 $(seq 8 7 71); do
+        rm -f disc.odi*
+        status=0
+        with_drive "disc=$small;event=$((at % 2 ? 4 : 3));event_command=$at;log=log" \
+            timeout 20 pitland odi /dev/null disc --quiet 2>err || status=$?
+        same "$status" 1
+        grep -E 'interrupted|taken out|no disc' err
+        jq -e '.commands_after_event <= 2' log
+        [[ -e disc.odi.partial ]] || continue
+        exits 0 with_drive "disc=$small" pitland odi /dev/null disc --refine
+        make-disc --dump disc.odi | cmp - truth.bin
+    done
+}
+
+test_unconfirmed_audio_is_kept() {
+    local event drive='disc=audio:9000;event_at=3000'
+    make-disc truth audio:9000
+    for event in 1 3 4; do
+        exits 1 with_drive "$drive;event=$event" timeout 20 pitland odi /dev/null disc --force
+        says err 'what was read is kept'
+        exits 3 pitland odi disc.odi.partial copy --force --json
+        jq -e '.ranges[0] | .status == "unconfirmed" and .lba == 0 and .count > 2970' out
+        cmp -n $((2970 * 2352)) truth.bin <(make-disc --dump disc.odi.partial)
+    done
+    # gst-launch-1.0 stops the pipeline as soon as it sees the error.
+    exits 1 with_drive "$drive;event=3" launch odisrc device=/dev/null ! odimux partial=true ! filesink location=cut.odi
+    cmp -n $((2970 * 2352)) truth.bin <(make-disc --dump cut.odi)
+}
+
+# With -e, gst-launch-1.0 turns Ctrl-C into an EOS.
+test_application_ends_the_stream() {
+    make-disc truth audio:20000
+    exits 0 with_drive 'disc=audio:20000;event=4;event_at=6000;dead=7000,9,1,50;failure_sleep_ms=500' \
+        launch -e odisrc device=/dev/null ! odimux partial=true ! filesink location=cut.odi
+    cmp -n $((5970 * 2352)) truth.bin <(make-disc --dump cut.odi)
+}
+
+test_time_limit() {
+    make-disc truth "$layout"
+    exits 3 with_drive "disc=$layout;flaky=500,40,1;failure_sleep_ms=250;log=log" \
+        pitland odi /dev/null disc --time-limit=1
+    says err 'the time limit of 1 s has passed'
+    says out '40 unreadable: LBA 500-539'
+    jq -e '.failed_reads < 15' log
+    exits 0 with_drive "disc=$layout" pitland odi /dev/null disc --refine
+    make-disc --dump disc.odi | cmp - truth.bin
+}
+
+test_progress_line() {
+    with_drive "disc=$layout;dead=500;failure_sleep_ms=400" \
+        script -qec 'pitland odi /dev/null' terminal >/dev/null || (($? == 3))
+    tr '\r' '\n' <terminal >lines
+    says lines 'Examining the disc'
+    grep -E '^0:0. .* retrying LBA 500, 1 in doubt' lines
+    (($(grep -c 'retrying LBA 500' lines) > 3))
+}
+
+test_safedisc() {
+    mkdir content
+    head -c 2048 /dev/zero >content/00000001.TMP
+    genisoimage -quiet -o disc.iso content
+    exits 3 with_drive 'disc=mode1:2000;iso=disc.iso;dead=400,30,1,7;safedisc=900,30,1,7;log=log' pitland odi /dev/null
+    says err "SafeDisc's errors"
+    jq -e '.failed_reads == 30' log
+}
+
+test_trace() {
+    exits 3 with_drive "disc=$layout;dead=20;link=600,1,1;names=1;log=log" pitland odi /dev/null --trace trace
+    same "$(grep -c '^[0-9]' trace)" "$(jq .commands log)"
+    says trace '"PITLAND" "Sim  Drive" "1.00", reached by SG_IO'
+    grep -E '^[0-9.]+ READ CD lba=20 count=1 cdb=be[0-9a-f]{22} size=2742 -> failed status=02 host=00 driver=08 sense=03/11/00 residue=2742 at=20 ms=[0-9]+$' trace
+    says trace '-> lost status=00 host=07'
+    # The lead-out's row of the TOC is there, and no bytes follow a read.
+    grep -v '^[0-9#]' trace | tr -d ' \n' | grep -F 10aa000000047e
+    same "$(grep -A1 'READ CD' trace | grep -c '^ ')" 0
+
+    cp trace before
+    fails_with 'trace: exists' with_drive "disc=$layout" pitland odi /dev/null other --trace trace
+    cmp trace before
+    cp image.odi before
+    fails_with 'part of the source' with_drive "disc=$layout" pitland odi /dev/null --refine --force --trace image.odi
+    cmp image.odi before
+    fails_with 'cannot write' with_drive "disc=$layout" pitland odi /dev/null other --trace /dev/full
+    fails_with 'no disc' with_drive '' pitland info /dev/null --trace empty
+    says empty 'sense=02/3A/00'
 }
 
 test_offset_and_drives() {

@@ -71,7 +71,7 @@ list_disc_json() {
     report verify pitland verify scratched.odi
     report repair pitland repair scratched.odi a.odi
     report repair pitland repair scratched.odi b.odi --from disc.cue
-    gst launch -m odisrc device=copy.odi ! discsink location=message.cue 2>/dev/null |
+    PITLAND_SIM="$drive;dead=1000" preload=$PITLAND_BUILD/tests/libsimdrive.so gst launch -m odisrc device=/dev/null ! discsink location=message.cue 2>/dev/null |
         sed -nE 's/.*\(element\): (cd-.*);/\1/p' |
         awk -F ', ' '{ for (i = 2; i <= NF; i++) if (sub(/\).*/, ")", $i)) print "message", $1, $i }'
 }

@@ -161,9 +161,10 @@ void fuzz_drive(const guint8 *bytes, gsize size)
                              "mode2:9",
                              1);
     sim_insert(disc);
-    sim.c2 = bytes[0] % (SIM_C2_LATE + 1);
+    sim.c2 = bytes[0] % (SIM_C2_LATER + 1);
     sim.subchannel = bytes[1] % (SIM_SUB_IGNORED + 1);
     sim.toc = bytes[2] % (SIM_TOC_WRONG + 1);
+    sim.host = bytes[0] >> 7;
     sim.spoil_reply = spoil_reply;
     options.read_correction = (gint8)bytes[3] * 7;
     edits = bytes + EDIT_SIZE;

@@ -6,10 +6,11 @@
 #include "cd/subchannel.h"
 
 /* A 24x drive: 20 ms for the shortest seek and 120 ms for the longest, then half a turn. */
-#define SHORTEST_SEEK  0.020
-#define FULL_STROKE    0.100
-#define HALF_TURN      0.006
-#define FAILED_READ    0.100
+#define SHORTEST_SEEK 0.020
+#define FULL_STROKE   0.100
+#define HALF_TURN     0.006
+/* From a public log of a damaged disc. */
+#define FAILED_READ    8.6
 #define SECTORS_PER_CD 360000.0
 
 typedef struct {
@@ -49,18 +50,33 @@ gboolean sim_one_in(int n)
     return n > 0 && g_rand_int_range(dice, 0, n) == 0;
 }
 
-static const SimFault *find_fault(int lba)
+const SimFault *sim_find_fault(int lba)
 {
     for (const SimFault *fault = sim.faults; fault < sim.faults + sim.n_faults; fault++) {
-        if (lba >= fault->lba && lba < fault->lba + fault->count)
+        const int offset = lba - fault->lba;
+
+        if (offset >= 0 && offset % fault->stride == 0 && offset / fault->stride < fault->count)
             return fault;
     }
     return NULL;
 }
 
+int sim_count_reads(int lba)
+{
+    return GPOINTER_TO_INT(g_hash_table_lookup(read_counts, GINT_TO_POINTER(lba)));
+}
+
+void sim_media_note_failure(void)
+{
+    sim.failed_reads++;
+    sim.seconds += FAILED_READ;
+    if (sim.failure_sleep_ms)
+        g_usleep((gulong)sim.failure_sleep_ms * 1000);
+}
+
 static gboolean has_fault(int lba, SimFaultKind kind)
 {
-    return find_fault(lba) && find_fault(lba)->kind == kind;
+    return sim_find_fault(lba) && sim_find_fault(lba)->kind == kind;
 }
 
 void sim_true_sector(int lba, guint8 *sector)
@@ -68,6 +84,13 @@ void sim_true_sector(int lba, guint8 *sector)
     test_disc_sector(sim.disc, lba, sector);
 
     const PitSectorKind kind = pit_sector_kind(sector);
+    if (sim.iso && kind == PIT_SECTOR_MODE1 &&
+        (gsize)lba < g_bytes_get_size(sim.iso) / PIT_USER_DATA_SIZE) {
+        memcpy(sector + PIT_HEADER_END,
+               (const guint8 *)g_bytes_get_data(sim.iso, NULL) + (gsize)lba * PIT_USER_DATA_SIZE,
+               PIT_USER_DATA_SIZE);
+        pit_sector_seal(sector, kind);
+    }
     if (has_fault(lba, FAULT_BAD_EDC) && (kind == PIT_SECTOR_MODE1 || kind == PIT_SECTOR_FORM1))
         sector[pit_sector_user_data_offset(kind) + PIT_USER_DATA_SIZE] ^= 0xff;
 }
@@ -106,20 +129,24 @@ static void spoil(SimSector *sector, int start, int count, int stride, gboolean 
     }
 }
 
-/* Returns FALSE if the read fails. */
-static gboolean apply_fault(const SimFault *fault, int lba, SimSector *sector)
+static gboolean fails(const SimFault *fault, int earlier)
 {
-    gpointer key = GINT_TO_POINTER(lba);
-    const int earlier = GPOINTER_TO_INT(g_hash_table_lookup(read_counts, key));
+    return fault->kind == FAULT_DEAD || fault->kind == FAULT_HARDWARE ||
+           fault->kind == FAULT_NO_MODE ||
+           (fault->kind == FAULT_FLAKY && earlier < fault->strength) ||
+           (fault->kind == FAULT_SPEED && sim.speed != 4 * 176);
+}
 
-    g_hash_table_insert(read_counts, key, GINT_TO_POINTER(earlier + 1));
+static void apply_fault(const SimFault *fault, int lba, SimSector *sector)
+{
+    const int earlier = sim_count_reads(lba);
+
+    g_hash_table_insert(read_counts, GINT_TO_POINTER(lba), GINT_TO_POINTER(earlier + 1));
+    sector->failed = fails(fault, earlier);
+    /* For a drive that sends it all the same: wrong alike each time, and not even flagged. */
+    if (sector->failed)
+        spoil(sector, 0, 2000, 1, FALSE, TRUE);
     switch (fault->kind) {
-    case FAULT_DEAD:
-        return FALSE;
-    case FAULT_FLAKY:
-        return earlier >= fault->strength;
-    case FAULT_SPEED:
-        return sim.speed == 4 * 176;
     case FAULT_SILENT:
         if (earlier < fault->strength)
             spoil(sector, 100 + lba % 1500, 40, 1, FALSE, FALSE);
@@ -130,11 +157,26 @@ static gboolean apply_fault(const SimFault *fault, int lba, SimSector *sector)
     case FAULT_CONCEALED:
         spoil(sector, 40 + lba % 50, fault->strength, fault->strength > 100 ? 1 : 21, TRUE, TRUE);
         break;
+    case FAULT_STABLE:
+        if (pit_sector_check_edc(sector->data, pit_sector_kind(sector->data)) == PIT_EDC_GOOD)
+            spoil(sector, 40 + lba % 50, fault->strength, fault->strength > 100 ? 1 : 21, FALSE,
+                  TRUE);
+        break;
+    case FAULT_RAW_ONLY:
+        spoil(sector, 40 + lba % 50, 20, 21, TRUE, TRUE);
+        sector->failed = TRUE;
+        break;
+    case FAULT_SAFEDISC:
+        spoil(sector, 728, 312, 1, TRUE, FALSE);
+        break;
+    case FAULT_LINK:
+    case FAULT_TIMEOUT:
+        sector->breaks_link = fault->strength == 0 || earlier < fault->strength;
+        break;
     default:
         sector->recovered = fault->kind == FAULT_RECOVERED;
     }
-    g_hash_table_insert(c2_history, key, g_memdup2(sector->c2, PIT_C2_SIZE));
-    return TRUE;
+    g_hash_table_insert(c2_history, GINT_TO_POINTER(lba), g_memdup2(sector->c2, PIT_C2_SIZE));
 }
 
 const guint8 *sim_media_last_c2(int lba)
@@ -157,7 +199,7 @@ double sim_linear_seconds(void)
 
 static gboolean read_from_disc(int lba, SimSector *sector)
 {
-    const SimFault *fault = find_fault(lba);
+    const SimFault *fault = sim_find_fault(lba);
 
     if (lba != pickup)
         sim.seconds +=
@@ -167,7 +209,7 @@ static gboolean read_from_disc(int lba, SimSector *sector)
     pickup = lba + 1;
 
     memset(sector->c2, 0, sizeof sector->c2);
-    sector->recovered = FALSE;
+    sector->recovered = sector->failed = sector->breaks_link = FALSE;
     if (test_disc_is_audio(sim.disc, lba))
         read_shifted(lba, sector->data);
     else
@@ -184,10 +226,9 @@ static gboolean read_from_disc(int lba, SimSector *sector)
         burst[0] ^= (guint8)g_rand_int_range(dice, 1, 256);
         burst[1] ^= (guint8)g_rand_int_range(dice, 1, 256);
     }
-    if (!fault || apply_fault(fault, lba, sector))
-        return TRUE;
-    sim.seconds += FAILED_READ;
-    return FALSE;
+    if (fault)
+        apply_fault(fault, lba, sector);
+    return !sector->failed && !sector->breaks_link;
 }
 
 const SimSector *sim_media_read(int lba)
@@ -197,9 +238,7 @@ const SimSector *sim_media_read(int lba)
 
     if (cached) {
         g_queue_unlink(&recency, &cached->link);
-    } else if (!read_from_disc(lba, &fresh)) {
-        return NULL;
-    } else if (sim.cache == 0) {
+    } else if (!read_from_disc(lba, &fresh) || sim.cache == 0) {
         return &fresh;
     } else {
         if ((int)recency.length == sim.cache)

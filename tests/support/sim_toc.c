@@ -4,14 +4,16 @@
 #include "cd/toc.h"
 #include "sim_drive.h"
 
-static guint8 control_of(guint8 adr_control)
+static guint8 control_of(guint8 adr_control, int point)
 {
+    if (point == sim.mislabelled)
+        adr_control ^= PIT_FLAG_DATA;
     return sim.emphasis_in_q_alone ? adr_control & ~PIT_FLAG_PRE_EMPHASIS : adr_control;
 }
 
 static void add_plain_row(GByteArray *reply, const PitTrack *track, int number, int lba)
 {
-    guint8 row[8] = { 0, control_of(0x10 | track->control), (guint8)number };
+    guint8 row[8] = { 0, control_of(0x10 | track->control, number), (guint8)number };
 
     pit_store_be32(row + 4, (guint32)lba);
     g_byte_array_append(reply, row, sizeof row);
@@ -22,7 +24,14 @@ static void add_full_row(GByteArray *reply, const guint8 *original)
     guint8 row[PIT_TOC_ROW_SIZE];
 
     memcpy(row, original, sizeof row);
-    row[PIT_TOC_ADR_CONTROL] = control_of(row[PIT_TOC_ADR_CONTROL]);
+    row[PIT_TOC_ADR_CONTROL] = control_of(row[PIT_TOC_ADR_CONTROL], row[PIT_TOC_POINT]);
+    if (sim.false_lead_out && row[PIT_TOC_POINT] == PIT_POINT_LEAD_OUT &&
+        row[PIT_TOC_SESSION] == sim.disc->disc->n_sessions)
+        pit_frames_to_msf(pit_lba_to_frames(sim.false_lead_out), row + PIT_TOC_PMSF);
+    if (sim.toc == SIM_TOC_REPEATS && pit_toc_row_is_track(row)) {
+        g_byte_array_append(reply, row, sizeof row);
+        reply->data[reply->len - 1] ^= 1;
+    }
     if (sim.toc == SIM_TOC_WRONG && row[PIT_TOC_POINT] == PIT_POINT_LEAD_OUT)
         row[PIT_TOC_PMSF]++;
     if (sim.toc == SIM_TOC_BCD) {
@@ -57,9 +66,12 @@ GByteArray *sim_toc_reply(int format)
 
     g_byte_array_append(reply, (guint8[]){ 0, 0, 1, (guint8)disc->n_sessions }, 4);
     if (format == 0) {
-        for (const PitTrack *track = disc->tracks; track <= last; track++)
+        for (const PitTrack *track = disc->tracks; track <= last; track++) {
+            if (sim.toc == SIM_TOC_REPEATS)
+                add_plain_row(reply, track, track->number, track->index[1] + 1);
             add_plain_row(reply, track, track->number, track->index[1]);
-        add_plain_row(reply, last, 0xaa, last->end);
+        }
+        add_plain_row(reply, last, 0xaa, sim.false_lead_out ? sim.false_lead_out : last->end);
     } else if (format == 1) {
         const PitTrack *first = pit_disc_track_at(disc, disc->sessions[last->session].start);
 

@@ -2,95 +2,14 @@
 #include <string.h>
 
 #include "cd/subchannel.h"
-#include "cd/tally.h"
 #include "drive/correction.h"
 #include "drive/find_offset.h"
-#include "drive/reader.h"
 #include "drive/refine.h"
-#include "helpers.h"
-#include "sim_drive.h"
+#include "drive_helpers.h"
 
 #define RICH                                                                                       \
     "catalog=4006381333931 mode1:400 audio:150+900,index=200,isrc=USABC1234567,title=One "         \
     "audio:33+500,pre | mode2:400"
-#define AUDIO "audio:3000"
-#define DATA  "mode1:3000"
-
-static TestDisc *disc;
-static PitDriveOptions options;
-
-static void insert(const char *layout)
-{
-    g_clear_pointer(&disc, test_disc_free);
-    disc = test_disc_new(layout, 1);
-    sim_insert(disc);
-    options = (PitDriveOptions)PIT_DRIVE_OPTIONS_DEFAULT;
-    options.read_correction = 0;
-}
-
-static PitReader *open_drive(void)
-{
-    g_autoptr(GError) error = NULL;
-    PitReader *reader = pit_drive_open(SIM_DEVICE, &options, &error);
-
-    g_assert_no_error(error);
-    return reader;
-}
-
-/* Reads all tracks, and checks that what is called good is true. Returns what was not good. */
-static char *describe_reading(PitReader *reader, GError **error)
-{
-    GString *result = g_string_new(NULL);
-    PitTally *tally = pit_tally_new(FALSE);
-    guint8 record[PIT_RECORD_SIZE], truth[PIT_SECTOR_SIZE];
-
-    for (int lba = 0; pit_disc_next_held(disc->disc, &lba) > 0; lba++) {
-        const PitSectors one = pit_sectors_in_block(record, lba, 1);
-
-        if (!pit_reader_read_sectors(reader, &one, error))
-            break;
-        sim_true_sector(lba, truth);
-        if (*one.status <= PIT_STATUS_CORRECTED ||
-            (sim.omits_edc && *one.status == PIT_STATUS_GENERATED))
-            g_assert_cmpmem(record, sizeof truth, truth, sizeof truth);
-        pit_tally_add(tally, disc->disc, &one);
-    }
-    for (PitStatus status = 0; status < PIT_STATUS_COUNT; status++) {
-        g_autofree char *list = pit_tally_list(tally, status);
-
-        if (list)
-            g_string_append_printf(result, "%s%s %s", result->len ? "; " : "",
-                                   pit_status_name(status), list);
-    }
-    pit_tally_free(tally);
-    return g_string_free(result, FALSE);
-}
-
-/* `warning` is part of what the reader must say, or NULL if it must say nothing. */
-static void assert_rip(const char *expected, const char *warning)
-{
-    PitReader *reader = open_drive();
-    g_autoptr(GError) error = NULL;
-    g_autofree char *result = describe_reading(reader, &error);
-
-    g_assert_no_error(error);
-    g_assert_cmpstr(result, ==, expected);
-    assert_warned(reader, warning);
-    pit_reader_free(reader);
-    g_assert_true(sim_settings_are_original());
-}
-
-static void assert_fails(PitError code, const char *message)
-{
-    g_autoptr(GError) error = NULL;
-    g_autoptr(PitReader) reader = pit_drive_open(SIM_DEVICE, &options, &error);
-
-    if (reader)
-        g_free(describe_reading(reader, &error));
-    g_assert_error(error, PIT_ERROR, (int)code);
-    assert_contains(error->message, SIM_DEVICE);
-    assert_contains(error->message, message);
-}
 
 typedef struct {
     const char *name;
@@ -106,13 +25,20 @@ static const Quirk quirks[] = {
     { "c2-ignored", &sim.c2, SIM_C2_IGNORED, "no C2" },
     { "c2-alone", &sim.c2, SIM_C2_ALONE, "separate passes" },
     { "c2-late", &sim.c2, SIM_C2_LATE, NULL },
+    { "c2-later", &sim.c2, SIM_C2_LATER, NULL },
     { "formatted-q", &sim.subchannel, SIM_SUB_Q_BCD, "Q alone" },
     { "binary-q", &sim.subchannel, SIM_SUB_Q_BINARY, "Q alone" },
     { "bcd-toc", &sim.toc, SIM_TOC_BCD, NULL },
     { "untidy-toc", &sim.toc, SIM_TOC_UNTIDY, NULL },
+    { "toc-repeats-rows", &sim.toc, SIM_TOC_REPEATS, NULL },
     { "subchannel-early", &sim.lag, 3, NULL },
     { "subchannel-late", &sim.lag, -2, NULL },
     { "small-transfers", &sim.max_transfer, 24000, NULL },
+    { "small-bridge", &sim.max_bridge_transfer, 24000, "the link to the drive failed" },
+    { "hangs-on-cache-request", &sim.hangs_on, 0xa8, "the link to the drive failed 3 times" },
+    { "hangs-on-mode-select", &sim.hangs_on, 0x55, "the link to the drive failed 3 times" },
+    { "failing-link", &sim.link_failures, 10, "the link to the drive failed" },
+    { "no-sg-io", &sim.host, SIM_HOST_NO_SG_IO, "through libcdio" },
     { "cut-replies", &sim.cuts_replies, TRUE, NULL },
     { "lost-replies", &sim.lost_replies, 20, NULL },
     { "msf-only", &sim.msf_only, TRUE, NULL },
@@ -127,12 +53,14 @@ static void test_quirk(gconstpointer data)
 {
     const Quirk *quirk = data;
 
-    insert(RICH);
-    *quirk->setting = quirk->value;
-    g_autoptr(PitReader) reader = open_drive();
-    assert_reader_holds(reader, disc);
-
-    assert_warned(reader, quirk->warning);
+    for (int host = SIM_HOST_USB; host <= SIM_HOST_SATA; host++) {
+        insert(RICH);
+        sim.host = host;
+        *quirk->setting = quirk->value;
+        g_autoptr(PitReader) reader = open_drive();
+        assert_reader_holds(reader, disc);
+        assert_warned(reader, quirk->warning);
+    }
 }
 
 static void test_without_full_toc(void)
@@ -201,16 +129,21 @@ static void test_disc_smaller_than_cache(void)
 
 static void test_audio_faults(void)
 {
-    for (int c2 = SIM_C2_YES; c2 <= SIM_C2_LATE; c2 += c2 ? 1 : SIM_C2_ALONE) {
+    for (int c2 = SIM_C2_YES; c2 <= SIM_C2_LATER; c2 += c2 ? 1 : SIM_C2_ALONE) {
         insert(AUDIO);
         sim.c2 = c2;
+        options.c2_timing = c2 >= SIM_C2_LATE ? PIT_C2_TIMING_LATE : PIT_C2_TIMING_PROMPT;
         sim_add_fault(FAULT_MOVING, 500, 2, 0);
         sim_add_fault(FAULT_CONCEALED, 600, 1, 10);
         sim_add_fault(FAULT_DEAD, 700, 3, 0);
-        sim_add_fault(FAULT_FLAKY, 800, 1, 4);
+        sim_add_fault(FAULT_FLAKY, 800, 1, 3);
         sim_add_fault(FAULT_RECOVERED, 900, 1, 0);
-        assert_rip("corrected LBA 500-501; unconfirmed LBA 600; unreadable LBA 700-702",
-                   "recovered from");
+        /* Late flags of the sector before a bad one are never seen. */
+        assert_rip(
+            c2 >= SIM_C2_LATE
+                ? "corrected LBA 500-501; unconfirmed LBA 600, LBA 699; unreadable LBA 700-702"
+                : "corrected LBA 500-501; unconfirmed LBA 600; unreadable LBA 700-702",
+            "recovered from");
         g_assert_cmpint(sim.highest_retries, ==, 255);
     }
 }
@@ -307,7 +240,7 @@ static void test_passes_and_copies(void)
     insert(AUDIO);
     options.effort[TRUE].min_copies = 2;
     sim_add_fault(FAULT_CONCEALED, 600, 1, 10);
-    assert_fails(PIT_ERROR_DRIVE, "LBA 600 gave 0 identical reads, fewer than min-audio-copies");
+    assert_fails(PIT_ERROR_DRIVE, "LBA 599 gave 0 identical reads, fewer than min-audio-copies");
 }
 
 static void test_failures(void)

@@ -234,7 +234,9 @@ static gboolean open_image(ChdReader *chd, const PitImageFile *file, GError **er
 
 PitReader *pit_chd_open(const PitImageFile *file, GError **error)
 {
-    static const PitReaderClass klass = { load, unpack, finalize, get_layout };
+    static const PitReaderClass klass = {
+        .load = load, .unpack = unpack, .finalize = finalize, .get_layout = get_layout
+    };
     ChdReader *chd = pit_reader_new(sizeof *chd, &klass, "chd", file->path);
     g_autoptr(PitReader) reader = &chd->reader;
     g_autoptr(GArray) metadata = NULL;
