@@ -6,7 +6,7 @@
 #include "base/recycler.h"
 #include "cd/disc_json.h"
 
-#define PARTIAL_QUERY   "cd-keeps-partial"
+#define PARTIAL_QUERY   "cd-sectors-partial"
 #define CONSUMERS_QUERY "cd-sectors-consumers"
 #define FILES_QUERY     "cd-sectors-files"
 #define TRACKS_EVENT    "cd-sectors-tracks"

@@ -16,6 +16,7 @@ struct PitDriveNotes {
     const PitDriveOptions *options;
     GArray *lists[LISTS];
     gboolean warned_of_cache, warned_of_time;
+    int link_failures;
     PitC2Timing traced_timing;
 };
 
@@ -154,12 +155,13 @@ static void warn_of_drive(PitDriveNotes *notes, const PitTrack *track)
     if (mmc->recovered)
         pit_reader_warn(notes->reader, "the drive recovered from %d errors in track %d",
                         mmc->recovered, track->number);
-    if (mmc->link_failures)
-        pit_reader_warn(notes->reader,
-                        "the link to the drive failed %d time%s by the end of track %d; nothing "
-                        "that it lost was believed",
-                        mmc->link_failures, mmc->link_failures == 1 ? "" : "s", track->number);
-    mmc->recovered = mmc->link_failures = 0;
+    if (mmc->link_failures > notes->link_failures)
+        pit_reader_warn(
+            notes->reader,
+            "the link to the drive failed %d time%s so far; what it lost was not believed",
+            mmc->link_failures, mmc->link_failures == 1 ? "" : "s");
+    mmc->recovered = 0;
+    notes->link_failures = mmc->link_failures;
     if (timing != notes->traced_timing && timing != PIT_C2_TIMING_AUTO)
         pit_trace_note(mmc->trace, "c2-timing=%s",
                        timing == PIT_C2_TIMING_LATE ? "late" : "prompt");

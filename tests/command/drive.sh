@@ -112,7 +112,7 @@ test_application_ends_the_stream() {
 
 test_time_limit() {
     make-disc truth "$layout"
-    exits 3 with_drive "disc=$layout;flaky=500,40,1;failure_sleep_ms=250;log=log" \
+    exits 3 with_drive "disc=$layout;dead=500,40;failure_sleep_ms=250;log=log" \
         pitland odi /dev/null disc --time-limit=1
     says err 'the time limit of 1 s has passed'
     says out '40 unreadable: LBA 500-539'
@@ -147,7 +147,7 @@ test_trace() {
     says trace '-> lost status=00 host=07'
     # The lead-out's row of the TOC is there, and no bytes follow a read.
     grep -v '^[0-9#]' trace | tr -d ' \n' | grep -F 10aa000000047e
-    same "$(grep -A1 'READ CD' trace | grep -c '^ ')" 0
+    same "$(grep -A1 'READ CD' trace | sed -n '/^ /p')" ''
 
     cp trace before
     fails_with 'trace: exists' with_drive "disc=$layout" pitland odi /dev/null other --trace trace

@@ -112,8 +112,9 @@ GUEST
 
     same "$(cat damaged.status)" 3
     says damaged.log '4 unreadable: LBA 200, LBA 300, LBA 700, LBA 900'
-    same "$(make-disc --dump damaged.odi | cmp -l - ../truth.bin | awk '{ print int(($1 - 1) / 2352) }' | uniq |
-        paste -sd' ')" '200 300 700 900'
+    make-disc --dump damaged.odi >damaged.bin
+    cmp -l damaged.bin ../truth.bin >differences || true
+    same "$(awk '{ print int(($1 - 1) / 2352) }' differences | uniq | paste -sd' ')" '200 300 700 900'
     jq -e '.failed_reads <= 4 * 4 and .careless_reads == 0 and .restored' damaged.json
     # What the simulated Linux of the other tests assumes.
     grep -E 'lba=200 count=1 .* lost status=00 host=07' damaged.trace
