@@ -244,6 +244,10 @@ static int cross_link(const SimCommand *command)
         return SIM_LINK_ERROR;
     if (state.link_credit == 0 || !sim_one_in(sim.link_failures))
         return SIM_GOOD;
+    /* With the command of several sectors before it, that would be three failures at one place. */
+    if (command->size < 2 * PIT_SECTOR_SIZE && command->size >= PIT_SECTOR_SIZE &&
+        state.link_credit == 1)
+        return SIM_GOOD;
     state.link_credit--;
     return sim_one_in(2) ? SIM_SILENCE : SIM_LINK_ERROR;
 }
