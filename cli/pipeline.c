@@ -1,9 +1,11 @@
 #include "pipeline.h"
 
+#include <fcntl.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "base/error.h"
 #include "console.h"
@@ -26,10 +28,32 @@ GstElement *cli_make_element(const char *factory)
     return gst_object_ref_sink(element);
 }
 
+static void close_descriptor(gpointer fd, G_GNUC_UNUSED GObject *sink)
+{
+    close(GPOINTER_TO_INT(fd));
+}
+
+/* A write that waits for a pipe's reader cannot be stopped. O_NONBLOCK on `fd` itself would reach
+ * the other programs that hold it. Returns -1 if there is no need, or no way. */
+static int reopen_without_blocking(int fd)
+{
+    g_autofree char *path = g_strdup_printf("/proc/self/fd/%d", fd);
+    struct stat info;
+
+    return fstat(fd, &info) == 0 && S_ISFIFO(info.st_mode)
+               ? open(path, O_WRONLY | O_NONBLOCK | O_CLOEXEC)
+               : -1;
+}
+
 GstElement *cli_make_descriptor_sink(int fd)
 {
     GstElement *sink = cli_make_element("fdsink");
+    const int own = reopen_without_blocking(fd);
 
+    if (own >= 0) {
+        fd = own;
+        g_object_weak_ref(G_OBJECT(sink), close_descriptor, GINT_TO_POINTER(fd));
+    }
     /* A pipeline that fails before its first buffer never prerolls, and would wait for that. */
     g_object_set(sink, "fd", fd, "sync", FALSE, "async", FALSE, NULL);
     return sink;
@@ -187,7 +211,7 @@ static gboolean poll_source(CliRun *run, GstElement *source)
             cli_show_status("Stopping");
         else
             show_progress(run);
-        return TRUE;
+        return run->outlast_errors || !cli_is_interrupted(&run->error);
     }
     gst_element_query_duration(source, GST_FORMAT_BYTES, &total);
     if (gst_element_query_position(source, GST_FORMAT_BYTES, &done))

@@ -74,6 +74,17 @@ static gboolean read_batch(GstOdiSrc *src, PitSectors *batch, GError **error)
     return TRUE;
 }
 
+/* A drain query would stop at the first branch of a tee. This one passes through all, since
+ * nothing answers it. */
+static void wait_for_queues(GstPad *pad)
+{
+    const int type =
+        GST_QUERY_MAKE_TYPE(1000, GST_QUERY_TYPE_DOWNSTREAM | GST_QUERY_TYPE_SERIALIZED);
+    g_autoptr(GstQuery) query = gst_query_new_custom((GstQueryType)type, NULL);
+
+    gst_pad_peer_query(pad, query);
+}
+
 static GstFlowReturn fail(GstOdiSrc *src, const GError *error)
 {
     GstPad *pad = GST_BASE_SRC_PAD(src);
@@ -82,8 +93,10 @@ static GstFlowReturn fail(GstOdiSrc *src, const GError *error)
         g_error_matches(error, PIT_ERROR, PIT_ERROR_CANCELLED))
         return GST_FLOW_EOS;
     /* Applications stop the pipeline at an error, so an unfinished image is completed first. */
-    if (src->saves_rest)
+    if (src->saves_rest) {
         gst_pad_push_event(pad, gst_pit_aborted_event_new());
+        wait_for_queues(pad);
+    }
     gst_pit_post_error(src, error);
     if (!src->saves_rest)
         gst_pad_push_event(pad, gst_pit_aborted_event_new());

@@ -218,6 +218,12 @@ void pit_evidence_add(PitEvidence *evidence, const PitRead *read, guint8 *wrong)
         find_wrong_bytes(evidence, read, wrong);
 }
 
+void pit_evidence_start_over(PitEvidence *evidence)
+{
+    g_clear_pointer(&evidence->dispute, g_free);
+    evidence->passes = evidence->copies = 0;
+}
+
 gboolean pit_evidence_is_pieced(const PitEvidence *evidence)
 {
     return evidence->dispute && evidence->dispute->pieced;

@@ -23,6 +23,8 @@ typedef struct {
 void pit_evidence_clear(PitEvidence *evidence);
 /* `wrong` gets a bit, as C2 does, for each byte of the read that the evidence shows to be wrong. */
 void pit_evidence_add(PitEvidence *evidence, const PitRead *read, guint8 *wrong);
+/* No read counts any more. The bytes stay until there are others. */
+void pit_evidence_start_over(PitEvidence *evidence);
 /* Whether enough reads agree. */
 gboolean pit_evidence_is_agreed(const PitEvidence *evidence, const PitDriveOptions *options);
 /* Whether the limits allow another read, and it could still tell something. */

@@ -1,5 +1,7 @@
 #include "drive/lead_out.h"
 
+#include "base/bytes.h"
+#include "cd/edc.h"
 #include "cd/subchannel.h"
 #include "cd/toc.h"
 
@@ -26,6 +28,8 @@ typedef struct {
     const PitTrack *last; /* of the session */
     int lead_out;         /* by the last frame that was of it */
     int stated;           /* the address in the last frame */
+    guint32 sound;        /* a checksum of the last sector past the lead-out that had any */
+    gboolean may_go_on;   /* there is sound, but no Q to say whose */
 } Search;
 
 static Place look_once(Search *search, int lba)
@@ -70,6 +74,11 @@ static Place look(Search *search, int lba)
 
         place = before >= PLACE_READS ? before : place;
     }
+    /* Some drives give Q without its CRC, so one frame does not overrule the TOC. */
+    const int lead_out = search->lead_out;
+    if (place == PLACE_LEAD_OUT && ABS(lead_out - search->last->end) >= TOLERANCE &&
+        look_once(search, lba + 1) == PLACE_LEAD_OUT && search->lead_out != lead_out)
+        return PLACE_UNKNOWN;
     if (place != PLACE_TRACK)
         return place;
 
@@ -80,6 +89,18 @@ static Place look(Search *search, int lba)
         (stated < lba + abilities->lag && look_once(search, lba - 1) == PLACE_TRACK &&
          search->stated == stated);
     return repeats ? PLACE_ABSENT : PLACE_TRACK;
+}
+
+/* Of the sector just read. A lead-out is silent, and faulty firmware repeats one sector. */
+static gboolean brings_new_sound(Search *search)
+{
+    const guint8 *sector = search->transfer->reply.bytes;
+    const guint32 earlier = search->sound;
+
+    if (search->last->mode != PIT_TRACK_AUDIO || pit_all_zero(sector, PIT_SECTOR_SIZE))
+        return FALSE;
+    search->sound = pit_edc(sector, PIT_SECTOR_SIZE);
+    return earlier && earlier != search->sound;
 }
 
 static gboolean is_in_track(Place place)
@@ -109,24 +130,58 @@ static gboolean bisect(Search *search, int low, int high, Place at_high, int *en
     return is_certain || at_high == PLACE_LEAD_OUT;
 }
 
+/* One odd reply must not cost a track its end, so what would be cut off is looked at again. */
+static gboolean is_past_track(Search *search, int start, int end)
+{
+    const int spots[] = { MIN(start + TOLERANCE / 2, end - 1), (start + end) / 2, end - 1 };
+    gboolean is_confirmed = FALSE;
+
+    for (gsize i = 0; i < G_N_ELEMENTS(spots); i++) {
+        const Place place = look(search, spots[i]);
+
+        if (is_in_track(place))
+            return FALSE;
+        is_confirmed |= place != PLACE_UNKNOWN;
+    }
+    return is_confirmed;
+}
+
+/* Returns a sector past the lead-out that the TOC gives which is of the track, or else 0. A spot
+ * may be damaged, so two more are tried, unless the drive says that the track is over. */
+static int find_sector_beyond(Search *search, int limit)
+{
+    const int given = search->last->end;
+    /* A TOC whose lead-out comes before its last track has been given a track of one sector. */
+    const gboolean is_made_up = given == search->last->index[1] + 1;
+
+    for (int step = TOLERANCE; step <= 4 * TOLERANCE && given + step < limit; step *= 2) {
+        const Place place = look(search, given + step);
+
+        if (place == PLACE_TRACK || (is_made_up && place == PLACE_READS))
+            return given + step;
+        if (place == PLACE_ABSENT || place == PLACE_LEAD_OUT)
+            return 0;
+        search->may_go_on |= place == PLACE_READS && brings_new_sound(search);
+    }
+    return 0;
+}
+
 static int find_lead_out(Search *search, int limit)
 {
     const int given = search->last->end, start = search->last->index[1];
-    /* A TOC whose lead-out comes before its last track has been given a track of one sector. */
-    const gboolean is_made_up = given == start + 1;
     const Place before = given - TOLERANCE > start ? look(search, given - TOLERANCE) : PLACE_READS;
     int end = given;
 
-    if (!is_in_track(before))
-        return bisect(search, start, given - TOLERANCE, before, &end) ? end : given;
-    if (given + TOLERANCE >= limit)
-        return given;
+    if (!is_in_track(before)) {
+        const gboolean is_certain = bisect(search, start, given - TOLERANCE, before, &end);
 
-    const Place after = look(search, given + TOLERANCE);
-    if (after != PLACE_TRACK && !(is_made_up && after == PLACE_READS))
+        return is_certain && end < given && is_past_track(search, end, given) ? end : given;
+    }
+    const int beyond = find_sector_beyond(search, limit);
+    if (!beyond)
         return given;
     /* A sector that may be the track's stays in it, and so is reported if it does not read. */
-    return bisect(search, given + TOLERANCE, limit, PLACE_ABSENT, &end) ? end : end + 1;
+    return bisect(search, beyond, limit, PLACE_ABSENT, &end) ? end : end + 1;
 }
 
 gboolean pit_drive_check_lead_outs(PitTransfer *transfer, const PitReader *reader, GError **error)
@@ -135,13 +190,18 @@ gboolean pit_drive_check_lead_outs(PitTransfer *transfer, const PitReader *reade
 
     for (int i = 0; i < disc->n_sessions; i++) {
         PitSession *session = &disc->sessions[i];
-        Search search = { transfer, pit_disc_track_at(disc, session->lead_out - 1), 0, 0 };
+        Search search = { transfer, pit_disc_track_at(disc, session->lead_out - 1), .sound = 0 };
         const int limit =
             i + 1 < disc->n_sessions ? session[1].start - PIT_PREGAP_SECTORS : PIT_LBA_LIMIT;
         const int found = find_lead_out(&search, limit), lead_out = MIN(found, limit);
 
         if (!pit_mmc_check(transfer->reply.mmc, error))
             return FALSE;
+        if (lead_out == session->lead_out && search.may_go_on)
+            pit_reader_warn(reader,
+                            "there is sound past the lead-out at LBA %d, and no subchannel to tell "
+                            "whether track %d goes on, as it may with copy control",
+                            lead_out, search.last->number);
         if (lead_out == session->lead_out)
             continue;
         pit_reader_warn(reader,

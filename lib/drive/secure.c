@@ -109,11 +109,23 @@ static gboolean is_false_overread(const PitSecure *secure, const PitRead *read, 
              position.lba == read->lba + lag);
 }
 
+/* A sector's late flags come with the next one, so they were missed as long as that failed. */
+static void recall_late_flags(PitSecure *secure, int lba)
+{
+    PitSlot *slot = slot_at(secure, lba);
+
+    if (lba >= secure->tail && slot->sector.has_data && !slot->sector.saw_c2 &&
+        !slot->sector.proven && !slot->concluded)
+        pit_evidence_start_over(&slot->sector);
+}
+
 static void take_data(PitSecure *secure, PitSlot *slot, const PitRead *read)
 {
     const int copies = slot->sector.copies;
     guint8 wrong[PIT_C2_SIZE];
 
+    if (read->c2 && !slot->sector.has_data && slot->failures > 0)
+        recall_late_flags(secure, read->lba - 1);
     pit_evidence_add(&slot->sector, read, wrong);
     pit_c2_weigh(&secure->transfer->c2, read, wrong);
     pit_effort_note_read(&secure->effort, slot, read, copies);

@@ -1,6 +1,7 @@
 #include "drive/trace.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <sys/utsname.h>
 
@@ -31,7 +32,9 @@ static void put(PitTrace *trace, const char *text)
 
 PitTrace *pit_trace_open(const char *path, GError **error)
 {
-    FILE *file = fopen(path, "we");
+    /* Opening a pipe that nobody reads must fail, and not wait. */
+    const int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NONBLOCK, 0666);
+    FILE *file = fd >= 0 && fcntl(fd, F_SETFL, 0) == 0 ? fdopen(fd, "w") : NULL;
     struct utsname system = { 0 };
 
     if (!file) {

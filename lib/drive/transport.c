@@ -78,6 +78,14 @@ static gboolean is_unknown_call(int error_number)
     return error_number == ENOTTY || error_number == EINVAL || error_number == ENOSYS;
 }
 
+/* Many versions of Linux report a SATA link that timed out or was reset as "unaligned write"
+ * (ata_to_sense_error() in drivers/ata/libata-scsi.c). No drive says that of a read. */
+static gboolean is_sata_link_failure(const PitReply *reply)
+{
+    return reply->kind == PIT_REPLY_SENSE && reply->key == 0x05 && reply->code == 0x21 &&
+           reply->qualifier == 0x04;
+}
+
 static PitReply dispatch(PitTransport *transport, const PitCommand *command)
 {
     if (transport->cdio)
@@ -99,6 +107,8 @@ PitReply pit_transport_run(PitTransport *transport, const PitCommand *command)
         memset(command->buffer, 0, command->size);
 
     PitReply reply = dispatch(transport, command);
+    if (is_sata_link_failure(&reply))
+        reply.kind = PIT_REPLY_LOST;
     if (reply.kind != PIT_REPLY_GOOD && reply.kind != PIT_REPLY_SENSE)
         reply.residue = command->size;
     if (receives)

@@ -100,6 +100,19 @@ test_unconfirmed_audio_is_kept() {
     # gst-launch-1.0 stops the pipeline as soon as it sees the error.
     exits 1 with_drive "$drive;event=3" launch odisrc device=/dev/null ! odimux partial=true ! filesink location=cut.odi
     cmp -n $((2970 * 2352)) truth.bin <(make-disc --dump cut.odi)
+    exits 1 with_drive "$drive;event=3" launch odisrc device=/dev/null ! tee name=t ! queue ! fakesink async=false \
+        t. ! queue ! odimux partial=true ! queue ! filesink location=queued.odi async=false
+    cmp cut.odi queued.odi
+}
+
+test_signal_while_the_output_blocks() {
+    make-disc truth audio:3000
+    mkfifo pipe unread
+    exec 5<>pipe
+    exits 1 timeout --preserve-status -k 10 1 sh -c 'exec pitland odi truth.cue - >pipe'
+    says err interrupted
+    exits 1 with_drive disc=audio:300 pitland odi /dev/null disc --trace unread
+    says err 'unread: cannot create'
 }
 
 # With -e, gst-launch-1.0 turns Ctrl-C into an EOS.

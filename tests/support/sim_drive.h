@@ -102,9 +102,10 @@ typedef struct {
 
     int host, sends, names;
     int correction, c2, subchannel, toc, edges;
-    int subchannel_first;             /* bit 0 for data, bit 1 for audio */
-    int lag, later_lag, later_from;   /* the lag changes at that LBA, unless it is 0 */
-    int q_errors;                     /* one frame in this many arrives broken */
+    int subchannel_first;           /* bit 0 for data, bit 1 for audio */
+    int lag, later_lag, later_from; /* the lag changes at that LBA, unless it is 0 */
+    int q_errors;                   /* one frame in this many arrives broken */
+    int stale_q; /* the LBA, unless it is 0, that comes with the frame before its own */
     int cache, ignores_cache_request; /* in sectors */
     int max_transfer;                 /* in bytes, beyond which the kernel refuses */
     int max_bridge_transfer;          /* in bytes, beyond which the link fails */

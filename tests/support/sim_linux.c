@@ -46,13 +46,18 @@ static int send_generic(sg_io_hdr_t *request)
         ((gsize)command.buffer | command.size) % DMA_ALIGNMENT)
         memset(command.buffer, 0, command.size);
 
-    const int outcome = sim_execute(&command);
+    int outcome = sim_execute(&command);
     if (outcome == SIM_UNPLUGGED)
         return refuse(ENODEV);
     if (outcome == SIM_SILENCE)
         sim.seconds +=
             (request->timeout ? MAX(request->timeout, SHORTEST_TIMEOUT_MS) : DEFAULT_TIMEOUT_MS) /
             1e3;
+    /* Older versions of libata make a sense up: "unaligned write". */
+    if (outcome == SIM_SILENCE && sim.host == SIM_HOST_SATA) {
+        outcome = 0x052104;
+        memcpy(command.sense, (guint8[18]){ 0x70, [2] = 0x05, [12] = 0x21, 0x04 }, 18);
+    }
     request->status = outcome > SIM_GOOD ? CHECK_CONDITION : 0;
     request->driver_status = outcome > SIM_GOOD ? DRIVER_SENSE : 0;
     request->host_status = outcome == SIM_SILENCE ? DID_TIME_OUT

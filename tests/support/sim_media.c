@@ -214,7 +214,8 @@ static gboolean read_from_disc(int lba, SimSector *sector)
         read_shifted(lba, sector->data);
     else
         sim_true_sector(lba, sector->data);
-    sim_true_subchannel(lba + (sim.later_from && lba >= sim.later_from ? sim.later_lag : sim.lag),
+    sim_true_subchannel(lba - (sim.stale_q && lba == sim.stale_q) +
+                            (sim.later_from && lba >= sim.later_from ? sim.later_lag : sim.lag),
                         sector->subchannel);
     /* Most Q errors are one bit; the rest are bursts. */
     if (sim_one_in(sim.q_errors) && !sim_one_in(4)) {

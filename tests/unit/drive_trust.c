@@ -136,6 +136,36 @@ static void test_damaged_end_is_no_false_lead_out(void)
     assert_rip("unreadable LBA 2800-2999", NULL);
 }
 
+static void test_one_odd_reply_is_no_false_lead_out(void)
+{
+    insert(AUDIO);
+    sim.host = SIM_HOST_SATA;
+    sim_add_fault(FAULT_TIMEOUT, 2925, 1, 1);
+    assert_rip("", "the link to the drive failed");
+    insert(AUDIO);
+    sim.stale_q = 2925;
+    assert_rip("", NULL);
+}
+
+static void test_false_lead_out_before_damage(void)
+{
+    insert(AUDIO);
+    sim.false_lead_out = 2000;
+    sim_add_fault(FAULT_FLAKY, 2075, 1, 1);
+    assert_true_disc_survives_imaging("ends at LBA 2999");
+}
+
+static void test_late_flags_before_a_flaky_sector(void)
+{
+    for (int failures = 1; failures <= 3; failures++) {
+        insert(AUDIO);
+        sim.c2 = SIM_C2_LATE;
+        sim_add_fault(FAULT_CONCEALED, 1000, 1, 30);
+        sim_add_fault(FAULT_FLAKY, 1001, 1, failures);
+        assert_rip("unconfirmed LBA 1000-1001", NULL);
+    }
+}
+
 int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
@@ -151,5 +181,10 @@ int main(int argc, char **argv)
     g_test_add_func("/trust/false-lead-out", test_false_lead_out);
     g_test_add_func("/trust/damaged-end-is-no-false-lead-out",
                     test_damaged_end_is_no_false_lead_out);
+    g_test_add_func("/trust/one-odd-reply-is-no-false-lead-out",
+                    test_one_odd_reply_is_no_false_lead_out);
+    g_test_add_func("/trust/false-lead-out-before-damage", test_false_lead_out_before_damage);
+    g_test_add_func("/trust/late-flags-before-a-flaky-sector",
+                    test_late_flags_before_a_flaky_sector);
     return test_run();
 }
