@@ -147,7 +147,8 @@ gboolean cli_accuraterip_find_correction(const char *database, PitReader *drive,
     g_array_sort(votes, compare_votes);
     *correction = g_array_index(votes, PitAccurateMatch, 0).offset;
     for (guint i = 1; i < votes->len; i++)
-        cli_warn(FALSE, "%+d also matches, as another pressing would; confirm with a second disc",
+        cli_warn(PIT_NOTE,
+                 "%+d also matches, as another pressing would; confirm with a second disc",
                  g_array_index(votes, PitAccurateMatch, i).offset);
     return TRUE;
 }

@@ -10,7 +10,9 @@
 
 gboolean cli_quiet, cli_json;
 
+static PitReport *task_report;
 static gboolean progress_shown;
+static gint64 progress_start;
 
 static G_GNUC_PRINTF(3, 0) void put_line(FILE *stream, const char *prefix, const char *format,
                                          va_list arguments)
@@ -47,31 +49,60 @@ void cli_print_json(JsonObject *object)
     cli_print("%s", text);
 }
 
-void cli_warn(gboolean is_damage, const char *format, ...)
+void cli_print_json_report(JsonObject *object)
+{
+    JsonArray *warnings = json_array_new();
+
+    for (PitMessage message; task_report && pit_report_take(task_report, &message);
+         g_free(message.text)) {
+        JsonObject *warning = json_object_new();
+
+        json_object_set_string_member(warning, "severity", pit_severity_name(message.severity));
+        json_object_set_string_member(warning, "text", message.text);
+        json_array_add_object_element(warnings, warning);
+    }
+    json_object_set_array_member(object, "warnings", warnings);
+    cli_print_json(object);
+}
+
+void cli_warn(PitSeverity severity, const char *format, ...)
 {
     va_list arguments;
 
     va_start(arguments, format);
-    if (is_damage || !cli_quiet)
-        put_line(stderr, "pitland: warning: ", format, arguments);
+    g_autofree char *text = g_strdup_vprintf(format, arguments);
     va_end(arguments);
+    if (!task_report)
+        task_report = pit_report_new();
+    pit_report_add(task_report, severity, "%s", text);
+    if (severity == PIT_DAMAGE || !cli_quiet)
+        put_error("warning: %s", text);
 }
 
-static void print_warning(gpointer damaged, gboolean is_damage, const char *text)
+void cli_take_report(PitReport *report)
 {
-    *(gboolean *)damaged |= is_damage;
-    cli_warn(is_damage, "%s", text);
+    for (PitMessage message; pit_report_take(report, &message); g_free(message.text))
+        cli_warn(message.severity, "%s", message.text);
 }
 
-PitWarner cli_warner(gboolean *damaged)
+static void take_warning(G_GNUC_UNUSED gpointer unused, gboolean is_damage, const char *text)
 {
-    return (PitWarner){ print_warning, damaged };
+    cli_warn(is_damage ? PIT_DAMAGE : PIT_NOTE, "%s", text);
 }
 
-void cli_print_reader_warnings(PitReader *reader)
+const PitWarner cli_warner = { take_warning, NULL };
+
+ExitStatus cli_conclude(ExitStatus status)
 {
-    for (char *text; (text = pit_reader_take_warning(reader)); g_free(text))
-        cli_warn(FALSE, "%s", text);
+    g_autoptr(PitReport) report = g_steal_pointer(&task_report);
+
+    progress_start = 0;
+    return cli_worse(status, report && pit_report_has_damage(report) ? EXIT_DAMAGED : EXIT_CLEAN);
+}
+
+ExitStatus cli_worse(ExitStatus a, ExitStatus b)
+{
+    return a == EXIT_CLEAN || (a == EXIT_DAMAGED && b != EXIT_CLEAN) ? b : a;
 }
 
 ExitStatus cli_fail(const GError *error)
@@ -112,13 +143,12 @@ static void append_duration(GString *line, double seconds)
 
 void cli_show_progress(guint64 done, guint64 total, const char *activity)
 {
-    static gint64 start;
     g_autoptr(GString) line = g_string_new(NULL);
 
-    if (start == 0)
-        start = g_get_monotonic_time();
+    if (progress_start == 0)
+        progress_start = g_get_monotonic_time();
 
-    const double seconds = (double)(g_get_monotonic_time() - start) / G_USEC_PER_SEC;
+    const double seconds = (double)(g_get_monotonic_time() - progress_start) / G_USEC_PER_SEC;
     const double speed = seconds > 0.05 ? (double)done / seconds : 0;
     /* A drive can struggle with one sector for seconds, and the clock then shows signs of life. */
     if (activity)
@@ -128,8 +158,9 @@ void cli_show_progress(guint64 done, guint64 total, const char *activity)
     g_string_append_printf(line, "  %.1f MB/s", speed / 1e6);
     if (total > 0 && done <= total)
         g_string_append_printf(line, "  %d%%", (int)(100 * done / total));
-    if (done <= total && speed > 0) {
-        append_duration(g_string_append(line, "  "), (double)(total - done) / speed);
+    if (total > 0 && (done == total || (done < total && speed > 0))) {
+        append_duration(g_string_append(line, "  "),
+                        done < total ? (double)(total - done) / speed : 0);
         g_string_append(line, " left");
     }
     if (activity)

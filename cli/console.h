@@ -19,11 +19,18 @@ extern gboolean cli_quiet, cli_json;
 /* One line of the result. */
 void cli_print(const char *format, ...) G_GNUC_PRINTF(1, 2);
 void cli_print_json(JsonObject *object);
-/* --quiet hides a warning, unless it tells of damage. */
-void cli_warn(gboolean is_damage, const char *format, ...) G_GNUC_PRINTF(2, 3);
-/* Prints warnings, and sets `*damaged` for one that tells of damage. */
-PitWarner cli_warner(gboolean *damaged);
-void cli_print_reader_warnings(PitReader *reader);
+/* The same, with the warnings so far. */
+void cli_print_json_report(JsonObject *object);
+
+/* These print, and add to the command's one report. --quiet hides all but damage. */
+void cli_warn(PitSeverity severity, const char *format, ...) G_GNUC_PRINTF(2, 3);
+void cli_take_report(PitReport *report);
+extern const PitWarner cli_warner;
+/* Ends the work on one input: a clean `status` turns to EXIT_DAMAGED if the report has damage. The
+ * next one gets a new report. */
+ExitStatus cli_conclude(ExitStatus status);
+ExitStatus cli_worse(ExitStatus a, ExitStatus b);
+
 ExitStatus cli_fail(const GError *error);
 ExitStatus cli_fail_usage(const char *format, ...) G_GNUC_PRINTF(1, 2);
 

@@ -2,15 +2,18 @@
 
 #include <string.h>
 
+#include "batch.h"
 #include "drive/reader.h"
 #include "image/locate.h"
-#include "pipeline.h"
+#include "images.h"
 
-void cli_conversion_init(CliConversion *conversion, const char *summary)
+void cli_conversion_init(CliConversion *conversion, const char *extension, const char *summary)
 {
-    CliOptions *options = cli_options_new("SOURCE [TARGET]", summary);
+    CliOptions *options = cli_options_new("SOURCE [TARGET] | SOURCE...", summary);
 
-    *conversion = (CliConversion){ .options = options, .source = cli_make_element("odisrc") };
+    *conversion = (CliConversion){ .options = options,
+                                   .settings = cli_make_element("odisrc"),
+                                   .extension = extension };
     cli_options_add_json(options);
     cli_options_add_flag(options, "force", &conversion->force, "Replace files that exist");
     cli_options_add_path(options, "drive", &conversion->device, "Another way to give SOURCE");
@@ -21,7 +24,8 @@ void cli_conversion_init(CliConversion *conversion, const char *summary)
 void cli_conversion_clear(CliConversion *conversion)
 {
     cli_options_free(conversion->options);
-    gst_object_unref(conversion->source);
+    gst_object_unref(conversion->settings);
+    g_strfreev(conversion->operands);
     g_free(conversion->device);
     g_free(conversion->target);
     g_free(conversion->map);
@@ -54,14 +58,78 @@ static char *name_target(const char *device, const char *given, const char *exte
                : g_strconcat(given, ".", extension, NULL);
 }
 
-gboolean cli_conversion_parse(CliConversion *conversion, char **arguments, const char *extension)
+/* An image that does not open is one all the same, and an ISO may have any name. */
+static gboolean is_input(const char *path, gpointer data)
 {
-    cli_options_add_source(conversion->options, conversion->source, TRUE, TRUE);
+    static const char *const extensions[] = {
+        "bin", "ccd", "chd", "cue", "ecm", "mdf", "mds", "odi"
+    };
+    const CliConversion *conversion = data;
+    g_autoptr(GError) error = NULL;
 
-    g_auto(GStrv) operands = cli_options_parse(conversion->options, arguments, 0, 2);
-    char **operand = operands;
-    if (!operands)
+    if (pit_has_extension(path, conversion->extension))
         return FALSE;
+
+    g_autoptr(PitReader) image = cli_open_image(conversion->settings, path, &error);
+    if (image)
+        return !g_str_equal(conversion->extension, "iso") || !g_str_equal(image->format, "iso") ||
+               pit_has_extension(path, "ecm");
+    for (gsize i = 0; i < G_N_ELEMENTS(extensions); i++) {
+        if (pit_has_extension(path, extensions[i]))
+            return TRUE;
+    }
+    return error->code != PIT_ERROR_UNKNOWN_FORMAT;
+}
+
+static void add_parts(const char *path, GPtrArray *paths, gpointer data)
+{
+    g_autoptr(PitReader) image = cli_open_image(((CliConversion *)data)->settings, path, NULL);
+
+    for (guint i = 0; image && i < image->paths->len; i++)
+        g_ptr_array_add(paths, g_strdup(image->paths->pdata[i]));
+}
+
+static ExitStatus convert(const char *device, const char *given, GPtrArray *taken, gpointer data)
+{
+    const CliConversion *conversion = data;
+    g_autoptr(GstElement) source = cli_copy_element(conversion->settings);
+    g_autofree char *target = name_target(device, given, conversion->extension);
+
+    return conversion->convert(&(CliJob){ conversion, source, device, target, taken },
+                               conversion->task);
+}
+
+static CliBatch batch_of(CliConversion *conversion)
+{
+    return (CliBatch){ is_input, add_parts, convert, conversion };
+}
+
+static gboolean check_several(const CliConversion *conversion)
+{
+    g_autofree char *trace = NULL;
+
+    g_object_get(conversion->settings, "trace", &trace, NULL);
+    if (conversion->map || trace)
+        cli_fail_usage("--map and --trace take one SOURCE");
+    return !conversion->map && !trace;
+}
+
+gboolean cli_conversion_parse(CliConversion *conversion, char **arguments)
+{
+    const CliBatch batch = batch_of(conversion);
+
+    cli_options_add_source(conversion->options, conversion->settings, TRUE, TRUE);
+
+    char **operand = conversion->operands =
+        cli_options_parse(conversion->options, arguments, 0, G_MAXUINT);
+    if (!operand)
+        return FALSE;
+    conversion->has_several =
+        !conversion->device && (conversion->target ? g_str_has_suffix(conversion->target, "/") &&
+                                                         g_strv_length(operand) > 1
+                                                   : cli_batch_has_several(&batch, operand));
+    if (conversion->has_several)
+        return check_several(conversion);
     if (!conversion->device && *operand)
         conversion->device = g_strdup(*operand++);
     if (!conversion->target && *operand)
@@ -70,7 +138,41 @@ gboolean cli_conversion_parse(CliConversion *conversion, char **arguments, const
         cli_fail_usage("expected SOURCE [TARGET]");
         return FALSE;
     }
-    g_autofree char *given = conversion->target;
-    conversion->target = name_target(conversion->device, given, extension);
     return TRUE;
+}
+
+ExitStatus cli_conversion_run(CliConversion *conversion)
+{
+    const CliBatch batch = batch_of(conversion);
+
+    return conversion->has_several
+               ? cli_batch_run_all(&batch, conversion->operands, conversion->target)
+               : cli_batch_run_one(&batch, conversion->device, conversion->target);
+}
+
+PitReader *cli_job_open(const CliJob *job, GError **error)
+{
+    if (!cli_batch_check_target(job->target, job->taken, error))
+        return NULL;
+
+    PitReader *reader = cli_open_source(job->source, job->device, job->conversion->force, error);
+    for (guint i = 0; reader && i < job->taken->len; i++)
+        g_ptr_array_add(reader->paths, g_strdup(job->taken->pdata[i]));
+    return reader;
+}
+
+ExitStatus cli_job_finish(const CliJob *job, const CliSummary *summary, const CliRun *run,
+                          char *const *files, PitFile *map)
+{
+    g_autoptr(GError) error = NULL;
+
+    for (char *const *file = files; *file; file++)
+        g_ptr_array_add(job->taken, g_strdup(*file));
+    if (run->doubted)
+        pit_tally_doubt(summary->tally, summary->disc, run->doubted);
+    cli_summary_print(summary, files, run->padded_samples);
+    return cli_map_finish(map, summary->disc, summary->tally->ranges, (const char *const *)files,
+                          &error)
+               ? EXIT_CLEAN
+               : cli_fail(error);
 }

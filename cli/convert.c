@@ -6,50 +6,47 @@
 #include "cd/track_set.h"
 #include "conversion.h"
 #include "image/chd/chd.h"
-#include "pipeline.h"
-#include "summary.h"
+
+static ExitStatus write_image(const CliJob *job, gpointer settings)
+{
+    const CliConversion *conversion = job->conversion;
+    g_autoptr(GstElement) sink = cli_copy_element(settings);
+    g_auto(CliRun) run = { .output_name = job->target };
+    g_autoptr(PitFile) map = NULL;
+    PitReader *reader = cli_job_open(job, &run.error);
+
+    if (!reader || !cli_map_create(conversion->map, reader, conversion->force, &map, &run.error))
+        return cli_fail(run.error);
+
+    g_autoptr(CliSummary) summary = cli_summary_new(job->source, reader->disc);
+    g_object_set(sink, "location", job->target, "format", conversion->extension, "overwrite",
+                 conversion->force, NULL);
+    cli_run(&run, (GstElement *[]){ job->source, sink, NULL });
+    return run.error ? cli_fail(run.error) : cli_job_finish(job, summary, &run, run.files, map);
+}
 
 /* The task's name is the extension. `properties` are the sink's options, or NULL. */
 static ExitStatus convert(char **arguments, const char *summary_text, const char *properties)
 {
     g_auto(CliConversion) conversion;
-    g_autoptr(GstElement) sink = cli_make_element("discsink");
+    g_autoptr(GstElement) settings = cli_make_element("discsink");
     g_autoptr(GError) error = NULL;
     g_autofree char *track_numbers = NULL, *codecs = NULL;
 
-    cli_conversion_init(&conversion, summary_text);
+    cli_conversion_init(&conversion, arguments[0], summary_text);
     if (properties)
-        cli_options_add_properties(conversion.options, sink, properties);
-    if (!cli_conversion_parse(&conversion, arguments, arguments[0]))
+        cli_options_add_properties(conversion.options, settings, properties);
+    if (!cli_conversion_parse(&conversion, arguments))
         return EXIT_USAGE;
-    g_object_get(sink, "track-numbers", &track_numbers, "codecs", &codecs, NULL);
+    g_object_get(settings, "track-numbers", &track_numbers, "codecs", &codecs, NULL);
     if (!pit_track_set_parse(&(PitTrackSet){ 0 }, track_numbers, NULL, &error) ||
         (codecs && !pit_chd_check_codecs(codecs, &error)))
         return cli_fail_usage("%s", error->message);
-    if (strcmp(conversion.target, "-") == 0)
+    if (g_strcmp0(conversion.target, "-") == 0)
         return cli_fail_usage("TARGET must be a file");
-
-    PitReader *reader =
-        cli_open_source(conversion.source, conversion.device, conversion.force, &error);
-    g_autoptr(PitFile) map = NULL;
-    if (!reader || !cli_map_create(conversion.map, reader, conversion.force, &map, &error))
-        return cli_fail(error);
-
-    g_autoptr(CliSummary) summary = cli_summary_new(conversion.source, reader->disc);
-    CliRun run = { .output_name = conversion.target };
-    g_object_set(sink, "location", conversion.target, "format", arguments[0], "overwrite",
-                 conversion.force, NULL);
-    cli_run(&run, (GstElement *[]){ conversion.source, sink, NULL });
-
-    g_auto(GStrv) files = run.files;
-    error = run.error;
-    if (error)
-        return cli_fail(error);
-    cli_summary_print(summary, files, run.padded_samples);
-    if (!cli_map_finish(map, summary->disc, summary->tally->ranges, (const char *const *)files,
-                        &error))
-        return cli_fail(error);
-    return run.damaged ? EXIT_DAMAGED : EXIT_CLEAN;
+    conversion.convert = write_image;
+    conversion.task = settings;
+    return cli_conversion_run(&conversion);
 }
 
 ExitStatus cli_cue(char **arguments)

@@ -107,6 +107,6 @@ ExitStatus cli_drives(char **arguments)
     if (cli_json)
         cli_print_json(report);
     else if (!*paths)
-        cli_warn(FALSE, "found no optical drive that this user may read");
+        cli_warn(PIT_NOTE, "found no optical drive that this user may read");
     return pit_trace_check(trace, &trace_error) ? status : cli_fail(trace_error);
 }

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
+#include "batch.h"
 #include "pipeline.h"
 
 #define PIPE_BLOCK_SIZE (256U << 10)
@@ -45,32 +46,55 @@ static GstElement *make_source(const char *path, GError **error)
     return source;
 }
 
-ExitStatus cli_run_filter(GstElement *filter, const char *input, const char *output, gboolean force,
-                          gboolean keeps_partial)
+static PitFile *create_output(const CliFilter *filter, const char *input, const char *output,
+                              const GPtrArray *taken, GError **error)
 {
     const char *const inputs[] = { cli_is_pipe(input) ? "/dev/stdin" : input, NULL };
-    g_autoptr(GError) error = NULL;
-    g_autoptr(GstElement) source = make_source(input, &error);
+
+    return pit_check_not_an_input(output, inputs, error) &&
+                   cli_batch_check_target(output, taken, error)
+               ? pit_file_create(output, filter->force, error)
+               : NULL;
+}
+
+static ExitStatus convert(const char *input, const char *target, GPtrArray *taken, gpointer data)
+{
+    const CliFilter *filter = data;
+    g_autofree char *output =
+        target ? g_strdup(target) : filter->name_output(input, filter->settings);
+    g_auto(CliRun) run = { .output_name = cli_is_pipe(output) ? "standard output" : output };
+    g_autoptr(GstElement) source = make_source(input, &run.error);
     g_autoptr(PitFile) file = NULL;
 
     cli_catch_signals();
-    if (!source || (!cli_is_pipe(output) && (!pit_check_not_an_input(output, inputs, &error) ||
-                                             !(file = pit_file_create(output, force, &error)))))
-        return cli_fail(error);
+    if (!source ||
+        (!cli_is_pipe(output) && !(file = create_output(filter, input, output, taken, &run.error))))
+        return cli_fail(run.error);
 
-    CliRun run = { .output_name = file ? output : "standard output" };
+    g_autoptr(GstElement) element = cli_copy_element(filter->settings);
     g_autoptr(GstElement) sink = start_sink(file ? pit_file_get_fd(file) : STDOUT_FILENO);
-    cli_run(&run, (GstElement *[]){ source, filter, sink, NULL });
-    error = run.error;
-
-    const gboolean is_partial = keeps_partial && file &&
-                                lseek(pit_file_get_fd(file), 0, SEEK_CUR) > 0 &&
-                                g_error_matches(error, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE);
-    if (is_partial) {
-        cli_warn(TRUE, "%s; what came before is kept", error->message);
-        g_clear_error(&error);
+    cli_run(&run, (GstElement *[]){ source, element, sink, NULL });
+    if (filter->keeps_partial && file && lseek(pit_file_get_fd(file), 0, SEEK_CUR) > 0 &&
+        g_error_matches(run.error, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE)) {
+        cli_warn(PIT_DAMAGE, "%s; what came before is kept", run.error->message);
+        g_clear_error(&run.error);
     }
-    if (error || (file && !pit_file_commit(file, &error)))
-        return cli_fail(error);
-    return is_partial ? EXIT_DAMAGED : EXIT_CLEAN;
+    if (run.error || (file && !pit_file_commit(file, &run.error)))
+        return cli_fail(run.error);
+    g_ptr_array_add(taken, g_steal_pointer(&output));
+    return EXIT_CLEAN;
+}
+
+ExitStatus cli_run_filter(CliFilter *filter, char **operands)
+{
+    const CliBatch batch = { filter->is_input, NULL, convert, filter };
+    const char *target = operands[1];
+
+    if (cli_batch_has_several(&batch, operands))
+        return cli_batch_run_all(&batch, operands, NULL);
+    if (!target && (filter->pipes_by_default || cli_is_pipe(operands[0])))
+        target = "-";
+    if (filter->not_for_terminals && target && cli_is_pipe(target) && isatty(STDOUT_FILENO))
+        return cli_fail_usage("%s is not written to a terminal", filter->not_for_terminals);
+    return cli_batch_run_one(&batch, operands[0], target);
 }

@@ -5,9 +5,19 @@
 
 #include "console.h"
 
-/* "-" is standard input or output. With `keeps_partial`, what came before corrupt input is kept. */
-ExitStatus cli_run_filter(GstElement *filter, const char *input, const char *output, gboolean force,
-                          gboolean keeps_partial);
+typedef struct {
+    GstElement *settings; /* of the element */
+    gboolean force;
+    gboolean keeps_partial;        /* what came before corrupt input is kept */
+    gboolean pipes_by_default;     /* unless there are several inputs */
+    const char *not_for_terminals; /* what it writes, or NULL if that is text */
+    /* As for a CliBatch. */
+    gboolean (*is_input)(const char *path, gpointer filter);
+    char *(*name_output)(const char *input, GstElement *settings);
+} CliFilter;
+
+/* The operands are FILE [OUT], or several files. "-" is standard input or output. */
+ExitStatus cli_run_filter(CliFilter *filter, char **operands);
 
 static inline gboolean cli_is_pipe(const char *path)
 {

@@ -32,6 +32,14 @@ PitReader *cli_open_image(GstElement *settings, const char *path, GError **error
     return pit_image_open(path, &options, error);
 }
 
+gboolean cli_finish_image(PitReader *reader, GError **error)
+{
+    const gboolean ok = pit_reader_finish(reader, error);
+
+    cli_take_report(reader->report);
+    return ok;
+}
+
 typedef struct {
     int done, shown, total;
 } Progress;
@@ -83,14 +91,13 @@ static void write_odi(GstElement *source, const PitReader *reader, gboolean forc
         run->files = g_strdupv((char *[]){ (char *)target, NULL });
 }
 
-char **cli_write_image(PitReader *reader, const char *target, gboolean force, gboolean *damaged,
-                       GError **error)
+char **cli_write_image(PitReader *reader, const char *target, gboolean force, GError **error)
 {
     g_autoptr(GstElement) source = cli_make_element("odisrc"), sink = cli_make_element("discsink");
     g_autofree char *stem = pit_path_stem(target);
     g_autofree char *location =
         pit_has_extension(target, "bin") ? g_strconcat(stem, ".cue", NULL) : g_strdup(target);
-    CliRun run = { .output_name = target };
+    g_auto(CliRun) run = { .output_name = target };
 
     gst_odi_src_adopt(GST_ODI_SRC(source), reader);
     cli_open_source(source, NULL, FALSE, NULL);
@@ -99,11 +106,9 @@ char **cli_write_image(PitReader *reader, const char *target, gboolean force, gb
         write_odi(source, reader, force, &run);
     else
         cli_run(&run, (GstElement *[]){ source, sink, NULL });
-    *damaged |= run.damaged;
     if (!run.error)
-        return run.files;
-    g_strfreev(run.files);
-    g_propagate_error(error, run.error);
+        return g_steal_pointer(&run.files);
+    g_propagate_error(error, g_steal_pointer(&run.error));
     return NULL;
 }
 

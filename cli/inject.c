@@ -5,50 +5,58 @@
 
 #include "images.h"
 #include "iso9660/inject.h"
-#include "iso9660/overlay.h"
 
-/* Adds a line for the report. */
-static gboolean inject(PitReader *overlay, const char *operand, GStrvBuilder *lines, GError **error)
+static void clear_injection(gpointer data)
 {
-    g_auto(GStrv) sides = g_strsplit(operand, "=", 2);
-    g_autoptr(PitSource) content = pit_source_open(sides[1], error);
-    guint32 lba = 0;
+    PitInjection *injection = data;
 
-    if (!content || !pit_iso_inject(overlay, sides[0], content, &lba, error))
-        return FALSE;
+    g_free((char *)injection->path);
+    g_clear_pointer(&injection->content, pit_source_unref);
+}
 
-    g_autofree char *line =
-        g_strdup_printf("%s: %" G_GUINT64_FORMAT " bytes at LBA %u", sides[0], content->size, lba);
-    g_strv_builder_add(lines, line);
-    g_ptr_array_add(overlay->paths, g_strdup(sides[1]));
-    return TRUE;
+static GArray *open_files(char **operands, PitReader *image, GError **error)
+{
+    g_autoptr(GArray) injections = g_array_new(FALSE, FALSE, sizeof(PitInjection));
+
+    g_array_set_clear_func(injections, clear_injection);
+    for (; *operands; operands++) {
+        const char *file = strchr(*operands, '=') + 1;
+        const PitInjection injection = { g_strndup(*operands, (gsize)(file - 1 - *operands)),
+                                         pit_source_open_lazily(file, error), 0 };
+
+        g_array_append_val(injections, injection);
+        if (!injection.content)
+            return NULL;
+        g_ptr_array_add(image->paths, g_strdup(file));
+    }
+    return g_steal_pointer(&injections);
 }
 
 static ExitStatus inject_all(PitReader *image, const char *target, char **operands, gboolean force)
 {
-    g_autoptr(PitReader) overlay = pit_overlay_new(image);
-    g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
     g_autoptr(GError) error = NULL;
-    gboolean damaged = FALSE;
+    g_autoptr(GArray) injections = open_files(operands, image, &error);
+    PitInjection *first = injections ? &g_array_index(injections, PitInjection, 0) : NULL;
+    PitReader *changed = first ? pit_iso_inject(image, first, injections->len, &error) : NULL;
 
-    cli_print_reader_warnings(image);
-    for (; *operands; operands++) {
-        if (!inject(overlay, *operands, builder, &error))
-            return cli_fail(error);
-    }
-    const int growth = pit_disc_lead_out(overlay->disc) - pit_disc_lead_out(image->disc);
-    g_auto(GStrv) files =
-        cli_write_image(g_steal_pointer(&overlay), target, force, &damaged, &error);
-    g_auto(GStrv) lines = g_strv_builder_end(builder);
+    cli_take_report(image->report);
+    if (!changed)
+        return cli_fail(error);
+
+    const int growth = pit_disc_lead_out(changed->disc) - pit_disc_lead_out(image->disc);
+    g_auto(GStrv) files = cli_write_image(changed, target, force, &error);
     if (!files)
         return cli_fail(error);
-    for (char **line = lines; !cli_quiet && *line; line++)
-        cli_print("%s", *line);
-    if (growth > 0 && !cli_quiet)
+    if (cli_quiet)
+        return EXIT_CLEAN;
+    for (const PitInjection *done = first; done < first + injections->len; done++)
+        cli_print("%s: %" G_GUINT64_FORMAT " bytes at LBA %u", done->path, done->content->size,
+                  done->lba);
+    if (growth > 0)
         cli_print("The last track grew by %d sectors", growth);
-    for (char **file = files; !cli_quiet && *file; file++)
+    for (char **file = files; *file; file++)
         cli_print("Wrote %s", *file);
-    return damaged ? EXIT_DAMAGED : EXIT_CLEAN;
+    return EXIT_CLEAN;
 }
 
 ExitStatus cli_inject(char **arguments)

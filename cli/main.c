@@ -1,113 +1,12 @@
-#include "config.h"
-
 #include <errno.h>
-#include <gst/gst.h>
 #include <locale.h>
 #include <malloc.h>
 #include <signal.h>
 #include <stdio.h>
-#include <string.h>
 #include <sys/resource.h>
 
 #include "base/error.h"
-#include "obs.h"
 #include "tasks.h"
-
-GST_PLUGIN_STATIC_DECLARE(pitlanddisc);
-GST_PLUGIN_STATIC_DECLARE(pitlandecm);
-GST_PLUGIN_STATIC_DECLARE(pitlandobs);
-GST_PLUGIN_STATIC_DECLARE(pitlandodb);
-
-/* A name of two words puts the task in a group. */
-static const struct {
-    const char *name, *summary;
-    ExitStatus (*run)(char **arguments);
-} tasks[] = {
-    { "odi", "write a disc or an image as ODI", cli_odi },
-    { "cue", "... as BIN/CUE", cli_cue },
-    { "iso", "... as ISO", cli_iso },
-    { "mds", "... as MDS and MDF", cli_mds },
-    { "ccd", "... as CloneCD files", cli_ccd },
-    { "chd", "... as CHD", cli_chd },
-    { "ecm", "pack a file as ECM", cli_ecm },
-    { "unecm", "unpack an ECM file", cli_unecm },
-    { "info", "describe a disc or an image", cli_info },
-    { "verify", "check images, and match them with a DAT or AccurateRip", cli_verify },
-    { "repair", "mend an image, from its own ECC and from other copies", cli_repair },
-    { "ls", "list the files on a disc", cli_ls },
-    { "extract", "copy files out of a disc", cli_extract },
-    { "inject", "replace or add files on a disc", cli_inject },
-    { "drives", "list the drives and what they can do", cli_drives },
-    { "offset", "find a drive's read offset correction", cli_offset },
-#if HAVE_OBS
-    { "obs to-ogg", "convert OptimizedObs game audio to Ogg Vorbis", cli_obs_to_ogg },
-    { "obs from-ogg", "... and back", cli_obs_from_ogg },
-    { "obs carve", "get the audio out of a game's archive", cli_obs_carve },
-    { "obs setups", "list and import the setups that most such audio needs", cli_obs_setups },
-#endif
-    { "odb info", "describe an ODB-2 table", cli_odb_info },
-    { "odb to-csv", "convert it to CSV or JSON Lines", cli_odb_to_csv },
-    { "odb from-csv", "... and CSV to it", cli_odb_from_csv },
-};
-
-static void print_help(const char *group)
-{
-    puts("Usage: pitland TASK [OPTION...] ...\n\nTasks:");
-    for (gsize i = 0; i < G_N_ELEMENTS(tasks); i++) {
-        if (g_str_has_prefix(tasks[i].name, group))
-            cli_print("  %-14s%s", tasks[i].name, tasks[i].summary);
-    }
-    puts("\n\"pitland TASK --help\" explains a task.\n"
-         "Exit status: 0 clean, 1 failed, 2 wrong usage, 3 finished but damaged or different.");
-}
-
-static void set_name(const char *task)
-{
-    g_autofree char *name = g_strconcat("pitland ", task, NULL);
-
-    g_set_prgname(g_strchomp(name));
-}
-
-static gboolean is_group(const char *prefix)
-{
-    for (gsize i = 0; i < G_N_ELEMENTS(tasks); i++) {
-        if (g_str_has_prefix(tasks[i].name, prefix))
-            return TRUE;
-    }
-    return FALSE;
-}
-
-/* `group` is empty, or a word and a space. */
-static ExitStatus dispatch(const char *group, char **arguments)
-{
-    const char *word = arguments[0];
-    g_autofree char *name = g_strconcat(group, word, NULL);
-
-    set_name(group);
-    if (!word)
-        return cli_fail_usage("expected a task");
-    for (gsize i = 0; i < G_N_ELEMENTS(tasks); i++) {
-        if (strcmp(name, tasks[i].name) == 0) {
-            set_name(name);
-            gst_init(NULL, NULL);
-            /* Linked in, so that the command works wherever the plugins are installed. */
-            GST_PLUGIN_STATIC_REGISTER(pitlanddisc);
-            GST_PLUGIN_STATIC_REGISTER(pitlandecm);
-#if HAVE_OBS
-            GST_PLUGIN_STATIC_REGISTER(pitlandobs);
-#endif
-            GST_PLUGIN_STATIC_REGISTER(pitlandodb);
-            return tasks[i].run(arguments);
-        }
-    }
-    if (strcmp(word, "--version") == 0)
-        puts("pitland " PIT_VERSION);
-    else if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0)
-        print_help(group);
-    else
-        return cli_fail_usage("unknown task \"%s\"", word);
-    return EXIT_CLEAN;
-}
 
 /* glibc sets 64 MiB of address space aside for each thread, which would use up a "ulimit -v". */
 static void spare_address_space(void)
@@ -122,8 +21,6 @@ static void spare_address_space(void)
 
 int main(int argc, char **argv)
 {
-    char **arguments = argv + (argc > 0);
-    g_autofree char *group = g_strconcat(*arguments ? *arguments : "", " ", NULL);
     g_autoptr(GError) error = NULL;
 
     setlocale(LC_ALL, "");
@@ -131,8 +28,7 @@ int main(int argc, char **argv)
     /* A failed write is to be reported and cleaned up after. */
     signal(SIGXFSZ, SIG_IGN);
 
-    const ExitStatus status =
-        is_group(group) ? dispatch(group, arguments + 1) : dispatch("", arguments);
+    const ExitStatus status = cli_run_task(argv + (argc > 0));
     if (fflush(stdout) == 0 && !ferror(stdout))
         return (int)status;
     pit_set_errno_error(&error, errno, "standard output", "write");

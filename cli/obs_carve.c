@@ -16,7 +16,6 @@ typedef struct {
     PitObsSetups *setups;
     guint64 setups_seen, setups_missing; /* a bit for each id */
     JsonArray *streams;
-    gboolean damaged;
 } Carving;
 
 /* An .oor file finds its setup beside it. Each that is missing is reported once. */
@@ -34,10 +33,10 @@ static gboolean prepare_setup(Carving *carving, const PitObsFind *find, GError *
     g_autofree char *folder = g_build_filename(carving->folder, PIT_OBS_SETUPS_FOLDER, NULL);
     if (setup)
         return carving->as_ogg || pit_obs_setups_keep(carving->setups, find->setup, folder, error);
-    cli_warn(TRUE, "%s: the stream at byte %" G_GUINT64_FORMAT ", and any like it, stays .oor: %s",
+    cli_warn(PIT_DAMAGE,
+             "%s: the stream at byte %" G_GUINT64_FORMAT ", and any like it, stays .oor: %s",
              carving->archive, find->span.start, missing->message);
     carving->setups_missing |= bit;
-    carving->damaged = TRUE;
     return TRUE;
 }
 
@@ -63,7 +62,7 @@ static char *write_stream(Carving *carving, PitObsFind *find, gboolean as_ogg, G
     g_autofree char *label = g_strdup_printf("%s: the stream at byte %" G_GUINT64_FORMAT,
                                              carving->archive, find->span.start);
     const PitObsInput input = { label,       carving->archive, pit_span_read,
-                                &find->span, carving->setups,  cli_warner(&carving->damaged) };
+                                &find->span, carving->setups,  cli_warner };
     g_autoptr(PitFile) file = NULL;
 
     if (!pit_check_not_an_input(path, (const char *[]){ carving->archive, NULL }, error) ||
@@ -72,8 +71,8 @@ static char *write_stream(Carving *carving, PitObsFind *find, gboolean as_ogg, G
         !pit_file_commit_lightly(file, error))
         return NULL;
     if (find->ending == PIT_OBS_UNMARKED)
-        cli_warn(FALSE, "%s has no last page; it is taken to end at byte %" G_GUINT64_FORMAT, label,
-                 find->span.end);
+        cli_warn(PIT_NOTE, "%s has no last page; it is taken to end at byte %" G_GUINT64_FORMAT,
+                 label, find->span.end);
     /* The conversion says so itself. */
     if (find->ending == PIT_OBS_BROKEN && !as_ogg)
         pit_warn(&input.warner, TRUE, "%s breaks off at byte %" G_GUINT64_FORMAT, label,
@@ -91,8 +90,7 @@ static gboolean save(Carving *carving, PitObsFind *find, GError **error)
     const gboolean as_ogg = carving->as_ogg && !(carving->setups_missing >> find->setup & 1);
     g_autofree char *path = write_stream(carving, find, as_ogg, &failure);
     if (as_ogg && g_error_matches(failure, PIT_ERROR, PIT_ERROR_CORRUPT)) {
-        cli_warn(TRUE, "%s; it stays .oor", failure->message);
-        carving->damaged = TRUE;
+        cli_warn(PIT_DAMAGE, "%s; it stays .oor", failure->message);
         g_clear_error(&failure);
         path = write_stream(carving, find, FALSE, &failure);
     }
@@ -110,8 +108,7 @@ static gboolean save(Carving *carving, PitObsFind *find, GError **error)
 
 static gboolean carve(Carving *carving, GError **error)
 {
-    const PitWarner warner = cli_warner(&carving->damaged);
-    g_autoptr(PitSource) source = pit_obs_archive_open(carving->archive, &warner, error);
+    g_autoptr(PitSource) source = pit_obs_archive_open(carving->archive, &cli_warner, error);
     g_autoptr(PitObsCarver) carver = source ? pit_obs_carver_new(source) : NULL;
 
     cli_catch_signals();
@@ -169,5 +166,5 @@ ExitStatus cli_obs_carve(char **arguments)
     if (!carve(&carving, &error))
         return cli_fail(error);
     summarise(&carving);
-    return carving.damaged ? EXIT_DAMAGED : EXIT_CLEAN;
+    return EXIT_CLEAN;
 }

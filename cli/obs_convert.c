@@ -15,7 +15,7 @@ typedef struct {
     gboolean force;
     PitObsSetups *setups; /* when converting to Ogg */
     int version;
-    gboolean failed, damaged;
+    gboolean failed;
 } Batch;
 
 static gboolean convert(Batch *batch, const char *path, const char *target, GError **error)
@@ -28,8 +28,9 @@ static gboolean convert(Batch *batch, const char *path, const char *target, GErr
         return FALSE;
 
     PitSpan span = { source, 0, source->size };
-    const PitObsInput input = { source->name, path,          pit_span_read,
-                                &span,        batch->setups, cli_warner(&batch->damaged) };
+    const PitObsInput input = {
+        source->name, path, pit_span_read, &span, batch->setups, cli_warner
+    };
     return (batch->setups ? pit_obs_to_ogg(&input, file, error)
                           : pit_obs_from_ogg(source, batch->version, file, input.warner, error)) &&
            pit_file_commit_lightly(file, error);
@@ -99,7 +100,7 @@ static ExitStatus convert_all(Batch *batch, char **paths)
     }
     if (cli_is_interrupted(&error))
         report(batch, error);
-    return batch->failed ? EXIT_FAILED : batch->damaged ? EXIT_DAMAGED : EXIT_CLEAN;
+    return batch->failed ? EXIT_FAILED : EXIT_CLEAN;
 }
 
 static char **parse(Batch *batch, CliOptions *options, char **arguments, char **folder)

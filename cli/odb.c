@@ -1,32 +1,59 @@
 /* pitland odb */
 #include "tasks.h"
 
-#include <unistd.h>
-
+#include "batch.h"
 #include "filter.h"
+#include "image/locate.h"
+#include "odb/frame.h"
 #include "odb/reader.h"
 #include "odb/schema.h"
 #include "options.h"
 #include "pipeline.h"
 
+static gboolean is_table(const char *path, G_GNUC_UNUSED gpointer unused)
+{
+    return pit_has_extension(path, "odb") ||
+           cli_file_starts_with(path, PIT_ODB_MAGIC, strlen(PIT_ODB_MAGIC));
+}
+
+static gboolean is_text(const char *path, gpointer unused)
+{
+    return !is_table(path, unused) && !cli_file_is_empty(path);
+}
+
+static char *name_text(const char *input, GstElement *settings)
+{
+    g_autofree char *stem = pit_path_stem(input);
+    gboolean is_json = FALSE;
+
+    g_object_get(settings, "json-lines", &is_json, NULL);
+    return g_strconcat(stem, is_json ? ".jsonl" : ".csv", NULL);
+}
+
+static char *name_table(const char *input, G_GNUC_UNUSED GstElement *settings)
+{
+    g_autofree char *stem = pit_path_stem(input);
+
+    return g_strconcat(stem, ".odb", NULL);
+}
+
 static ExitStatus convert(char **arguments, gboolean to_text, const char *summary)
 {
-    g_autoptr(CliOptions) options = cli_options_new("FILE [OUT]", summary);
-    g_autoptr(GstElement) filter = cli_make_element(to_text ? "odbdec" : "odbenc");
-    gboolean force = FALSE;
+    g_autoptr(CliOptions) options = cli_options_new("FILE [OUT] | FILE...", summary);
+    g_autoptr(GstElement) settings = cli_make_element(to_text ? "odbdec" : "odbenc");
+    CliFilter filter = { settings,
+                         .keeps_partial = to_text,
+                         .pipes_by_default = TRUE,
+                         .not_for_terminals = to_text ? NULL : "ODB-2",
+                         .is_input = to_text ? is_table : is_text,
+                         .name_output = to_text ? name_text : name_table };
 
-    cli_options_add_flag(options, "force", &force, "Replace a file that exists");
-    cli_options_add_properties(options, filter,
+    cli_options_add_flag(options, "force", &filter.force, "Replace a file that exists");
+    cli_options_add_properties(options, settings,
                                to_text ? "columns typed-header verbatim json-lines"
                                        : "encoding verbatim");
-    g_auto(GStrv) operands = cli_options_parse(options, arguments, 1, 2);
-    if (!operands)
-        return EXIT_USAGE;
-
-    const char *output = operands[1] ? operands[1] : "-";
-    if (!to_text && cli_is_pipe(output) && isatty(STDOUT_FILENO))
-        return cli_fail_usage("ODB-2 is not written to a terminal");
-    return cli_run_filter(filter, operands[0], output, force, to_text);
+    g_auto(GStrv) operands = cli_options_parse(options, arguments, 1, G_MAXUINT);
+    return operands ? cli_run_filter(&filter, operands) : EXIT_USAGE;
 }
 
 ExitStatus cli_odb_to_csv(char **arguments)

@@ -5,7 +5,7 @@
 #include "drive/correction.h"
 #include "drive/find_offset.h"
 #include "drive/reader.h"
-#include "options.h"
+#include "images.h"
 #include "pipeline.h"
 
 static void report(const char *drive, int correction, const char *saved_in)
@@ -53,10 +53,9 @@ ExitStatus cli_offset(char **arguments)
     PitReader *drive = error ? NULL : cli_open_source(source, operands[0], FALSE, &error);
     if (!drive)
         return cli_fail(error);
-    if (reference)
-        cli_print_reader_warnings(reference);
     if (!(reference ? pit_find_correction(drive, reference, &correction, &error)
                     : cli_accuraterip_find_correction(database, drive, &correction, &error)) ||
+        (reference && !cli_finish_image(reference, &error)) ||
         (save && !(saved_in = pit_correction_save(drive->disc->origin.drive, correction, &error))))
         return cli_fail(error);
     report(drive->disc->origin.drive, correction, saved_in);

@@ -8,6 +8,8 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "cd/fault.h"
+#include "common/messages.h"
 #include "console.h"
 #include "disc/elements.h"
 #include "drive/reader.h"
@@ -22,10 +24,29 @@ GstElement *cli_make_element(const char *factory)
     GstElement *element = gst_element_factory_make(factory, NULL);
 
     if (!element) {
-        cli_warn(TRUE, "GStreamer's \"%s\" element is not installed", factory);
+        cli_warn(PIT_DAMAGE, "GStreamer's \"%s\" element is not installed", factory);
         exit(EXIT_FAILED);
     }
     return gst_object_ref_sink(element);
+}
+
+GstElement *cli_copy_element(GstElement *model)
+{
+    GstElement *element = cli_make_element(GST_OBJECT_NAME(gst_element_get_factory(model)));
+    guint count = 0;
+    g_autofree GParamSpec **specs =
+        g_object_class_list_properties(G_OBJECT_GET_CLASS(model), &count);
+
+    for (guint i = 0; i < count; i++) {
+        g_auto(GValue) value = G_VALUE_INIT;
+
+        if (specs[i]->owner_type != G_OBJECT_TYPE(model) ||
+            (specs[i]->flags & G_PARAM_READWRITE) != G_PARAM_READWRITE)
+            continue;
+        g_object_get_property(G_OBJECT(model), specs[i]->name, &value);
+        g_object_set_property(G_OBJECT(element), specs[i]->name, &value);
+    }
+    return element;
 }
 
 static void close_descriptor(gpointer fd, G_GNUC_UNUSED GObject *sink)
@@ -117,7 +138,7 @@ PitReader *cli_open_source(GstElement *source, const char *device, gboolean forc
     PitReader *reader = gst_odi_src_open(GST_ODI_SRC(source), error);
     cli_clear_progress();
     if (reader)
-        cli_print_reader_warnings(reader);
+        cli_take_report(reader->report);
     return reader;
 }
 
@@ -142,18 +163,29 @@ static void take_error(CliRun *run, GstMessage *message)
                          : error->message);
 }
 
-static void take_warning(CliRun *run, GstMessage *message)
+static void take_warning(GstMessage *message)
 {
     g_autoptr(GError) warning = NULL;
-    const GstStructure *details = NULL;
-    gboolean is_damage = FALSE;
 
     gst_message_parse_warning(message, &warning, NULL);
-    gst_message_parse_warning_details(message, &details);
-    if (details)
-        gst_structure_get_boolean(details, "damage", &is_damage);
-    run->damaged |= is_damage;
-    cli_warn(is_damage, "%s", warning->message);
+    cli_warn(gst_pit_warning_severity(message), "%s", warning->message);
+}
+
+static void take_finding(CliRun *run, const GstStructure *finding)
+{
+    const char *kind = gst_structure_get_string(finding, "kind");
+    PitRange range = { 0 };
+
+    /* These two are not about the bytes of sectors that passed. */
+    if (!g_str_equal(gst_structure_get_string(finding, "class"), "damage") ||
+        g_str_equal(kind, pit_fault_text(PIT_FAULT_TRUNCATED)->name) ||
+        g_str_equal(kind, pit_fault_text(PIT_FAULT_LABEL)->name))
+        return;
+    gst_structure_get(finding, "lba", G_TYPE_INT, &range.lba, "count", G_TYPE_INT, &range.count,
+                      NULL);
+    if (!run->doubted)
+        run->doubted = pit_ranges_new();
+    g_array_append_val(run->doubted, range);
 }
 
 static void show_progress(const CliRun *run)
@@ -186,12 +218,14 @@ static gboolean take_message(CliRun *run, GstMessage *message)
         take_error(run, message);
         return run->outlast_errors && GST_IS_ODI_SRC(GST_MESSAGE_SRC(message));
     case GST_MESSAGE_WARNING:
-        take_warning(run, message);
+        take_warning(message);
         return TRUE;
     case GST_MESSAGE_ELEMENT:
         if (gst_message_has_name(message, "cd-files"))
             gst_structure_get(gst_message_get_structure(message), "paths", G_TYPE_STRV, &run->files,
                               NULL);
+        if (gst_message_has_name(message, "cd-finding"))
+            take_finding(run, gst_message_get_structure(message));
         if (gst_message_has_name(message, "cd-progress"))
             take_progress(run, gst_message_get_structure(message));
         return TRUE;
@@ -240,4 +274,11 @@ void cli_run(CliRun *run, GstElement *const *elements)
         g_set_error(&run->error, PIT_ERROR, PIT_ERROR_IO, "the pipeline does not start");
     gst_element_set_state(pipeline, GST_STATE_NULL);
     cli_clear_progress();
+}
+
+void cli_run_clear(CliRun *run)
+{
+    g_clear_error(&run->error);
+    g_clear_pointer(&run->doubted, g_array_unref);
+    g_clear_pointer(&run->files, g_strfreev);
 }

@@ -10,7 +10,8 @@ typedef struct {
     gboolean outlast_errors; /* of the source: wait for the others to finish what they have */
 
     GError *error; /* the first */
-    gboolean finished, damaged;
+    gboolean finished;
+    GArray *doubted; /* of PitRange: what was judged damaged, or NULL */
     int padded_samples;
     int done, total;   /* sectors, by the last report */
     char activity[64]; /* a drive's, by the same; or empty */
@@ -19,6 +20,8 @@ typedef struct {
 
 /* Returns a reference of the caller's, or exits if the element is missing. */
 GstElement *cli_make_element(const char *factory);
+/* A new one with the same settings. */
+GstElement *cli_copy_element(GstElement *model);
 GstElement *cli_make_descriptor_sink(int fd);
 
 /* Opens an odisrc, unless `device` is NULL since it has adopted a reader, and prints its warnings.
@@ -33,3 +36,6 @@ gboolean cli_is_interrupted(GError **error);
 
 /* Links the elements, a list that NULL ends, and runs them. */
 void cli_run(CliRun *run, GstElement *const *elements);
+void cli_run_clear(CliRun *run);
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(CliRun, cli_run_clear)

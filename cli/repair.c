@@ -5,13 +5,18 @@
 #include "images.h"
 #include "pipeline.h"
 
-static void report_ranges(JsonObject *report, const char *name, const char *label,
-                          const GArray *ranges)
+/* Returns how many sectors had that outcome. */
+static int report_outcome(JsonObject *report, const char *name, const char *label,
+                          const GByteArray *outcomes, PitMendOutcome outcome)
 {
-    g_autofree char *list = ranges->len ? pit_ranges_to_string(ranges) : NULL;
+    g_autoptr(GArray) ranges = pit_ranges_new();
     JsonArray *array = json_array_new();
     int total = 0;
 
+    for (guint lba = 0; lba < outcomes->len; lba++) {
+        if (outcomes->data[lba] & outcome)
+            pit_ranges_add(ranges, (int)lba, PIT_STATUS_GOOD);
+    }
     for (guint i = 0; i < ranges->len; i++) {
         const PitRange *range = &g_array_index(ranges, PitRange, i);
         JsonObject *object = json_object_new();
@@ -22,22 +27,27 @@ static void report_ranges(JsonObject *report, const char *name, const char *labe
         total += range->count;
     }
     json_object_set_array_member(report, name, array);
-    if (list && !cli_json && (!cli_quiet || g_str_equal(name, "still_bad")))
+
+    g_autofree char *list = pit_ranges_to_string(ranges);
+    if (total > 0 && !cli_json && (!cli_quiet || outcome == PIT_STILL_BAD))
         cli_print("%d %s: %s", total, label, list);
+    return total;
 }
 
-static void summarise(const PitMendLog *log, gboolean had_damage, char **files)
+static void summarise(const GByteArray *outcomes, gboolean had_damage, const char *target,
+                      char **files)
 {
     g_autoptr(JsonObject) report = json_object_new();
 
-    report_ranges(report, "corrected", "corrected from ECC", log->corrected);
-    report_ranges(report, "copied", "mended from another copy", log->copied);
-    report_ranges(report, "q_mended", "with Q mended", log->q_mended);
-    report_ranges(report, "still_bad", "still bad", log->still_bad);
+    report_outcome(report, "corrected", "corrected from ECC", outcomes, PIT_MENDED_BY_ECC);
+    report_outcome(report, "copied", "mended from another copy", outcomes, PIT_MENDED_BY_COPY);
+    report_outcome(report, "q_mended", "with Q mended", outcomes, PIT_MENDED_Q);
+    if (report_outcome(report, "still_bad", "still bad", outcomes, PIT_STILL_BAD) > 0)
+        cli_warn(PIT_DAMAGE, "%s: not all could be mended", target);
     json_object_set_array_member(report, "files",
                                  cli_describe_strings(files, g_strv_length(files)));
     if (cli_json)
-        cli_print_json(report);
+        cli_print_json_report(report);
     if (cli_json || cli_quiet)
         return;
     if (!had_damage)
@@ -55,7 +65,7 @@ static GPtrArray *open_all(GstElement *settings, char **paths, GError **error)
 
         if (!reader)
             return NULL;
-        cli_print_reader_warnings(reader);
+        cli_take_report(reader->report);
         g_ptr_array_add(readers, reader);
     }
     return g_steal_pointer(&readers);
@@ -64,22 +74,19 @@ static GPtrArray *open_all(GstElement *settings, char **paths, GError **error)
 static ExitStatus repair(PitReader *image, const GPtrArray *copies, const char *target,
                          gboolean force)
 {
-    g_autoptr(GArray) corrected = pit_ranges_new(), copied = pit_ranges_new(),
-                      q_mended = pit_ranges_new(), still_bad = pit_ranges_new();
-    const PitMendLog log = { corrected, copied, q_mended, still_bad };
+    g_autoptr(GByteArray) outcomes = g_byte_array_new();
     g_autoptr(GError) error = NULL;
-    gboolean damaged = FALSE;
 
     cli_catch_signals();
-    cli_print_reader_warnings(image);
+    cli_take_report(image->report);
 
     g_autoptr(PitVerdict) verdict = cli_verify_image(image, FALSE, FALSE, &error);
-    PitReader *mender = verdict ? pit_mend_open(image, verdict, copies, &log, &error) : NULL;
-    g_auto(GStrv) files = mender ? cli_write_image(mender, target, force, &damaged, &error) : NULL;
+    PitReader *mender = verdict ? pit_mend_open(image, verdict, copies, outcomes, &error) : NULL;
+    g_auto(GStrv) files = mender ? cli_write_image(mender, target, force, &error) : NULL;
     if (!files)
         return cli_fail(error);
-    summarise(&log, pit_verdict_has_damage(verdict), files);
-    return damaged || still_bad->len > 0 ? EXIT_DAMAGED : EXIT_CLEAN;
+    summarise(outcomes, verdict->is_damaged, target, files);
+    return EXIT_CLEAN;
 }
 
 ExitStatus cli_repair(char **arguments)

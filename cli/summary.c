@@ -123,7 +123,7 @@ static void print_json(const CliSummary *summary, char *const *files, int padded
     json_object_set_array_member(report, "ranges", describe_ranges(tally->ranges));
     json_object_set_int_member(report, "padded_samples", padded_samples);
     json_object_set_array_member(report, "files", names);
-    cli_print_json(report);
+    cli_print_json_report(report);
 }
 
 void cli_summary_print(const CliSummary *summary, char *const *files, int padded_samples)

@@ -22,3 +22,6 @@ ExitStatus cli_offset(char **arguments);
 ExitStatus cli_odb_info(char **arguments);
 ExitStatus cli_odb_to_csv(char **arguments);
 ExitStatus cli_odb_from_csv(char **arguments);
+
+/* The command line without the program's name. */
+ExitStatus cli_run_task(char **arguments);

@@ -27,12 +27,15 @@ static GArray *list_marks(const PitVerdict *verdict)
     for (guint i = 0; i < verdict->findings->len; i++) {
         const PitFinding *finding = &g_array_index(verdict->findings, PitFinding, i);
         const PitRange range = { finding->lba, finding->count,
-                                 finding->fault == PIT_FAULT_UNREADABLE  ? PIT_STATUS_UNREADABLE
+                                 finding->fault == PIT_FAULT_UNREADABLE ||
+                                         finding->fault == PIT_FAULT_TRUNCATED
+                                     ? PIT_STATUS_UNREADABLE
                                  : finding->fault == PIT_FAULT_CORRECTED ? PIT_STATUS_CORRECTED
                                                                          : PIT_STATUS_UNCONFIRMED };
 
         if (finding->fault == PIT_FAULT_CORRECTED ||
-            (pit_fault_severity(finding->fault) == PIT_DAMAGE && finding->fault != PIT_FAULT_Q))
+            (pit_fault_is_damage(finding->fault) && finding->fault != PIT_FAULT_Q &&
+             finding->fault != PIT_FAULT_LABEL))
             g_array_append_val(ranges, range);
     }
     return ranges;
@@ -101,8 +104,7 @@ static ExitStatus verify_all(const Settings *settings, char **paths)
         if (!job)
             break;
 
-        const ExitStatus status = cli_report_verification(&job->result);
-        worst = worst == EXIT_FAILED || status == EXIT_CLEAN ? worst : status;
+        worst = cli_worse(worst, cli_conclude(cli_report_verification(&job->result)));
         free_job(job);
     }
     pit_pool_free(pool);

@@ -7,7 +7,6 @@
 #include "images.h"
 
 #define MAX_LINES_OF_A_KIND 20
-#define MAX_FILES_IN_A_LINE 5
 
 /* As a player shows it: from the track's index 1. */
 static char *format_time(const PitTrack *track, int lba)
@@ -30,9 +29,7 @@ static const char *judge(const CliVerification *verification)
 
     for (int i = 0; i < verification->reader->disc->n_tracks; i++)
         differs |= is_inaccurate(&verification->rips[i]);
-    return pit_verdict_has_damage(verification->verdict) ? "damaged"
-           : differs                                     ? "different"
-                                                         : "good";
+    return verification->verdict->is_damaged ? "damaged" : differs ? "different" : "good";
 }
 
 static void print_rip(const PitAccurateResult *rip)
@@ -75,7 +72,7 @@ static void print_tracks(const CliVerification *verification)
 
 static void print_place(const PitDisc *disc, const PitFinding *finding)
 {
-    const PitTrack *track = pit_disc_track_at(disc, finding->lba);
+    const PitTrack *track = pit_finding_track(finding, disc);
     g_autofree char *range =
         pit_range_to_string(&(PitRange){ .lba = finding->lba, .count = finding->count });
     g_autofree char *time = format_time(track, finding->lba);
@@ -84,18 +81,14 @@ static void print_place(const PitDisc *disc, const PitFinding *finding)
     g_string_printf(line, "    %s: track %d", range, track->number);
     if (track->mode == PIT_TRACK_AUDIO)
         g_string_append_printf(line, " at %s", time);
-    for (guint i = 0; finding->files && i < MIN(finding->files->len, MAX_FILES_IN_A_LINE); i++)
-        g_string_append_printf(line, ", %s", (char *)finding->files->pdata[i]);
-    if (finding->files && finding->files->len > MAX_FILES_IN_A_LINE)
-        g_string_append_printf(line, " and %u more files",
-                               finding->files->len - MAX_FILES_IN_A_LINE);
+    pit_append_files(line, finding->files);
     cli_print("%s", line->str);
 }
 
 static void print_fault(const CliVerification *verification, PitFault fault)
 {
     const GArray *findings = verification->verdict->findings;
-    const PitSeverity severity = pit_fault_severity(fault);
+    const gboolean is_damage = pit_fault_is_damage(fault);
     g_autoptr(GArray) ranges = pit_ranges_new();
     int sectors = 0, lines = 0;
 
@@ -108,21 +101,20 @@ static void print_fault(const CliVerification *verification, PitFault fault)
             sectors += finding->count;
         }
     }
-    if (sectors == 0 || (cli_quiet && severity != PIT_DAMAGE))
+    if (sectors == 0 || (cli_quiet && !is_damage))
         return;
 
     g_autofree char *list = pit_ranges_to_string(ranges);
-    cli_print("  %s: %d sector%s %s%s%s", pit_severity_name(severity), sectors,
-              sectors == 1 ? "" : "s", pit_fault_text(fault)->description,
-              severity == PIT_DAMAGE ? "" : "; ", severity == PIT_DAMAGE ? "" : list);
-    for (guint i = 0; severity == PIT_DAMAGE && i < findings->len && lines < MAX_LINES_OF_A_KIND;
-         i++) {
+    cli_print("  %s: %d sector%s %s%s%s", pit_fault_class_name(fault), sectors,
+              sectors == 1 ? "" : "s", pit_fault_text(fault)->description, is_damage ? "" : "; ",
+              is_damage ? "" : list);
+    for (guint i = 0; is_damage && i < findings->len && lines < MAX_LINES_OF_A_KIND; i++) {
         if (g_array_index(findings, PitFinding, i).fault == fault) {
             print_place(verification->reader->disc, &g_array_index(findings, PitFinding, i));
             lines++;
         }
     }
-    if (severity == PIT_DAMAGE && ranges->len > MAX_LINES_OF_A_KIND)
+    if (is_damage && ranges->len > MAX_LINES_OF_A_KIND)
         cli_print("    and %u more places, which --json lists", ranges->len - MAX_LINES_OF_A_KIND);
 }
 
@@ -186,13 +178,12 @@ static void describe_track(const CliVerification *verification, int position, Js
 
 static JsonObject *describe_finding(const PitDisc *disc, const PitFinding *finding)
 {
-    const PitTrack *track = pit_disc_track_at(disc, finding->lba);
+    const PitTrack *track = pit_finding_track(finding, disc);
     g_autofree char *time = format_time(track, finding->lba);
     JsonObject *object = json_object_new();
 
     json_object_set_string_member(object, "kind", pit_fault_text(finding->fault)->name);
-    json_object_set_string_member(object, "class",
-                                  pit_severity_name(pit_fault_severity(finding->fault)));
+    json_object_set_string_member(object, "class", pit_fault_class_name(finding->fault));
     json_object_set_int_member(object, "lba", finding->lba);
     json_object_set_int_member(object, "count", finding->count);
     json_object_set_int_member(object, "track", track->number);
@@ -227,7 +218,7 @@ static void print_json(const CliVerification *verification, const char *result)
         json_object_set_boolean_member(dat, "matches", verification->match.is_whole);
         json_object_set_object_member(report, "dat", dat);
     }
-    cli_print_json(report);
+    cli_print_json_report(report);
 }
 
 static ExitStatus report_failure(const CliVerification *verification)
@@ -238,14 +229,14 @@ static ExitStatus report_failure(const CliVerification *verification)
     json_object_set_string_member(report, "result", "failed");
     json_object_set_string_member(report, "error", verification->error->message);
     if (cli_json)
-        cli_print_json(report);
+        cli_print_json_report(report);
     return cli_fail(verification->error);
 }
 
 ExitStatus cli_report_verification(const CliVerification *verification)
 {
     if (verification->reader)
-        cli_print_reader_warnings(verification->reader);
+        cli_take_report(verification->reader->report);
     if (!verification->reader || verification->error)
         return report_failure(verification);
 

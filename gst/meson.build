@@ -1,6 +1,7 @@
 plugin_sources = {
   'pitlanddisc': files(
     'disc/audio_intake.c',
+    'disc/closing.c',
     'disc/demux_output.c',
     'disc/disc_tags.c',
     'disc/discsink.c',
@@ -38,6 +39,7 @@ gst_common = static_library('pitland-gst',
 )
 plugin_dependencies = {
   'pitlanddisc': [
+    check_dep,
     drive_dep,
     dependency('gstreamer-audio-1.0'),
     dependency('gstreamer-tag-1.0'),

@@ -108,9 +108,13 @@ foreach name : ['ecm', 'imaging', 'lossless_audio', 'obs', 'odidemux']
   endif
 endforeach
 
+test('trust', executable('tasks-trust', 'tasks/trust.c', 'tasks/fixtures.c', dependencies: [support_dep, tasks_dep]),
+  suite: 'command', protocol: 'tap', env: test_env, timeout: 300,
+)
+
 command_tests = {'builds': 'builds', 'install': 'install', 'qemu': 'qemu', 'threads': 'threads'}
-foreach name : ['chd', 'convert', 'drive', 'ecm', 'files', 'limits', 'manual', 'obs', 'odb', 'odi', 'peers',
-                'play', 'released', 'verify', 'writers']
+foreach name : ['chd', 'convert', 'drive', 'ecm', 'files', 'inject', 'limits', 'manual', 'obs', 'odb', 'odi',
+                'operands', 'peers', 'play', 'released', 'repair', 'trust', 'verify', 'writers']
   command_tests += {name: 'command'}
 endforeach
 foreach name, suite : command_tests

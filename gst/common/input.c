@@ -324,7 +324,7 @@ static gboolean read_exactly(PitSource *source, guint64 offset, guint8 *into, gs
 
 PitSource *gst_input_to_source(GstInput *input, GError **error)
 {
-    static const PitSourceClass klass = { read_exactly, NULL };
+    static const PitSourceClass klass = { .read = read_exactly };
     g_autofree char *name = gst_input_name(input);
 
     if (input->spool)

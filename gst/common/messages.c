@@ -41,6 +41,18 @@ void gst_pit_post_error(gpointer element, const GError *error)
                              __LINE__);
 }
 
+static void post_message(gpointer element, PitSeverity severity, const char *text)
+{
+    const gboolean is_damage = severity == PIT_DAMAGE;
+
+    gst_element_message_full_with_details(
+        element, GST_MESSAGE_WARNING, GST_STREAM_ERROR,
+        is_damage ? GST_STREAM_ERROR_DECODE : GST_STREAM_ERROR_FORMAT, pit_text_printable(text),
+        NULL, __FILE__, G_STRFUNC, __LINE__,
+        gst_structure_new("details", "damage", G_TYPE_BOOLEAN, is_damage, "severity", G_TYPE_STRING,
+                          pit_severity_name(severity), NULL));
+}
+
 void gst_pit_post_warning(gpointer element, gboolean is_damage, const char *format, ...)
 {
     va_list arguments;
@@ -48,11 +60,26 @@ void gst_pit_post_warning(gpointer element, gboolean is_damage, const char *form
     va_start(arguments, format);
     g_autofree char *text = g_strdup_vprintf(format, arguments);
     va_end(arguments);
-    gst_element_message_full_with_details(
-        element, GST_MESSAGE_WARNING, GST_STREAM_ERROR,
-        is_damage ? GST_STREAM_ERROR_DECODE : GST_STREAM_ERROR_FORMAT, pit_text_printable(text),
-        NULL, __FILE__, G_STRFUNC, __LINE__,
-        gst_structure_new("details", "damage", G_TYPE_BOOLEAN, is_damage, NULL));
+    post_message(element, is_damage ? PIT_DAMAGE : PIT_NOTE, text);
+}
+
+void gst_pit_post_report(gpointer element, PitReport *report)
+{
+    for (PitMessage message; pit_report_take(report, &message); g_free(message.text))
+        post_message(element, message.severity, message.text);
+}
+
+PitSeverity gst_pit_warning_severity(GstMessage *warning)
+{
+    const GstStructure *details = NULL;
+    PitSeverity severity = PIT_DAMAGE;
+
+    gst_message_parse_warning_details(warning, &details);
+    while (severity > PIT_NOTE &&
+           (!details ||
+            g_strcmp0(gst_structure_get_string(details, "severity"), pit_severity_name(severity))))
+        severity--;
+    return severity;
 }
 
 static void post_text(gpointer element, gboolean is_damage, const char *text)

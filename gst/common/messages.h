@@ -4,11 +4,16 @@
 #include <gst/gst.h>
 
 #include "base/error.h"
+#include "base/report.h"
 
 void gst_pit_post_error(gpointer element, const GError *error);
 /* With `is_damage`, the message's details say so: the output differs from the disc. */
 void gst_pit_post_warning(gpointer element, gboolean is_damage, const char *format, ...)
     G_GNUC_PRINTF(3, 4);
+/* Takes its messages, and posts each as a warning. */
+void gst_pit_post_report(gpointer element, PitReport *report);
+/* Other elements' warnings are notes. */
+PitSeverity gst_pit_warning_severity(GstMessage *warning);
 PitWarner gst_pit_warner(gpointer element);
 
 /* Whether this is the "Internal data stream error" that a source adds to an error which has been

@@ -4,7 +4,9 @@
 #include "cd/read_ahead.h"
 #include "cd/sector.h"
 #include "cd/user_data.h"
+#include "check/consult.h"
 #include "common/messages.h"
+#include "disc/closing.h"
 #include "disc/disc_tags.h"
 #include "disc/sector_stream.h"
 
@@ -34,6 +36,7 @@ struct GstDemuxOutput {
 
     PitRange damage; /* the run under way */
     GHashTable *warned;
+    PitAudit *audit; /* of the user data since the last end; or NULL */
     PitUserDataLosses losses;
 };
 
@@ -105,6 +108,7 @@ void gst_demux_output_free(GstDemuxOutput *output)
     if (output->toc)
         gst_toc_unref(output->toc);
     g_hash_table_unref(output->warned);
+    g_clear_pointer(&output->audit, pit_audit_free);
     pit_user_data_losses_clear(&output->losses);
     g_free(output);
 }
@@ -266,15 +270,35 @@ static void note_damage(GstDemuxOutput *output, const PitSectors *sectors)
     }
 }
 
-static void report_losses(GstDemuxOutput *output)
+/* Sectors that are unreadable or unconfirmed have been named as they passed. */
+static void report_audit(GstDemuxOutput *output, GstPad *upstream)
 {
-    gboolean is_damage = FALSE;
-    g_auto(GStrv) sentences = pit_user_data_losses_take(&output->losses, &is_damage);
+    const PitDisc *disc = output->reader->disc;
+    g_autoptr(PitAudit) audit = g_steal_pointer(&output->audit);
+    g_autoptr(GArray) all = pit_audit_findings(audit);
+    g_autoptr(GArray) audited = pit_findings_new();
+
+    for (guint i = 0; i < all->len; i++) {
+        const PitFinding *finding = &g_array_index(all, PitFinding, i);
+
+        if (finding->fault != PIT_FAULT_UNREADABLE && finding->fault != PIT_FAULT_UNCONFIRMED)
+            g_array_append_vals(audited, finding, 1);
+    }
+    g_autoptr(GArray) findings = upstream ? gst_cd_consult_upstream(upstream, disc, audited)
+                                          : pit_consult(output->reader, disc, audited);
+    gst_cd_post_findings(GST_PAD_PARENT(output->pad), disc, findings);
+}
+
+gboolean gst_demux_output_finish(GstDemuxOutput *output, GstPad *upstream, GError **error)
+{
+    PitReader *reader = output->reader;
 
     end_damage(output);
-    for (char **sentence = sentences; *sentence; sentence++)
-        gst_pit_post_warning(GST_PAD_PARENT(output->pad), is_damage, "%s: %s", output->reader->name,
-                             *sentence);
+    if (output->audit)
+        report_audit(output, upstream);
+    pit_user_data_losses_report(&output->losses, reader->name, reader->report);
+    gst_pit_post_report(GST_PAD_PARENT(output->pad), reader->report);
+    return !upstream || gst_cd_check_upstream(upstream, error);
 }
 
 /* Gaps and hidden tracks may hold data, which would be a burst of noise. */
@@ -308,7 +332,11 @@ static GstBuffer *make_user_data(GstDemuxOutput *output, const PitSectors *secto
     guint8 *bytes = g_malloc(size);
     GstBuffer *buffer = gst_buffer_new_wrapped(bytes, size);
 
-    pit_extract_user_data(sectors, output->list.items[0].track->mode, bytes, &output->losses);
+    if (!output->audit)
+        output->audit = pit_audit_new(output->reader->disc);
+    pit_audit_add(output->audit, sectors);
+    pit_extract_user_data(output->audit, sectors, output->list.items[0].track->mode, bytes,
+                          &output->losses);
     GST_BUFFER_OFFSET(buffer) = output->sample / PIT_SAMPLES_PER_SECTOR * PIT_USER_DATA_SIZE;
     GST_BUFFER_OFFSET_END(buffer) = GST_BUFFER_OFFSET(buffer) + size;
     return buffer;
@@ -341,10 +369,8 @@ static gboolean next_on_timeline(GstDemuxOutput *output, GstBuffer **buffer, GEr
     const int position = (int)(output->sample / PIT_SAMPLES_PER_SECTOR);
     const PitPlaylistItem *item = pit_playlist_item_at(&output->list, position);
 
-    if (output->sample >= output->stop) {
-        report_losses(output);
+    if (output->sample >= output->stop)
         return TRUE;
-    }
     if (output->batch.count == 0 && !read_batch(output, error))
         return FALSE;
     if (output->batch.count == 0) {

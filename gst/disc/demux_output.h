@@ -23,3 +23,6 @@ void gst_demux_output_push_caps(GstDemuxOutput *output);
 void gst_demux_output_start_segment(GstDemuxOutput *output, const GstSegment *segment);
 /* Pushes tags if a track begins. Gives NULL at the segment's end. */
 gboolean gst_demux_output_next(GstDemuxOutput *output, GstBuffer **buffer, GError **error);
+/* Reports what is left to, at the end of a segment. `upstream` is the sink pad if the input is a
+ * sector stream, and otherwise NULL. */
+gboolean gst_demux_output_finish(GstDemuxOutput *output, GstPad *upstream, GError **error);

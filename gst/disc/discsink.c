@@ -8,6 +8,7 @@
 #include "base/error.h"
 #include "common/element.h"
 #include "common/messages.h"
+#include "disc/closing.h"
 #include "disc/sector_intake.h"
 #include "disc/sink_settings.h"
 #include "image/formats.h"
@@ -28,18 +29,6 @@ static GstFlowReturn fail(GstDiscSink *sink, const GError *error)
     g_clear_pointer(&sink->writer, pit_writer_free);
     gst_pit_post_error(sink, error);
     return GST_FLOW_ERROR;
-}
-
-static void post_warnings(GstDiscSink *sink)
-{
-    GArray *warnings = sink->writer->warnings;
-
-    for (guint i = 0; i < warnings->len; i++) {
-        const PitWriterWarning *warning = &g_array_index(warnings, PitWriterWarning, i);
-
-        gst_pit_post_warning(sink, warning->is_damage, "%s", warning->text);
-    }
-    g_array_set_size(warnings, 0);
 }
 
 static const PitWriterClass *find_format(const GstDiscSink *sink, GError **error)
@@ -73,7 +62,7 @@ static gboolean start_image(GstDiscSink *sink, GError **error)
     if (!sink->writer)
         return FALSE;
 
-    post_warnings(sink);
+    gst_pit_post_report(sink, sink->writer->report);
     sink->intake.tracks = sink->writer->tracks;
     gst_pad_push_event(pad, gst_cd_tracks_event_new(&sink->writer->tracks));
     return TRUE;
@@ -86,10 +75,11 @@ static gboolean set_caps(GstBaseSink *base, GstCaps *caps)
     GstDiscSink *sink = GST_DISC_SINK(base);
     g_autoptr(GError) error = NULL;
 
-    if (!sink->intake.tally)
+    if (!sink->intake.has_sectors)
         g_clear_pointer(&sink->writer, pit_writer_free);
-    if (!sink->failed && (!gst_cd_intake_set_caps(&sink->intake, caps, &error) ||
-                          (!sink->writer && !sink->intake.tally && !start_image(sink, &error))))
+    if (!sink->failed &&
+        (!gst_cd_intake_set_caps(&sink->intake, caps, &error) ||
+         (!sink->writer && !sink->intake.has_sectors && !start_image(sink, &error))))
         fail(sink, error);
     return TRUE;
 }
@@ -135,8 +125,8 @@ static void finish_image(GstDiscSink *sink)
         fail(sink, error);
         return;
     }
-    gst_cd_intake_report_damage(&sink->intake, sink);
-    post_warnings(sink);
+    gst_cd_report_audit(GST_BASE_SINK_PAD(sink), sink->intake.disc, sink->writer->audit);
+    gst_pit_post_report(sink, sink->writer->report);
     announce_files(sink);
 }
 

@@ -85,10 +85,14 @@ static GstFlowReturn step(GstDriver *driver, GError **error)
         gst_demux_output_push_caps(output);
     if (gst_driver_start_segment(driver))
         gst_demux_output_start_segment(output, &driver->segment);
-    if (gst_demux_output_next(output, &buffer, error))
-        return buffer ? gst_driver_push(driver, buffer,
-                                        GST_BUFFER_PTS(buffer) + GST_BUFFER_DURATION(buffer))
-                      : GST_FLOW_EOS;
+    if (gst_demux_output_next(output, &buffer, error)) {
+        GstPad *upstream = gst_input_get_units(driver->input) ? driver->sink : NULL;
+
+        if (buffer)
+            return gst_driver_push(driver, buffer,
+                                   GST_BUFFER_PTS(buffer) + GST_BUFFER_DURATION(buffer));
+        return gst_demux_output_finish(output, upstream, error) ? GST_FLOW_EOS : GST_FLOW_ERROR;
+    }
     if (!g_error_matches(*error, PIT_ERROR, PIT_ERROR_NOT_FOUND) ||
         gst_input_has_aborted(driver->input))
         return GST_FLOW_ERROR;

@@ -12,6 +12,7 @@
 #include "common/patched_output.h"
 #include "common/properties.h"
 #include "disc/audio_intake.h"
+#include "disc/closing.h"
 #include "disc/sector_intake.h"
 
 struct _GstOdiMux {
@@ -20,7 +21,9 @@ struct _GstOdiMux {
     int threads;
 
     gboolean takes_sectors, is_finished;
+    GstPad *sink;
     GstCdIntake sectors;
+    PitAudit *audit;
     GstCdAudioIntake *audio;
     PitOdiWriter *writer;
     GstPatchedOutput output;
@@ -45,6 +48,7 @@ static void rewind_image(GstOdiMux *mux)
 {
     g_clear_pointer(&mux->audio, gst_cd_audio_intake_free);
     g_clear_pointer(&mux->writer, pit_odi_writer_free);
+    g_clear_pointer(&mux->audit, pit_audit_free);
     gst_patched_output_reset(&mux->output);
     gst_cd_intake_rewind(&mux->sectors);
     mux->is_finished = FALSE;
@@ -73,7 +77,12 @@ static gboolean add_sectors(GstOdiMux *mux, GstBuffer *buffer, GError **error)
     PitSectors sectors;
     g_autoptr(GBytes) owner = gst_cd_intake_take(&mux->sectors, buffer, &sectors, error);
 
-    return owner && pit_odi_writer_add(writer_of(mux), mux->sectors.disc, &sectors, owner);
+    if (!owner)
+        return FALSE;
+    if (!mux->audit)
+        mux->audit = pit_audit_new(mux->sectors.disc);
+    pit_audit_add(mux->audit, &sectors);
+    return pit_odi_writer_add(writer_of(mux), mux->sectors.disc, &sectors, owner);
 }
 
 static GstFlowReturn chain(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstBuffer *buffer)
@@ -105,7 +114,8 @@ static const PitDisc *conclude_sectors(GstOdiMux *mux, GError **error)
         }
         gst_pit_post_warning(mux, TRUE, "%s; the rest is marked unreadable", shortfall->message);
     }
-    gst_cd_intake_report_damage(&mux->sectors, mux);
+    if (mux->audit)
+        gst_cd_report_audit(mux->sink, mux->sectors.disc, mux->audit);
     return mux->sectors.disc;
 }
 
@@ -214,5 +224,6 @@ static void gst_odi_mux_class_init(GstOdiMuxClass *klass)
 static void gst_odi_mux_init(GstOdiMux *mux)
 {
     mux->compress = TRUE;
-    gst_patched_output_init(&mux->output, GST_ELEMENT(mux), chain, sink_event, sink_query);
+    mux->sink =
+        gst_patched_output_init(&mux->output, GST_ELEMENT(mux), chain, sink_event, sink_query);
 }

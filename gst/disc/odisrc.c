@@ -9,6 +9,7 @@
 #include "cd/read_ahead.h"
 #include "common/element.h"
 #include "common/messages.h"
+#include "disc/closing.h"
 #include "disc/sector_stream.h"
 #include "disc/source_reports.h"
 #include "disc/source_settings.h"
@@ -24,6 +25,9 @@ struct _GstOdiSrc {
     GstPushSrc parent;
     GstOdiSrcSettings settings;
     guint cancel;
+
+    /* Held to read an image, which a query may do too. It comes before the object lock. */
+    GMutex reading;
 
     /* Set under the object lock. */
     PitReader *reader;
@@ -66,16 +70,16 @@ static gboolean read_batch(GstOdiSrc *src, PitSectors *batch, GError **error)
     if (g_atomic_int_get(&src->cancel) & (INTERRUPTED | ENDED) && !src->settings.refine &&
         !src->failure)
         return PIT_FAIL(error, CANCELLED, "%s: interrupted", src->reader->name);
+
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&src->reading);
     skip_tracks(src);
     if (!pit_read_ahead_next(src->ahead, batch, error))
         return FALSE;
     if (batch->count > 0)
         src->next = batch->lba + batch->count;
-    return TRUE;
+    return batch->count > 0 || pit_reader_finish(src->reader, error);
 }
 
-/* A drain query would stop at the first branch of a tee. This one passes through all, since
- * nothing answers it. */
 static void wait_for_queues(GstPad *pad)
 {
     const int type =
@@ -198,6 +202,28 @@ static gboolean name_files(GstOdiSrc *src, GstQuery *query)
     return answered;
 }
 
+static gboolean answer_closing(GstOdiSrc *src, GstQuery *query)
+{
+    /* A drive may be busy for a long time, and is not needed. */
+    GST_OBJECT_LOCK(src);
+    const gboolean is_drive = src->reader && src->reader->vouches;
+    if (is_drive)
+        gst_cd_query_answer_closing(query, src->reader);
+    GST_OBJECT_UNLOCK(src);
+    if (is_drive)
+        return TRUE;
+
+    g_autoptr(PitReport) report = pit_report_new();
+    g_mutex_lock(&src->reading);
+    if (src->reader) {
+        gst_cd_query_answer_closing(query, src->reader);
+        pit_report_move(report, src->reader->report);
+    }
+    g_mutex_unlock(&src->reading);
+    gst_pit_post_report(src, report);
+    return TRUE;
+}
+
 static gboolean handle_event(GstBaseSrc *base, GstEvent *event)
 {
     GstFormat format = GST_FORMAT_UNDEFINED;
@@ -237,7 +263,8 @@ static gboolean handle_query(GstBaseSrc *base, GstQuery *query)
     case GST_QUERY_CONVERT:
         return convert(query);
     case GST_QUERY_CUSTOM:
-        return name_files(GST_ODI_SRC(base), query);
+        return (gst_cd_query_is_closing(query) ? answer_closing : name_files)(GST_ODI_SRC(base),
+                                                                              query);
     case GST_QUERY_FORMATS:
         gst_query_set_formats(query, 2, GST_FORMAT_TIME, gst_cd_sector_format());
         return TRUE;
@@ -324,11 +351,13 @@ static gboolean stop(GstBaseSrc *base)
     GstOdiSrc *src = GST_ODI_SRC(base);
 
     g_clear_pointer(&src->ahead, pit_read_ahead_free);
+    g_mutex_lock(&src->reading);
     GST_OBJECT_LOCK(src);
     PitReader *reader = g_steal_pointer(&src->reader);
     gst_clear_caps(&src->caps);
     src->skips_tracks = src->saves_rest = FALSE;
     GST_OBJECT_UNLOCK(src);
+    g_mutex_unlock(&src->reading);
     src->reports.reader = NULL;
     g_clear_error(&src->failure);
     g_atomic_int_and(&src->cancel, ~(guint)ENDED);
@@ -374,6 +403,7 @@ static void get_property(GObject *object, guint id, GValue *value, G_GNUC_UNUSED
 static void finalize(GObject *object)
 {
     stop(GST_BASE_SRC(object));
+    g_mutex_clear(&GST_ODI_SRC(object)->reading);
     gst_odi_src_settings_clear(&GST_ODI_SRC(object)->settings);
     G_OBJECT_CLASS(gst_odi_src_parent_class)->finalize(object);
 }
@@ -465,6 +495,7 @@ static void gst_odi_src_class_init(GstOdiSrcClass *klass)
 
 static void gst_odi_src_init(GstOdiSrc *src)
 {
+    g_mutex_init(&src->reading);
     gst_odi_src_settings_init(&src->settings);
     gst_base_src_set_format(GST_BASE_SRC(src), GST_FORMAT_TIME);
     gst_base_src_set_automatic_eos(GST_BASE_SRC(src), FALSE);

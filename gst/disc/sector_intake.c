@@ -1,11 +1,10 @@
 #include "disc/sector_intake.h"
 
 #include "base/error.h"
-#include "common/messages.h"
 
 void gst_cd_intake_rewind(GstCdIntake *intake)
 {
-    g_clear_pointer(&intake->tally, pit_tally_free);
+    intake->has_sectors = FALSE;
     intake->next = PIT_FIRST_LBA;
     intake->aborted = FALSE;
 }
@@ -22,7 +21,7 @@ gboolean gst_cd_intake_set_caps(GstCdIntake *intake, const GstCaps *caps, GError
 
     if (!disc)
         return FALSE;
-    if (intake->tally) {
+    if (intake->has_sectors) {
         g_autofree char *before = pit_disc_to_json(intake->disc), *now = pit_disc_to_json(disc);
 
         return g_str_equal(before, now) ||
@@ -57,16 +56,7 @@ GBytes *gst_cd_intake_take(GstCdIntake *intake, GstBuffer *buffer, PitSectors *s
                     sectors->lba);
         return NULL;
     }
-    if (!intake->tally)
-        intake->tally = pit_tally_new(FALSE);
-    for (int lba = sectors->lba, end;
-         (end = pit_track_set_next(&intake->tracks, intake->disc, &lba)) &&
-         lba < sectors->lba + sectors->count;
-         lba = end) {
-        const PitSectors chosen = pit_sectors_within(sectors, lba, end);
-
-        pit_tally_add(intake->tally, intake->disc, &chosen);
-    }
+    intake->has_sectors = TRUE;
     intake->next = sectors->lba + sectors->count;
     return g_steal_pointer(&owner);
 }
@@ -78,14 +68,4 @@ gboolean gst_cd_intake_check_complete(const GstCdIntake *intake, GError **error)
     return first_owed(intake) == G_MAXINT ||
            PIT_FAIL(error, CORRUPT, "the stream ended at LBA %d of %d, so the image is incomplete",
                     first_owed(intake), pit_disc_lead_out(intake->disc));
-}
-
-void gst_cd_intake_report_damage(const GstCdIntake *intake, gpointer element)
-{
-    for (PitStatus status = 0; intake->tally && status < PIT_STATUS_COUNT; status++) {
-        g_autofree char *list = pit_tally_list(intake->tally, status);
-
-        if (list && pit_status_is_damage(status))
-            gst_pit_post_warning(element, TRUE, "%s: %s", list, pit_status_name(status));
-    }
 }

@@ -1,13 +1,12 @@
 /* The receiving end of a sector stream, for elements that write an image of all of it. */
 #pragma once
 
-#include "cd/tally.h"
 #include "disc/sector_stream.h"
 
 typedef struct {
     PitDisc *disc;
     PitTrackSet tracks; /* that must come; all, unless the element changes it */
-    PitTally *tally;
+    gboolean has_sectors;
     int next;         /* the lowest LBA that may come */
     gboolean aborted; /* upstream has reported why the stream ends early */
 } GstCdIntake;
@@ -21,5 +20,3 @@ gboolean gst_cd_intake_set_caps(GstCdIntake *intake, const GstCaps *caps, GError
 GBytes *gst_cd_intake_take(GstCdIntake *intake, GstBuffer *buffer, PitSectors *sectors,
                            GError **error);
 gboolean gst_cd_intake_check_complete(const GstCdIntake *intake, GError **error);
-/* Warns of the unconfirmed and unreadable sectors that passed. */
-void gst_cd_intake_report_damage(const GstCdIntake *intake, gpointer element);

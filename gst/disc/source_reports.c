@@ -12,8 +12,7 @@ static void post(const GstOdiSrcReports *reports, GstStructure *structure)
 
 void gst_odi_src_report_warnings(GstOdiSrcReports *reports)
 {
-    for (char *text; (text = pit_reader_take_warning(reports->reader)); g_free(text))
-        gst_pit_post_warning(reports->element, FALSE, "%s", text);
+    gst_pit_post_report(reports->element, reports->reader->report);
 }
 
 static void end_range(GstOdiSrcReports *reports)

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -13,6 +14,7 @@
 struct PitFile {
     int fd;
     char *path;      /* the final name; for a spool, a description */
+    char *place;     /* where that name leads */
     char *temporary; /* NULL while there is nothing to remove */
     gboolean replace;
     guint64 size;
@@ -58,20 +60,59 @@ static int open_hidden(const char *path, char **temporary)
     return g_mkstemp_full(*temporary, O_RDWR | O_CLOEXEC, 0666);
 }
 
-PitFile *pit_file_create(const char *path, gboolean replace, GError **error)
+/* Some file systems have neither modes nor owners, and only root may give a file away. */
+static void take_after(int fd, const char *path)
+{
+    struct stat old;
+
+    if (lstat(path, &old) != 0 || !S_ISREG(old.st_mode))
+        return;
+
+    const gboolean has_group =
+        fchown(fd, old.st_uid, old.st_gid) == 0 || fchown(fd, (uid_t)-1, old.st_gid) == 0;
+    /* What the old group was allowed is not meant for another. */
+    fchmod(fd, old.st_mode & (has_group ? 0777 : 0707));
+}
+
+static PitFile *create(const char *path, const char *place, gboolean replace, GError **error)
 {
     g_autofree char *temporary = NULL;
 
     if (!check_target(path, replace, error))
         return NULL;
-    const int fd = open_hidden(path, &temporary);
+    const int fd = open_hidden(place, &temporary);
     if (fd < 0) {
         pit_set_errno_error(error, errno, path, "create");
         return NULL;
     }
+    take_after(fd, place);
+
     PitFile *file = g_new(PitFile, 1);
-    *file = (PitFile){ fd, g_strdup(path), g_steal_pointer(&temporary), .replace = replace };
+    *file = (PitFile){ fd, g_strdup(path), g_strdup(place), g_steal_pointer(&temporary),
+                       .replace = replace };
     return file;
+}
+
+char *pit_follow_link(const char *path)
+{
+    char *real = g_file_test(path, G_FILE_TEST_IS_SYMLINK) ? realpath(path, NULL) : NULL;
+
+    return real ? real : g_strdup(path);
+}
+
+PitFile *pit_file_create(const char *path, gboolean replace, GError **error)
+{
+    g_autofree char *place = pit_follow_link(path);
+
+    if (!replace || !g_file_test(place, G_FILE_TEST_IS_SYMLINK))
+        return create(path, place, replace, error);
+    g_set_error(error, PIT_ERROR, PIT_ERROR_ARGUMENT, "%s: is a link that leads nowhere", path);
+    return NULL;
+}
+
+PitFile *pit_file_create_in_place(const char *path, gboolean replace, GError **error)
+{
+    return create(path, path, replace, error);
 }
 
 PitFile *pit_file_create_spool(GError **error)
@@ -97,6 +138,7 @@ void pit_file_free(PitFile *file)
     close(file->fd);
     g_free(file->temporary);
     g_free(file->path);
+    g_free(file->place);
     g_free(file);
 }
 
@@ -112,6 +154,13 @@ gboolean pit_file_append(PitFile *file, const void *bytes, gsize size, GError **
     }
     file->size += size;
     return TRUE;
+}
+
+gboolean pit_file_skip(PitFile *file, gsize size, GError **error)
+{
+    file->size += size;
+    return (ftruncate(file->fd, (off_t)file->size) == 0 && lseek(file->fd, 0, SEEK_END) >= 0) ||
+           PIT_FAIL_ERRNO(error, errno, file->path, "write");
 }
 
 gboolean pit_file_patch(PitFile *file, guint64 offset, GBytes *bytes, GError **error)
@@ -174,7 +223,7 @@ static gboolean take_temporary_name(PitFile *file, GError **error)
 
     g_autofree char *link = g_strdup_printf(FD_FOLDER "/%d", file->fd);
     g_autofree char *unique = g_uuid_string_random();
-    g_autofree char *name = name_beside(file->path, unique);
+    g_autofree char *name = name_beside(file->place, unique);
     if (linkat(AT_FDCWD, link, AT_FDCWD, name, AT_SYMLINK_FOLLOW) != 0)
         return PIT_FAIL_ERRNO(error, errno, file->path, "create");
     file->temporary = g_steal_pointer(&name);
@@ -194,12 +243,12 @@ static gboolean take_name(PitFile *file, const char *path, gboolean replace, GEr
 
 gboolean pit_file_commit(PitFile *file, GError **error)
 {
-    return flush(file, error) && take_name(file, file->path, file->replace, error);
+    return flush(file, error) && take_name(file, file->place, file->replace, error);
 }
 
 gboolean pit_file_commit_lightly(PitFile *file, GError **error)
 {
-    return take_name(file, file->path, file->replace, error);
+    return take_name(file, file->place, file->replace, error);
 }
 
 gboolean pit_file_commit_as(PitFile *file, const char *path, GError **error)
@@ -212,8 +261,8 @@ static char *set_aside(const PitFile *file)
 {
     g_autofree char *backup = g_strconcat(file->temporary, ".old", NULL);
 
-    return file->replace && !g_file_test(file->path, G_FILE_TEST_IS_DIR) &&
-                   rename(file->path, backup) == 0
+    return file->replace && !g_file_test(file->place, G_FILE_TEST_IS_DIR) &&
+                   rename(file->place, backup) == 0
                ? g_steal_pointer(&backup)
                : NULL;
 }
@@ -236,16 +285,16 @@ gboolean pit_files_commit(PitFile *const *files, guint count, GError **error)
     for (guint i = 0; i < count; i++)
         g_ptr_array_add(backups, set_aside(files[i]));
     for (guint i = count; ok && i > 0; i--)
-        ok = take_name(files[i - 1], files[i - 1]->path, files[i - 1]->replace, error);
+        ok = take_name(files[i - 1], files[i - 1]->place, files[i - 1]->replace, error);
     for (guint i = 0; i < count; i++) {
         const char *backup = backups->pdata[i];
 
         if (!ok && !files[i]->temporary)
-            unlink(files[i]->path);
+            unlink(files[i]->place);
         if (backup && ok)
             unlink(backup);
         else if (backup)
-            rename(backup, files[i]->path);
+            rename(backup, files[i]->place);
     }
     return ok;
 }

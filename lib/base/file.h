@@ -10,13 +10,18 @@ typedef struct PitFile PitFile;
 typedef gboolean (*PitEmitFunc)(GBytes *bytes, gpointer user_data);
 
 /* Starts a file that appears at `path` only when committed. Missing folders are created. Without
- * `replace`, an existing `path` is an error, both now and at the commit. */
+ * `replace`, an existing `path` is an error, both now and at the commit. With it, the file keeps
+ * the mode of the one it replaces, which a symbolic link may lead to. */
 PitFile *pit_file_create(const char *path, gboolean replace, GError **error);
+/* The same, but a link is itself replaced, for a name that the user did not choose. */
+PitFile *pit_file_create_in_place(const char *path, gboolean replace, GError **error);
 /* Starts a nameless file in the temporary folder. */
 PitFile *pit_file_create_spool(GError **error);
 void pit_file_free(PitFile *file);
 
 gboolean pit_file_append(PitFile *file, const void *bytes, gsize size, GError **error);
+/* Appends zeros, as a hole where the file system has those. */
+gboolean pit_file_skip(PitFile *file, gsize size, GError **error);
 /* Writes over what has been appended. */
 gboolean pit_file_patch(PitFile *file, guint64 offset, GBytes *bytes, GError **error);
 int pit_file_get_fd(const PitFile *file);
@@ -36,6 +41,8 @@ gboolean pit_file_commit_as(PitFile *file, const char *path, GError **error);
 
 /* For a file or pipe that another program will open. */
 gboolean pit_check_readable(const char *path, GError **error);
+/* What a symbolic link leads to, if that exists; otherwise a copy of `path`. */
+char *pit_follow_link(const char *path);
 /* Whether both paths exist and lead to one file. */
 gboolean pit_same_file(const char *path, const char *other);
 

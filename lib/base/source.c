@@ -7,6 +7,8 @@
 
 #include "base/error.h"
 
+#define REST_BLOCK_SIZE (256 << 10)
+
 typedef struct {
     PitSource source;
     int fd;
@@ -35,6 +37,7 @@ static void clear_source(gpointer data)
     if (source->klass->finalize)
         source->klass->finalize(source);
     g_free(source->name);
+    g_free(source->flaw);
 }
 
 void pit_source_unref(PitSource *source)
@@ -54,7 +57,21 @@ gboolean pit_source_read(PitSource *source, guint64 offset, void *into, gsize si
 {
     if (offset > source->size || size > source->size - offset)
         return fail_truncated(source, source->size, offset + size, error);
+    if (source->klass->check)
+        source->was_read = TRUE;
     return size == 0 || source->klass->read(source, offset, into, size, error);
+}
+
+gboolean pit_source_read_rest(PitSource *source, guint64 offset, GError **error)
+{
+    g_autofree guint8 *block = g_malloc(REST_BLOCK_SIZE);
+
+    for (; offset < source->size; offset += REST_BLOCK_SIZE) {
+        if (!pit_source_read(source, offset, block, MIN(source->size - offset, REST_BLOCK_SIZE),
+                             error))
+            return FALSE;
+    }
+    return TRUE;
 }
 
 gssize pit_span_read(gpointer data, guint64 offset, guint8 *into, gsize size, GError **error)
@@ -92,7 +109,7 @@ static void close_file(PitSource *source)
 
 PitSource *pit_source_from_fd(int fd, const char *name, guint64 size)
 {
-    static const PitSourceClass klass = { read_file, close_file };
+    static const PitSourceClass klass = { .read = read_file, .finalize = close_file };
     FileSource *file = pit_source_new(sizeof *file, &klass, name, size);
 
     file->fd = fd;
@@ -115,4 +132,38 @@ PitSource *pit_source_open(const char *path, GError **error)
     if (fd >= 0)
         close(fd);
     return NULL;
+}
+
+typedef struct {
+    PitSource source;
+    char *path;
+} LazySource;
+
+static gboolean read_lazily(PitSource *source, guint64 offset, guint8 *into, gsize size,
+                            GError **error)
+{
+    g_autoptr(PitSource) file = pit_source_open(((LazySource *)source)->path, error);
+
+    return file &&
+           (file->size == source->size ||
+            PIT_FAIL(error, IO, "%s: changed while it was being read", source->name)) &&
+           pit_source_read(file, offset, into, size, error);
+}
+
+static void free_path(PitSource *source)
+{
+    g_free(((LazySource *)source)->path);
+}
+
+PitSource *pit_source_open_lazily(const char *path, GError **error)
+{
+    static const PitSourceClass klass = { .read = read_lazily, .finalize = free_path };
+    g_autoptr(PitSource) file = pit_source_open(path, error);
+
+    if (!file)
+        return NULL;
+
+    LazySource *lazy = pit_source_new(sizeof *lazy, &klass, path, file->size);
+    lazy->path = g_strdup(path);
+    return &lazy->source;
 }

@@ -12,14 +12,20 @@ typedef struct PitSource PitSource;
 typedef struct {
     /* Reads exactly `size` bytes, which lie inside the source. */
     gboolean (*read)(PitSource *source, guint64 offset, guint8 *into, gsize size, GError **error);
-    /* May be NULL. */
+    /* These may be NULL. */
     void (*finalize)(PitSource *source);
+    /* Reads as much as it takes to compare a checksum over the whole, and so to set `flaw`. */
+    gboolean (*check)(PitSource *source, GError **error);
+    /* Whether some of these bytes, which have been read, were lost and came as zeros. */
+    gboolean (*has_hole)(const PitSource *source, guint64 offset, gsize size);
 } PitSourceClass;
 
 struct PitSource {
     const PitSourceClass *klass;
     char *name; /* for messages */
     guint64 size;
+    gboolean was_read;
+    char *flaw; /* set once the whole has failed its checksum; reading goes on */
 };
 
 /* Allocates a zeroed struct of `struct_size` that starts with a PitSource. */
@@ -29,11 +35,16 @@ PitSource *pit_source_ref(PitSource *source);
 void pit_source_unref(PitSource *source);
 
 PitSource *pit_source_open(const char *path, GError **error);
+/* The same, but it holds no descriptor between reads, so that there can be any number. */
+PitSource *pit_source_open_lazily(const char *path, GError **error);
 /* Takes over `fd`. */
 PitSource *pit_source_from_fd(int fd, const char *name, guint64 size);
 
 /* A read past the end fails as a truncated file. */
 gboolean pit_source_read(PitSource *source, guint64 offset, void *into, gsize size, GError **error);
+
+/* Reads from `offset` to the end, for the sake of the source's checksum. */
+gboolean pit_source_read_rest(PitSource *source, guint64 offset, GError **error);
 
 /* A stretch of a source. */
 typedef struct {

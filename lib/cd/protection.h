@@ -1,4 +1,4 @@
-/* Signs that a data sector was made faulty on purpose. */
+/* Signs that a data sector or a Q frame was made faulty on purpose. */
 #pragma once
 
 #include "cd/disc.h"
@@ -13,3 +13,8 @@
 gboolean pit_sector_is_filler(const guint8 *sector);
 /* SecuROM puts a Mode 2 sector near the end of a Mode 1 track. */
 gboolean pit_sector_is_securom_mark(const PitTrack *track, int lba, const guint8 *sector);
+
+/* For a Q frame with a wrong CRC. `expected` is the position that belongs there. */
+gboolean pit_q_is_securom_mark(const guint8 *q, const guint8 *expected);
+gboolean pit_q_is_libcrypt_mark(const PitTrack *track, int lba, const guint8 *q,
+                                const guint8 *expected);

@@ -96,7 +96,7 @@ static void fill_pool(PitReadAhead *ahead)
 
         job->sectors = pit_sectors_in_block(pit_recycler_take(ahead->blocks), ahead->next, count);
         g_byte_array_set_size(job->packed, 0);
-        ahead->failed = !reader->klass->load(reader, &job->sectors, job->packed, &job->error);
+        ahead->failed = !pit_reader_load(reader, &job->sectors, job->packed, &job->error);
         ahead->next += count;
         pit_pool_push(ahead->pool, job);
     }

@@ -13,7 +13,8 @@ gpointer pit_reader_new(gsize struct_size, const PitReaderClass *klass, const ch
     reader->name = g_filename_display_name(name);
     reader->wanted_end = G_MAXINT;
     reader->paths = g_ptr_array_new_null_terminated(1, g_free, TRUE);
-    reader->warnings = g_async_queue_new_full(g_free);
+    reader->watched = g_ptr_array_new_with_free_func((GDestroyNotify)pit_source_unref);
+    reader->report = pit_report_new();
     return reader;
 }
 
@@ -28,6 +29,8 @@ gpointer pit_reader_new_over(gsize struct_size, const PitReaderClass *klass, con
     PitReader *reader = pit_reader_new(struct_size, klass, image->format, image->name);
 
     reader->disc = pit_disc_copy(image->disc);
+    pit_report_unref(reader->report);
+    reader->report = pit_report_ref(image->report);
     pit_reader_add_paths(reader, image);
     return reader;
 }
@@ -39,7 +42,8 @@ void pit_reader_free(PitReader *reader)
     if (reader->klass->finalize)
         reader->klass->finalize(reader);
     g_clear_pointer(&reader->disc, pit_disc_unref);
-    g_async_queue_unref(reader->warnings);
+    pit_report_unref(reader->report);
+    g_ptr_array_unref(reader->watched);
     g_ptr_array_unref(reader->paths);
     g_free(reader->name);
     g_rc_box_release(reader);
@@ -69,12 +73,66 @@ void pit_reader_warn(const PitReader *reader, const char *format, ...)
     g_autofree char *text = g_strdup_vprintf(format, arguments);
     va_end(arguments);
     if (reader)
-        g_async_queue_push(reader->warnings, g_strconcat(reader->name, ": ", text, NULL));
+        pit_report_add(reader->report, PIT_NOTE, "%s: %s", reader->name, text);
 }
 
 char *pit_reader_take_warning(PitReader *reader)
 {
-    return g_async_queue_try_pop(reader->warnings);
+    PitMessage message;
+
+    return pit_report_take(reader->report, &message) ? message.text : NULL;
+}
+
+gboolean pit_reader_tolerate(const PitReader *reader, GError *flaw, GError **error)
+{
+    const gboolean is_corrupt = flaw->code == PIT_ERROR_CORRUPT;
+
+    if (is_corrupt && reader->salvages)
+        pit_report_add(reader->report, PIT_DAMAGE, "%s", flaw->message);
+    else
+        g_set_error(error, flaw->domain, flaw->code, "%s%s", flaw->message,
+                    is_corrupt ? "; the salvage option reads on" : "");
+    g_error_free(flaw);
+    return is_corrupt && reader->salvages;
+}
+
+void pit_reader_watch(PitReader *reader, PitSource *source)
+{
+    if (source->klass->check && !g_ptr_array_find(reader->watched, source, NULL))
+        g_ptr_array_add(reader->watched, pit_source_ref(source));
+}
+
+static gboolean heed_flaws(PitReader *reader, GError **error)
+{
+    for (guint i = reader->watched->len; i-- > 0;) {
+        const PitSource *source = reader->watched->pdata[i];
+
+        if (!source->flaw || !source->was_read)
+            continue;
+        if (!pit_reader_tolerate(
+                reader, g_error_new_literal(PIT_ERROR, PIT_ERROR_CORRUPT, source->flaw), error))
+            return FALSE;
+        g_ptr_array_remove_index(reader->watched, i);
+    }
+    return TRUE;
+}
+
+gboolean pit_reader_finish(PitReader *reader, GError **error)
+{
+    for (guint i = 0; i < reader->watched->len; i++) {
+        PitSource *source = reader->watched->pdata[i];
+
+        if (source->was_read && !source->klass->check(source, error))
+            return FALSE;
+    }
+    return heed_flaws(reader, error) &&
+           (!reader->klass->finish || reader->klass->finish(reader, error));
+}
+
+gboolean pit_reader_load(PitReader *reader, const PitSectors *sectors, GByteArray *packed,
+                         GError **error)
+{
+    return reader->klass->load(reader, sectors, packed, error) && heed_flaws(reader, error);
 }
 
 gboolean pit_reader_read_sectors(PitReader *reader, const PitSectors *sectors, GError **error)
@@ -93,7 +151,7 @@ gboolean pit_reader_read_sectors(PitReader *reader, const PitSectors *sectors, G
         g_byte_array_set_size(packed, 0);
         if (missing)
             pit_sectors_set_unreadable(&part);
-        else if (!klass->load(reader, &part, packed, error) ||
+        else if (!pit_reader_load(reader, &part, packed, error) ||
                  (klass->unpack && !klass->unpack(reader, &part, packed, error)))
             return FALSE;
         lba += part.count;

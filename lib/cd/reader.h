@@ -1,6 +1,8 @@
 /* The one interface behind which drives and all image formats stand. */
 #pragma once
 
+#include "base/report.h"
+#include "base/source.h"
 #include "cd/disc.h"
 #include "cd/sectors.h"
 #include "cd/storage.h"
@@ -19,6 +21,8 @@ typedef struct {
     /* For a reader that holds sectors back until they are confirmed, and has failed or is not to
      * go on. From then on load() gives what it holds, as it stands. Returns where that ends. */
     int (*stop)(PitReader *reader);
+    /* For a reader over others: pit_reader_finish() for those. */
+    gboolean (*finish)(PitReader *reader, GError **error);
 } PitReaderClass;
 
 struct PitReader {
@@ -29,21 +33,35 @@ struct PitReader {
     gboolean unpacks_slowly; /* whether unpack() is worth a worker thread */
     /* Where the caller will stop, if known; a drive then reads no further ahead. */
     int wanted_end;
-    int padded_samples;    /* that a drive's read offset pushed out of reach */
-    gint has_rotten_edges; /* atomic: stored lead-in or lead-out has failed its checksum */
-    GPtrArray *paths;      /* the files that it reads, with a NULL after them */
-    GAsyncQueue *warnings;
+    int padded_samples; /* that a drive's read offset pushed out of reach */
+    gboolean salvages;  /* it goes on after a failed checksum, which is then damage */
+    /* It has weighed its sectors' faults itself, as a drive does, so their statuses say all. */
+    gboolean vouches;
+    GPtrArray *paths;   /* the files that it reads, with a NULL after them */
+    GPtrArray *watched; /* its sources that have a checksum over the whole */
+    PitReport *report;
 };
 
 /* Allocates a zeroed struct of `struct_size` that starts with a PitReader. */
 gpointer pit_reader_new(gsize struct_size, const PitReaderClass *klass, const char *format,
                         const char *name);
-/* The same for a reader that changes what `image` gives. It starts with a copy of the disc. */
+/* The same for a reader that changes what `image` gives. It starts with a copy of the disc, and
+ * shares the report. */
 gpointer pit_reader_new_over(gsize struct_size, const PitReaderClass *klass,
                              const PitReader *image);
 void pit_reader_add_paths(PitReader *reader, const PitReader *other);
 /* The reader's name is put in front. Without a reader, nobody is told. */
 void pit_reader_warn(const PitReader *reader, const char *format, ...) G_GNUC_PRINTF(2, 3);
+/* Takes over `flaw`. Returns whether to go on, which is only if the reader salvages. */
+gboolean pit_reader_tolerate(const PitReader *reader, GError *flaw, GError **error);
+
+/* If the source has a checksum over the whole, the reader answers for it from here on. */
+void pit_reader_watch(PitReader *reader, PitSource *source);
+/* Completes the checksums of the sources that sectors were read from. No task is over before. */
+gboolean pit_reader_finish(PitReader *reader, GError **error);
+/* The class's load(), and then a look at those checksums. */
+gboolean pit_reader_load(PitReader *reader, const PitSectors *sectors, GByteArray *packed,
+                         GError **error);
 
 /* A PitTrackLayout for each track. */
 GArray *pit_reader_get_layouts(const PitReader *reader);

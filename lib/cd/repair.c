@@ -87,6 +87,27 @@ static gboolean decode_round(Work *work)
     return changed;
 }
 
+static int count_differences(const guint8 *a, const guint8 *b, gsize size)
+{
+    int count = 0;
+
+    for (gsize i = 0; i < size; i++)
+        count += a[i] != b[i];
+    return count;
+}
+
+/* PlayStation discs have Form 1 sectors whose ECC takes in the header. They are to stay so. */
+static void reseal(guint8 *sector, PitSectorKind kind, const guint8 *old_parity)
+{
+    guint8 over_header[PIT_ECC_SIZE];
+
+    pit_sector_seal(sector, kind);
+    pit_ecc()->generate(sector, FALSE, over_header);
+    if (count_differences(over_header, old_parity, PIT_ECC_SIZE) <
+        count_differences(sector + PIT_ECC_P_OFFSET, old_parity, PIT_ECC_SIZE))
+        memcpy(sector + PIT_ECC_P_OFFSET, over_header, PIT_ECC_SIZE);
+}
+
 static gboolean repair_as(guint8 *sector, int lba, PitSectorKind kind, const guint8 *c2)
 {
     Work work = { 0 };
@@ -99,7 +120,7 @@ static gboolean repair_as(guint8 *sector, int lba, PitSectorKind kind, const gui
         pit_sector_frame(work.bytes, lba, kind);
         if (pit_sector_kind(work.bytes) == kind &&
             pit_sector_check_edc(work.bytes, kind) == PIT_EDC_GOOD) {
-            pit_sector_seal(work.bytes, kind);
+            reseal(work.bytes, kind, sector + PIT_ECC_P_OFFSET);
             memcpy(sector, work.bytes, PIT_SECTOR_SIZE);
             return TRUE;
         }
@@ -111,18 +132,31 @@ static gboolean repair_as(guint8 *sector, int lba, PitSectorKind kind, const gui
     return FALSE;
 }
 
-/* Zeros have a Form 1 EDC and ECC of zero. Silence, a blanked sector and an empty Form 2 sector
- * all lie close to that, so it is believed only of what clearly was Form 1. */
-static gboolean repair_form1(guint8 *sector, int lba, const guint8 *c2)
+/* No check of Mode 2 covers the header, so another address may mean another sector's data. One that
+ * was wiped along with the sync says nothing either way. */
+static gboolean may_belong_elsewhere(const guint8 *sector, int lba)
 {
-    const guint8 forms = sector[PIT_SUBMODE_OFFSET] | sector[PIT_SUBMODE_OFFSET + 4];
-    const gboolean clearly_form1 =
-        pit_sector_kind(sector) == PIT_SECTOR_FORM1 && !(forms & PIT_SUBMODE_FORM2);
+    const guint8 *address = sector + PIT_ADDRESS_OFFSET;
+    gboolean is_address = !pit_all_zero(address, 3);
+
+    for (int i = 0; i < 3; i++)
+        is_address &= address[i] % 16 < 10 && address[i] / 16 < 10;
+    return !pit_sector_has_address(sector, lba) && (is_address || pit_sector_has_sync(sector));
+}
+
+static gboolean repair_mode2(guint8 *sector, int lba, const guint8 *c2)
+{
     guint8 copy[PIT_SECTOR_SIZE];
 
-    memcpy(copy, sector, sizeof copy);
-    if (!repair_as(copy, lba, PIT_SECTOR_FORM1, c2) ||
-        (!clearly_form1 && pit_all_zero(copy + PIT_HEADER_END, PIT_MODE2_SIZE)))
+    if (may_belong_elsewhere(sector, lba))
+        return FALSE;
+    /* Form 2 has no ECC, but its EDC can show that only the header is wrong. */
+    pit_sector_frame(memcpy(copy, sector, sizeof copy), lba, PIT_SECTOR_FORM2);
+    const gboolean is_form2 = pit_sector_kind(copy) == PIT_SECTOR_FORM2 &&
+                              pit_sector_check_edc(copy, PIT_SECTOR_FORM2) == PIT_EDC_GOOD;
+    /* Zeros are a Form 1 codeword, and whatever was mostly wiped decodes to it. */
+    if (!is_form2 && (!repair_as(copy, lba, PIT_SECTOR_FORM1, c2) ||
+                      pit_all_zero(copy + PIT_HEADER_END, PIT_MODE2_SIZE)))
         return FALSE;
     memcpy(sector, copy, sizeof copy);
     return TRUE;
@@ -133,9 +167,9 @@ gboolean pit_sector_repair(guint8 *sector, int lba, const guint8 *c2)
     static GOnce once = G_ONCE_INIT;
 
     g_once(&once, fill_tables, NULL);
-    if (repair_as(sector, lba, PIT_SECTOR_MODE1, c2) || repair_form1(sector, lba, c2))
+    if (repair_as(sector, lba, PIT_SECTOR_MODE1, c2) || repair_mode2(sector, lba, c2))
         return TRUE;
     /* Drives flag more bytes than are wrong, and sometimes the wrong ones. */
     return c2 &&
-           (repair_as(sector, lba, PIT_SECTOR_MODE1, NULL) || repair_form1(sector, lba, NULL));
+           (repair_as(sector, lba, PIT_SECTOR_MODE1, NULL) || repair_mode2(sector, lba, NULL));
 }

@@ -12,5 +12,6 @@ static inline gboolean pit_c2_is_set(const guint8 *c2, int byte)
 }
 
 /* Decodes P and Q in turn until the EDC matches, taking the bytes flagged in `c2`, which may be
- * NULL, as erasures. Only then is `sector` changed, and TRUE returned. */
+ * NULL, as erasures. Only then is `sector` changed, and TRUE returned. Tasks use pit_mend_sector().
+ */
 gboolean pit_sector_repair(guint8 *sector, int lba, const guint8 *c2);

@@ -1,7 +1,6 @@
 #include "cd/storage.h"
 
-#include <string.h>
-
+#include "base/bytes.h"
 #include "cd/sector.h"
 
 static const struct {
@@ -37,4 +36,17 @@ void pit_storage_rebuild(PitStorage storage, const guint8 *stored, int lba, guin
         pit_sector_invent_subheader(sector, kind);
     if (offset + size < PIT_SECTOR_SIZE)
         pit_sector_seal(sector, kind);
+}
+
+void pit_storage_unseal(PitStorage storage, guint8 *sector)
+{
+    const gsize edc = storages[storage].offset + storages[storage].size;
+
+    if (edc == 0 || edc == PIT_SECTOR_SIZE)
+        return;
+    /* An EDC of zero would do for Form 2, and an ECC would put the EDC right again. */
+    pit_sector_seal(sector, storages[storage].kind);
+    const guint32 wrong = ~pit_load_le32(sector + edc);
+    memset(sector + edc, 0, PIT_SECTOR_SIZE - edc);
+    pit_store_le32(sector + edc, wrong);
 }

@@ -26,3 +26,5 @@ gsize pit_storage_size(PitStorage storage);
 gsize pit_storage_offset(PitStorage storage);
 /* Makes the whole sector from its stored bytes. */
 void pit_storage_rebuild(PitStorage storage, const guint8 *stored, int lba, guint8 *sector);
+/* Breaks the checks that were made for it, which would vouch for bytes that are in doubt. */
+void pit_storage_unseal(PitStorage storage, guint8 *sector);

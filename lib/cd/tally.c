@@ -1,6 +1,7 @@
 #include "cd/tally.h"
 
 #include <libdeflate.h>
+#include <string.h>
 
 PitTally *pit_tally_new(gboolean with_checksums)
 {
@@ -32,6 +33,33 @@ void pit_tally_add(PitTally *tally, const PitDisc *disc, const PitSectors *secto
         if (tally->with_checksums && part.count > 0)
             tally->crc32[position] = libdeflate_crc32(tally->crc32[position], part.data,
                                                       (gsize)part.count * PIT_SECTOR_SIZE);
+    }
+}
+
+void pit_tally_doubt(PitTally *tally, const PitDisc *disc, const GArray *doubted)
+{
+    const int end = pit_disc_lead_out(disc);
+    g_autofree guint8 *statuses = g_malloc0((gsize)end);
+
+    for (guint i = 0; i < tally->ranges->len; i++) {
+        const PitRange *range = &g_array_index(tally->ranges, PitRange, i);
+
+        memset(statuses + range->lba, (int)range->status, (gsize)range->count);
+    }
+    for (guint i = 0; i < doubted->len; i++) {
+        const PitRange *range = &g_array_index(doubted, PitRange, i);
+
+        for (int lba = range->lba; lba < MIN(range->lba + range->count, end); lba++) {
+            if (pit_status_is_damage(statuses[lba]))
+                continue;
+            tally->sectors[statuses[lba]]--;
+            tally->sectors[statuses[lba] = PIT_STATUS_UNCONFIRMED]++;
+        }
+    }
+    g_array_set_size(tally->ranges, 0);
+    for (int lba = 0; lba < end; lba++) {
+        if (statuses[lba] != PIT_STATUS_GOOD)
+            pit_ranges_add(tally->ranges, lba, statuses[lba]);
     }
 }
 

@@ -16,6 +16,9 @@ typedef struct {
 PitTally *pit_tally_new(gboolean with_checksums);
 void pit_tally_free(PitTally *tally);
 void pit_tally_add(PitTally *tally, const PitDisc *disc, const PitSectors *sectors);
+/* Makes the sectors in `doubted`, an array of PitRange, unconfirmed if they were taken for sound.
+ */
+void pit_tally_doubt(PitTally *tally, const PitDisc *disc, const GArray *doubted);
 
 int pit_tally_count(const PitTally *tally);
 /* "LBA 30-32, LBA 60", or NULL if no sector has that status. */

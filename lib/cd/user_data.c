@@ -1,70 +1,85 @@
 #include "cd/user_data.h"
 
 #include "base/bytes.h"
-#include "cd/repair.h"
+#include "cd/sector.h"
 
 void pit_user_data_losses_init(PitUserDataLosses *losses)
 {
-    *losses = (PitUserDataLosses){ pit_ranges_new(), pit_ranges_new(), pit_ranges_new(),
-                                   pit_ranges_new() };
+    *losses = (PitUserDataLosses){ pit_ranges_new(), pit_ranges_new(), pit_ranges_new(), pit_ranges_new() };
 }
 
 void pit_user_data_losses_clear(PitUserDataLosses *losses)
 {
     g_clear_pointer(&losses->mended, g_array_unref);
-    g_clear_pointer(&losses->wrong, g_array_unref);
+    g_clear_pointer(&losses->spared, g_array_unref);
     g_clear_pointer(&losses->form2, g_array_unref);
     g_clear_pointer(&losses->headers, g_array_unref);
 }
 
-static void describe(GStrvBuilder *sentences, GArray *ranges, const char *what)
+void pit_user_data_losses_report(PitUserDataLosses *losses, const char *name, PitReport *report)
 {
-    if (ranges->len) {
-        g_autofree char *list = pit_ranges_to_string(ranges);
-        g_autofree char *sentence = g_strconcat(list, ": ", what, NULL);
+    const struct {
+        GArray *ranges;
+        PitSeverity severity;
+        const char *what;
+    } kinds[] = {
+        { losses->mended, PIT_NOTE, "the data failed its EDC and was corrected from its ECC" },
+        { losses->spared, PIT_NOTE, "the sync or ECC is wrong, but the data passes its EDC" },
+        { losses->form2, PIT_DAMAGE,
+          "Form 2 sectors hold 2324 bytes and do not fit an ISO; only the first 2048 are kept" },
+        { losses->headers, PIT_LOSS, "the sync or header is unusual, and is not kept" },
+    };
 
-        g_strv_builder_add(sentences, sentence);
+    for (gsize i = 0; i < G_N_ELEMENTS(kinds); i++) {
+        g_autofree char *list = pit_ranges_to_string(kinds[i].ranges);
+
+        if (kinds[i].ranges->len)
+            pit_report_add(report, kinds[i].severity, "%s: %s: %s", name, list, kinds[i].what);
+        g_array_set_size(kinds[i].ranges, 0);
     }
-    g_array_set_size(ranges, 0);
 }
 
-char **pit_user_data_losses_take(PitUserDataLosses *losses, gboolean *is_damage)
+const guint8 *pit_sector_user_data(const guint8 *sector, PitTrackMode mode, gboolean is_sound)
 {
-    g_autoptr(GStrvBuilder) sentences = g_strv_builder_new();
+    const PitSectorKind kind = pit_sector_kind(sector);
 
-    *is_damage = losses->wrong->len > 0 || losses->form2->len > 0;
-    describe(sentences, losses->mended, "the data failed its EDC and was corrected from its ECC");
-    describe(sentences, losses->wrong,
-             "the data fails its EDC beyond repair, and is copied as it is");
-    describe(sentences, losses->form2,
-             "Form 2 sectors hold 2324 bytes and do not fit an ISO; only the first 2048 are kept");
-    describe(sentences, losses->headers, "the sync or header is unusual, and is not kept");
-    return g_strv_builder_end(sentences);
+    if (kind == PIT_SECTOR_UNFRAMED || !is_sound)
+        return sector + (mode == PIT_TRACK_MODE2 ? PIT_SUBHEADER_END : PIT_HEADER_END);
+    return sector + pit_sector_user_data_offset(kind);
 }
 
-void pit_extract_user_data(const PitSectors *sectors, PitTrackMode mode, guint8 *out,
-                           PitUserDataLosses *losses)
+gboolean pit_make_sound(PitReader *reader, const PitSectors *batch, int position)
 {
-    for (int i = 0; i < sectors->count; i++, out += PIT_USER_DATA_SIZE) {
-        const int lba = sectors->lba + i;
+    const PitFault fault = pit_audit_one(reader, batch, position);
+
+    return (!pit_fault_is_suspect(fault) && fault != PIT_FAULT_AUDIO_IN_GAP) ||
+           pit_mend_sector(batch->data[position], batch->lba + position, batch->status[position],
+                           NULL);
+}
+
+void pit_extract_user_data(PitAudit *audit, const PitSectors *sectors, PitTrackMode mode,
+                           guint8 *out, PitUserDataLosses *losses)
+{
+    for (int i = 0, lba = sectors->lba; i < sectors->count; i++, lba++, out += PIT_USER_DATA_SIZE) {
         const guint8 *sector = sectors->data[i];
-        PitSectorKind kind = pit_sector_kind(sector);
         guint8 copy[PIT_SECTOR_SIZE];
 
-        if (sectors->status[i] != PIT_STATUS_UNREADABLE &&
-            pit_sector_check_edc(sector, kind) == PIT_EDC_BAD) {
-            sector = memcpy(copy, sector, sizeof copy);
-            pit_ranges_add(pit_sector_repair(copy, lba, NULL) ? losses->mended : losses->wrong, lba,
-                           PIT_STATUS_GOOD);
-            kind = pit_sector_kind(sector);
-        }
-        if (kind == PIT_SECTOR_UNFRAMED && mode == PIT_TRACK_MODE2)
-            kind = PIT_SECTOR_FORM1;
+        if (pit_fault_is_damage(pit_audit_fault(audit, lba)) &&
+            pit_audit_mend(audit, lba, memcpy(copy, sector, sizeof copy), sectors->status[i])) {
+            const gboolean is_spared = pit_sector_check_edc(sector, pit_sector_kind(copy)) == PIT_EDC_GOOD;
 
-        const guint8 *data = sector + pit_sector_user_data_offset(kind);
+            pit_ranges_add(is_spared ? losses->spared : losses->mended, lba, PIT_STATUS_GOOD);
+            sector = copy;
+        }
+        const PitFault fault = pit_audit_fault(audit, lba);
+        const guint8 *data = pit_sector_user_data(sector, mode, !pit_fault_is_damage(fault));
+
         /* Gaps consist of empty Form 2 sectors. */
-        if (kind == PIT_SECTOR_FORM2 && !pit_all_zero(data, PIT_FORM2_DATA_SIZE))
+        if (!pit_fault_is_suspect(fault) && pit_sector_kind(sector) == PIT_SECTOR_FORM2 &&
+            !pit_all_zero(data, PIT_FORM2_DATA_SIZE))
             pit_ranges_add(losses->form2, lba, PIT_STATUS_GOOD);
+        if (fault == PIT_FAULT_SECUROM || fault == PIT_FAULT_AUDIO_IN_GAP)
+            pit_ranges_add(losses->headers, lba, PIT_STATUS_GOOD);
         memcpy(out, data, PIT_USER_DATA_SIZE);
     }
 }

@@ -3,12 +3,15 @@
 
 #include "check/verify.h"
 
-/* Arrays of PitRange, complete once the disc has been read in order. */
-typedef struct {
-    GArray *corrected, *copied, *q_mended, *still_bad;
-} PitMendLog;
+typedef enum {
+    PIT_MENDED_BY_ECC = 1,
+    PIT_MENDED_BY_COPY = 2,
+    PIT_MENDED_Q = 4,
+    PIT_STILL_BAD = 8,
+} PitMendOutcome;
 
-/* Only what `verdict` calls damage is touched. `image` and the readers in `copies` must outlive
- * the result. It fails if a copy is of another disc. */
+/* Only what `verdict` calls damage is touched, and a track that is cut short gets the length that
+ * a copy has. `image` and the readers in `copies` must outlive the result. It fails if a copy is of
+ * another disc. Once the disc has been read, `outcomes` has the PitMendOutcome bits of each LBA. */
 PitReader *pit_mend_open(PitReader *image, const PitVerdict *verdict, const GPtrArray *copies,
-                         const PitMendLog *log, GError **error);
+                         GByteArray *outcomes, GError **error);

@@ -1,19 +1,13 @@
 /* Checks every sector of a disc's tracks. */
 #pragma once
 
+#include "cd/findings.h"
 #include "cd/reader.h"
-#include "check/fault.h"
 #include "check/hashes.h"
 
 typedef struct {
-    PitFault fault;
-    int lba, count;   /* within one track */
-    GPtrArray *files; /* for damage to data, the paths that it touches; otherwise NULL */
-} PitFinding;
-
-typedef struct {
-    GArray *findings;          /* of PitFinding, by address */
-    gboolean has_rotten_edges; /* as for PitReader */
+    GArray *findings;
+    gboolean is_damaged; /* by those, or by the reader's report */
     gboolean has_hashes;
     /* By position. A track takes in its own pregap, as at Redump. */
     PitHashes hashes[PIT_MAX_TRACKS];
@@ -26,6 +20,5 @@ typedef gboolean (*PitProgressFunc)(int sectors, gpointer data, GError **error);
 PitVerdict *pit_verify(PitReader *reader, gboolean with_hashes, PitProgressFunc progress,
                        gpointer data, GError **error);
 void pit_verdict_free(PitVerdict *verdict);
-gboolean pit_verdict_has_damage(const PitVerdict *verdict);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(PitVerdict, pit_verdict_free)

@@ -217,9 +217,7 @@ static gssize decode_some(PitEcmReader *reader, gsize skip, guint8 *into, gsize 
     return (gssize)(count * restored);
 }
 
-/* Without this, a flipped bit would come out as a sector with a fresh, valid EDC. */
-static gboolean check(PitEcmReader *reader, guint64 offset, const guint8 *bytes, gsize size,
-                      GError **error)
+static void add_to_checksum(PitEcmReader *reader, guint64 offset, const guint8 *bytes, gsize size)
 {
     if (offset <= reader->checked && reader->checked < offset + size) {
         const gsize seen = reader->checked - offset;
@@ -227,17 +225,21 @@ static gboolean check(PitEcmReader *reader, guint64 offset, const guint8 *bytes,
         reader->checksum = pit_edc_dsp()->update(reader->checksum, bytes + seen, size - seen);
         reader->checked = offset + size;
     }
-    if (!is_at_end(reader) || reader->checked != reader->end_out ||
-        reader->checksum == reader->stored_checksum)
-        return TRUE;
-    return PIT_FAIL(error, CORRUPT,
-                    "%s: the file is corrupt: the data's EDC is %08x, but the end mark at byte "
-                    "%" G_GUINT64_FORMAT " says %08x",
-                    reader->name, reader->checksum, reader->end_in, reader->stored_checksum);
 }
 
-gssize pit_ecm_reader_read(PitEcmReader *reader, guint64 offset, guint8 *into, gsize size,
-                           GError **error)
+/* Without this, a flipped bit would come out as a sector with a fresh, valid EDC. NULL if the
+ * checksum is right, or not yet known. */
+static char *describe_flaw(const PitEcmReader *reader)
+{
+    if (!reader->knows_end || reader->checked != reader->end_out ||
+        reader->checksum == reader->stored_checksum)
+        return NULL;
+    return g_strdup_printf("%s: the file is corrupt: the data's EDC is %08x, but the end mark at "
+                           "byte %" G_GUINT64_FORMAT " says %08x",
+                           reader->name, reader->checksum, reader->end_in, reader->stored_checksum);
+}
+
+static gssize decode(PitEcmReader *reader, guint64 offset, guint8 *into, gsize size, GError **error)
 {
     gsize done = 0;
 
@@ -251,7 +253,17 @@ gssize pit_ecm_reader_read(PitEcmReader *reader, guint64 offset, guint8 *into, g
             return -1;
         done += (gsize)got;
     }
-    return check(reader, offset, into, done, error) ? (gssize)done : -1;
+    add_to_checksum(reader, offset, into, done);
+    return (gssize)done;
+}
+
+gssize pit_ecm_reader_read(PitEcmReader *reader, guint64 offset, guint8 *into, gsize size,
+                           GError **error)
+{
+    const gssize done = decode(reader, offset, into, size, error);
+    g_autofree char *flaw = done >= 0 && is_at_end(reader) ? describe_flaw(reader) : NULL;
+
+    return !flaw || PIT_FAIL(error, CORRUPT, "%s", flaw) ? done : -1;
 }
 
 gboolean pit_ecm_reader_get_size(PitEcmReader *reader, guint64 *size, GError **error)
@@ -285,11 +297,18 @@ static gssize read_packed(gpointer data, guint64 offset, guint8 *into, gsize siz
 static gboolean read_source(PitSource *source, guint64 offset, guint8 *into, gsize size,
                             GError **error)
 {
-    const gssize got =
-        pit_ecm_reader_read(((EcmSource *)source)->reader, offset, into, size, error);
+    PitEcmReader *reader = ((EcmSource *)source)->reader;
+    const gssize got = decode(reader, offset, into, size, error);
 
+    if (!source->flaw)
+        source->flaw = describe_flaw(reader);
     return got == (gssize)size ||
            (got >= 0 && PIT_FAIL(error, IO, "%s: changed while it was being read", source->name));
+}
+
+static gboolean check_source(PitSource *source, GError **error)
+{
+    return pit_source_read_rest(source, ((EcmSource *)source)->reader->checked, error);
 }
 
 static void finalize_source(PitSource *source)
@@ -300,7 +319,9 @@ static void finalize_source(PitSource *source)
 
 PitSource *pit_ecm_source_new(PitSource *packed, GError **error)
 {
-    static const PitSourceClass klass = { read_source, finalize_source };
+    static const PitSourceClass klass = { .read = read_source,
+                                          .finalize = finalize_source,
+                                          .check = check_source };
     g_autoptr(PitSource) source = pit_source_new(sizeof(EcmSource), &klass, packed->name, 0);
     EcmSource *ecm = (EcmSource *)source;
 

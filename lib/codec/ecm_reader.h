@@ -17,5 +17,5 @@ gboolean pit_ecm_reader_get_size(PitEcmReader *reader, guint64 *size, GError **e
 /* Whether the end has been reached, and something follows it. */
 gboolean pit_ecm_reader_has_trailing_bytes(const PitEcmReader *reader);
 
-/* What `packed` decodes to. */
+/* What `packed` decodes to. A wrong checksum is its flaw, and fails no read. */
 PitSource *pit_ecm_source_new(PitSource *packed, GError **error);

@@ -65,9 +65,6 @@ static gboolean may_take(const PitEvidence *evidence, const PitCircumstances *wh
 
     if (where->is_cut_short || is_stable)
         return FALSE;
-    /* Mode 2's checks leave the address out, so another sector would pass them too. */
-    if (pit_sector_kind(mended) != PIT_SECTOR_MODE1 && !pit_sector_has_address(sector, where->lba))
-        return FALSE;
     return memcmp(sector, mended, edc_offset(mended)) != 0 || pit_evidence_has_wavered(evidence);
 }
 

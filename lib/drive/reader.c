@@ -267,6 +267,7 @@ static PitReader *open_path(const char *path, const PitDriveOptions *options, GE
 
     g_autoptr(PitReader) reader = pit_reader_new(sizeof(DriveReader), &klass, "drive", path);
     DriveReader *drive = (DriveReader *)reader;
+    reader->vouches = TRUE;
     drive->options = *options;
     drive->mmc = g_steal_pointer(&mmc);
     drive->needed = g_byte_array_new();

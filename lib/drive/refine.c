@@ -4,6 +4,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "cd/judge.h"
 #include "drive/reader.h"
 
 /* Sectors compared in each place. Two discs can share a TOC, but hardly these too. */
@@ -51,8 +52,8 @@ static gboolean merge(const Refiner *refiner, const PitSectors *kept, const PitS
 
 static void forward_warnings(Refiner *refiner)
 {
-    for (char *text; (text = pit_reader_take_warning(refiner->drive));)
-        g_async_queue_push(refiner->reader.warnings, text);
+    pit_report_move(refiner->reader.report, refiner->drive->report);
+    pit_report_move(refiner->reader.report, refiner->earlier->report);
     refiner->reader.padded_samples = refiner->drive->padded_samples;
 }
 
@@ -66,10 +67,37 @@ static gboolean read_afresh(Refiner *refiner, const PitSectors *fresh, GError **
     if (pit_reader_read_sectors(drive, fresh, &failure))
         return TRUE;
     const int end = drive->klass->stop(drive);
-    g_async_queue_push(refiner->reader.warnings,
-                       g_strdup_printf("%s; from LBA %d on, the image stays as it was",
-                                       failure->message, MAX(end, fresh->lba)));
+    pit_report_add(refiner->reader.report, PIT_DAMAGE,
+                   "%s; from LBA %d on, the image stays as it was", failure->message,
+                   MAX(end, fresh->lba));
     return pit_reader_read_sectors(drive, fresh, error);
+}
+
+/* An image that cannot mark damage calls all its sectors good. What the judge suspects is read
+ * again, and the drive then says whether the flaw is the disc's own. */
+static gboolean read_earlier(const Refiner *refiner, const PitSectors *sectors, GError **error)
+{
+    const PitDisc *disc = refiner->earlier->disc;
+
+    if (!pit_reader_read_sectors(refiner->earlier, sectors, error))
+        return FALSE;
+    for (int i = 0, lba = sectors->lba; i < sectors->count && !disc->origin.drive[0]; i++, lba++) {
+        const PitTrack *track = pit_disc_track_at(disc, lba);
+
+        if (track && !pit_status_is_damage(sectors->status[i]) &&
+            pit_fault_is_suspect(
+                pit_judge_sector(disc, track, lba, sectors->data[i], sectors->status[i])))
+            sectors->status[i] = PIT_STATUS_UNCONFIRMED;
+    }
+    return TRUE;
+}
+
+static gboolean finish(PitReader *reader, GError **error)
+{
+    const gboolean ok = pit_reader_finish(((Refiner *)reader)->earlier, error);
+
+    forward_warnings((Refiner *)reader);
+    return ok;
 }
 
 static gboolean load(PitReader *reader, const PitSectors *sectors, G_GNUC_UNUSED GByteArray *packed,
@@ -77,7 +105,7 @@ static gboolean load(PitReader *reader, const PitSectors *sectors, G_GNUC_UNUSED
 {
     Refiner *refiner = (Refiner *)reader;
 
-    if (!pit_reader_read_sectors(refiner->earlier, sectors, error))
+    if (!read_earlier(refiner, sectors, error))
         return FALSE;
     for (guint i = 0; i < refiner->ranges->len; i++) {
         const PitRange *range = &g_array_index(refiner->ranges, PitRange, i);
@@ -118,7 +146,7 @@ static gboolean choose_ranges(Refiner *refiner, GError **error)
         const PitSectors batch =
             pit_sectors_in_block(refiner->fresh, lba, MIN(held, PIT_BATCH_SECTORS));
 
-        if (!pit_reader_read_sectors(refiner->earlier, &batch, error))
+        if (!read_earlier(refiner, &batch, error))
             return FALSE;
         for (int i = 0; i < batch.count; i++, lba++) {
             const PitTrack *track = pit_disc_track_at(disc, lba);
@@ -172,10 +200,11 @@ static PitDisc *describe(const PitDisc *fresh, const PitDisc *earlier)
 
 PitReader *pit_refine_open(PitReader *drive, PitReader *earlier, GError **error)
 {
-    static const PitReaderClass klass = { .load = load, .finalize = finalize };
+    static const PitReaderClass klass = { .load = load, .finalize = finalize, .finish = finish };
     g_autoptr(PitReader) reader = pit_reader_new(sizeof(Refiner), &klass, "drive", drive->name);
     Refiner *refiner = (Refiner *)reader;
 
+    reader->vouches = TRUE;
     refiner->drive = drive;
     refiner->earlier = earlier;
     refiner->ranges = pit_ranges_new();

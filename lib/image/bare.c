@@ -8,10 +8,12 @@
 #include "cd/subchannel.h"
 #include "image/fragments.h"
 #include "image/locate.h"
-#include "image/sound_file.h"
+#include "image/sound_source.h"
 
 enum {
     VOLUME_DESCRIPTOR = 16,
+    VOLUME_SIZE = 80,
+    SHORTEST_TRACK = 4 * PIT_SECTORS_PER_SECOND,
     PROBED_SECTORS = 64,
     HEAD_SIZE = PROBED_SECTORS * (PIT_SECTOR_SIZE + PIT_SUBCHANNEL_SIZE),
 };
@@ -89,6 +91,27 @@ static gboolean has_mode2_edc(const Head *head)
     return FALSE;
 }
 
+static gboolean is_framed(const PitFragment *fragment, int lba)
+{
+    guint8 sync[PIT_SYNC_SIZE];
+
+    return pit_source_read(fragment->source, (guint64)lba * pit_fragment_stride(fragment), sync,
+                           sizeof sync, NULL) &&
+           pit_sector_has_sync(sync);
+}
+
+/* For an image whose start is lost. */
+static gboolean has_data_further_on(const PitFragment *fragment)
+{
+    const guint64 count = MIN(fragment->source->size / PIT_SECTOR_SIZE, PIT_LBA_LIMIT);
+
+    for (guint64 spot = 1; spot <= PROBED_SECTORS; spot++) {
+        if (is_framed(fragment, (int)((count - 1) * spot / PROBED_SECTORS)))
+            return TRUE;
+    }
+    return FALSE;
+}
+
 static gboolean is_named(const PitImageFile *file, const char *extension)
 {
     g_autofree char *lower = g_ascii_strdown(file->path, -1);
@@ -115,6 +138,8 @@ static gboolean recognise(const PitImageFile *file, const Head *head, const PitR
                         "it has no ISO 9660 volume; taking it as 2048-byte sectors by its name");
         fragment->storage = PIT_STORED_MODE1;
     } else if (is_named(file, ".bin") && size % PIT_SECTOR_SIZE == 0) {
+        if (has_data_further_on(fragment))
+            return TRUE;
         pit_reader_warn(reader, "it has no data sectors; taking it as audio by its name");
         fragment->mode = PIT_TRACK_AUDIO;
     } else {
@@ -123,17 +148,8 @@ static gboolean recognise(const PitImageFile *file, const Head *head, const PitR
     return TRUE;
 }
 
-static gboolean is_framed(const PitFragment *fragment, int lba)
-{
-    guint8 sync[PIT_SYNC_SIZE];
-
-    return pit_source_read(fragment->source, (guint64)lba * pit_fragment_stride(fragment), sync,
-                           sizeof sync, NULL) &&
-           pit_sector_has_sync(sync);
-}
-
 /* Searches from the end, so that damage in the data cannot pass for the start of audio. */
-static int find_end_of_data(const PitFragment *fragment)
+static int find_last_sync(const PitFragment *fragment)
 {
     int end = fragment->count;
 
@@ -145,6 +161,47 @@ static int find_end_of_data(const PitFragment *fragment)
          lba++)
         end = is_framed(fragment, lba) ? lba + 1 : end;
     return end;
+}
+
+static gboolean read_sector(const PitFragment *fragment, int lba, guint8 *sector)
+{
+    return pit_source_read(fragment->source, (guint64)lba * pit_fragment_stride(fragment), sector,
+                           PIT_SECTOR_SIZE, NULL);
+}
+
+static gboolean is_blank_from(const PitFragment *fragment, int lba)
+{
+    guint8 sector[PIT_SECTOR_SIZE];
+
+    for (; lba < fragment->count && read_sector(fragment, lba, sector); lba++) {
+        if (!pit_all_zero(sector, sizeof sector))
+            return FALSE;
+    }
+    return TRUE;
+}
+
+static gboolean has_volume_before(const PitFragment *fragment, int end)
+{
+    guint8 sector[PIT_SECTOR_SIZE];
+
+    if (!read_sector(fragment, VOLUME_DESCRIPTOR, sector))
+        return FALSE;
+
+    const guint8 *descriptor = sector + pit_sector_user_data_offset(pit_sector_kind(sector));
+    return memcmp(descriptor + 1, "CD001", 5) == 0 &&
+           pit_load_le32(descriptor + VOLUME_SIZE) <= (guint32)end;
+}
+
+/* What follows the data may also be its own end, spoilt or never downloaded. So audio must be
+ * longer than a pregap, and zeros must be as long as a track and lie beyond the volume. */
+static int find_end_of_data(const PitFragment *fragment)
+{
+    const int end = find_last_sync(fragment), rest = fragment->count - end;
+    const gboolean is_audio = is_blank_from(fragment, end)
+                                  ? rest >= SHORTEST_TRACK && has_volume_before(fragment, end)
+                                  : rest > PIT_PREGAP_SECTORS;
+
+    return is_audio ? end : fragment->count;
 }
 
 static gboolean lay_out(PitFragmentReader *image, PitFragment fragment, gboolean is_sound_file,
@@ -183,7 +240,7 @@ static gboolean lay_out(PitFragmentReader *image, PitFragment fragment, gboolean
 
 PitReader *pit_bare_open(const PitImageFile *file, GError **error)
 {
-    PitFragmentReader *image = pit_fragment_reader_new("bin", file->path);
+    PitFragmentReader *image = pit_fragment_reader_new("bin", file);
     g_autoptr(PitReader) reader = &image->reader;
     g_autoptr(PitSource) decoded = NULL;
     PitFragment fragment = { .mode = PIT_TRACK_MODE1, .source = file->source };

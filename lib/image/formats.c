@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "cd/label.h"
 #include "image/bare.h"
 #include "image/ccd/ccd.h"
 #include "image/chd/chd.h"
@@ -59,55 +60,83 @@ static gboolean recognise(PitSource *source, const Format **found, GError **erro
     return TRUE;
 }
 
-/* NULL unless the file at `path` is a sound sheet that describes `data`. */
-static PitReader *open_as_sheet(const char *path, const PitImageFile *data)
+static PitReader *open_as_sheet(const char *path, PitImageFile *data, GError **error)
 {
-    g_autoptr(PitSource) source = pit_source_open(path, NULL);
+    g_autoptr(PitSource) source = pit_source_open(path, error);
     const Format *format = NULL;
 
-    if (!source || !recognise(source, &format, NULL) || !format || !format->is_sheet)
+    if (!source || !recognise(source, &format, error))
         return NULL;
+    if (format && format->is_sheet)
+        return format->open(&(PitImageFile){ path, source, data->options, .data = data }, error);
+    g_set_error(error, PIT_ERROR, PIT_ERROR_UNKNOWN_FORMAT, "%s: not a sheet", source->name);
+    return NULL;
+}
 
-    g_autoptr(PitReader) reader =
-        format->open(&(PitImageFile){ path, source, data->options, data }, NULL);
-    for (guint i = 0; reader && i < reader->paths->len; i++) {
-        if (pit_same_file(reader->paths->pdata[i], data->path)) {
+/* Whoever names a BIN, IMG or MDF means the disc that its sheet describes. `*refusal` tells of a
+ * sheet that does not open; of several, one that describes the file. */
+static PitReader *open_by_sheet(PitImageFile *data, GError **refusal)
+{
+    for (gsize i = 0; i < G_N_ELEMENTS(formats); i++) {
+        g_autofree char *path =
+            formats[i].is_sheet ? pit_locate_sheet(data->path, formats[i].extension) : NULL;
+        g_autoptr(GError) error = NULL;
+        PitImageFile tried = { data->path, data->source, data->options, .data = NULL };
+        g_autoptr(PitReader) reader = path ? open_as_sheet(path, &tried, &error) : NULL;
+
+        if (reader && tried.is_described) {
             g_ptr_array_add(reader->paths, g_strdup(path));
             pit_reader_warn(reader, "this sheet describes %s, so it is used", data->source->name);
             return g_steal_pointer(&reader);
+        }
+        if (error && !data->is_described) {
+            g_clear_error(refusal);
+            *refusal = g_steal_pointer(&error);
+            data->is_described = tried.is_described;
         }
     }
     return NULL;
 }
 
-/* Whoever names a BIN, IMG or MDF means the disc that its sheet describes. */
-static PitReader *open_by_sheet(const PitImageFile *data)
+static PitReader *open_data_file(PitImageFile *file, GError **error)
 {
-    PitReader *reader = NULL;
+    g_autoptr(GError) refusal = NULL;
+    PitReader *reader = open_by_sheet(file, &refusal);
 
-    for (gsize i = 0; i < G_N_ELEMENTS(formats) && !reader; i++) {
-        g_autofree char *path =
-            formats[i].is_sheet ? pit_locate_sheet(data->path, formats[i].extension) : NULL;
-
-        reader = path ? open_as_sheet(path, data) : NULL;
+    if (reader)
+        return reader;
+    if (file->is_described) {
+        g_propagate_prefixed_error(error, g_steal_pointer(&refusal),
+                                   "%s has a sheet, which does not open: ", file->source->name);
+        return NULL;
     }
+    reader = pit_bare_open(file, error);
+    if (reader && refusal)
+        pit_reader_warn(reader, "it is opened without the sheet beside it: %s", refusal->message);
     return reader;
 }
 
 PitReader *pit_image_open(const char *path, const PitOpenOptions *options, GError **error)
 {
     g_autoptr(PitSource) source = pit_open_unpacked(path, error);
-    const PitImageFile file = { path, source, options, NULL };
+    PitImageFile file = { path, source, options, .data = NULL };
     const Format *format = NULL;
 
     if (!source || !recognise(source, &format, error))
         return NULL;
 
-    PitReader *reader = format ? format->open(&file, error) : open_by_sheet(&file);
-    if (!format && !reader)
-        reader = pit_bare_open(&file, error);
-    if (reader)
-        g_ptr_array_add(reader->paths, g_strdup(path));
+    PitReader *reader = format ? format->open(&file, error) : open_data_file(&file, error);
+    if (!reader)
+        return NULL;
+    g_ptr_array_add(reader->paths, g_strdup(path));
+    pit_reader_check_labels(reader);
+    /* A glance at a track's file, to describe the disc, does not make a task answer for it. */
+    for (guint i = 0; i < reader->watched->len; i++) {
+        PitSource *other = reader->watched->pdata[i];
+
+        other->was_read = other == source;
+    }
+    pit_reader_watch(reader, source);
     return reader;
 }
 

@@ -18,8 +18,9 @@ typedef struct PitImageFile {
     const char *path;
     PitSource *source; /* unpacked, if it is ECM */
     const PitOpenOptions *options;
-    const struct PitImageFile
-        *data; /* the file that the user named, if this is the sheet beside it */
+    /* The file that the user named, if this is the sheet beside it. */
+    struct PitImageFile *data;
+    gboolean is_described; /* by a sheet beside it */
 } PitImageFile;
 
 PitReader *pit_image_open(const char *path, const PitOpenOptions *options, GError **error);

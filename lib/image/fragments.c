@@ -70,23 +70,44 @@ static gboolean load_subchannel(const Piece *piece, GError **error)
                            (gsize)piece->sectors.count * PIT_SUBCHANNEL_SIZE, error);
 }
 
+static gboolean load_piece(const Piece *piece, GByteArray *packed, GError **error)
+{
+    guint8 *into = piece->sectors.data[0];
+
+    if (!reads_in_place(piece->fragment)) {
+        g_byte_array_set_size(packed, packed->len + (guint)piece->size);
+        into = packed->data + packed->len - piece->size;
+    }
+    memset(into + piece->present, 0, piece->size - piece->present);
+    return pit_source_read(piece->fragment->source, piece->offset, into, piece->present, error) &&
+           load_subchannel(piece, error);
+}
+
+/* Only the thread that reads a source may ask it for its holes. */
+static void load_statuses(const Piece *piece)
+{
+    const PitFragment *fragment = piece->fragment;
+    const PitSource *source = fragment->source;
+    const gsize stride = pit_fragment_stride(fragment);
+    guint8 *statuses = piece->sectors.status;
+
+    memset(statuses, fragment->storage == PIT_STORED_RAW ? PIT_STATUS_GOOD : PIT_STATUS_GENERATED,
+           (gsize)piece->sectors.count);
+    if (piece->present < piece->size)
+        statuses[piece->sectors.count - 1] = (guint8)fragment->partial_status;
+    for (gsize i = 0; source && source->klass->has_hole && i < (gsize)piece->sectors.count; i++) {
+        if (source->klass->has_hole(source, piece->offset + i * stride, stride))
+            statuses[i] = PIT_STATUS_UNCONFIRMED;
+    }
+}
+
 static gboolean load(PitReader *reader, const PitSectors *sectors, GByteArray *packed,
                      GError **error)
 {
     for (Piece piece = { 0 }; next_piece((PitFragmentReader *)reader, sectors, &piece);) {
-        guint8 *into = piece.sectors.data[0];
-
-        if (piece.size == 0)
-            continue;
-        if (!reads_in_place(piece.fragment)) {
-            g_byte_array_set_size(packed, packed->len + (guint)piece.size);
-            into = packed->data + packed->len - piece.size;
-        }
-        if (!pit_source_read(piece.fragment->source, piece.offset, into, piece.present, error))
+        if (piece.size > 0 && !load_piece(&piece, packed, error))
             return FALSE;
-        memset(into + piece.present, 0, piece.size - piece.present);
-        if (!load_subchannel(&piece, error))
-            return FALSE;
+        load_statuses(&piece);
     }
     return TRUE;
 }
@@ -101,6 +122,14 @@ static void unpack_subchannel(PitSubchannelStorage storage, const guint8 *in, gu
         memcpy(planar + PIT_Q_OFFSET, in, PIT_CHANNEL_SIZE);
 }
 
+/* Zeros are how most formats store what could not be read. */
+static void doubt(const PitFragment *fragment, guint8 *sector, guint8 *status)
+{
+    pit_storage_unseal(fragment->storage, sector);
+    *status =
+        pit_all_zero(sector, PIT_SECTOR_SIZE) ? PIT_STATUS_UNREADABLE : PIT_STATUS_UNCONFIRMED;
+}
+
 static void unpack_piece(const PitDisc *disc, const Piece *piece, const guint8 *in)
 {
     const PitFragment *fragment = piece->fragment;
@@ -113,9 +142,6 @@ static void unpack_piece(const PitDisc *disc, const Piece *piece, const guint8 *
     }
     if (!fragment->subchannel_source)
         pit_subchannel_generate(disc, sectors->lba, sectors->count, sectors->subchannel[0]);
-    memset(sectors->status,
-           fragment->storage == PIT_STORED_RAW ? PIT_STATUS_GOOD : PIT_STATUS_GENERATED,
-           (gsize)sectors->count);
     for (int i = 0; i < sectors->count; i++) {
         if (fragment->storage == PIT_STORED_GAP) {
             pit_sector_make_empty(sectors->data[i], sectors->lba + i, fragment->mode);
@@ -131,13 +157,24 @@ static void unpack_piece(const PitDisc *disc, const Piece *piece, const guint8 *
             (fragment->mode != PIT_TRACK_AUDIO ||
              pit_sector_is_data_at(sectors->data[i], sectors->lba + i)))
             pit_sector_scramble(sectors->data[i]);
+        if (sectors->status[i] == PIT_STATUS_UNCONFIRMED)
+            doubt(fragment, sectors->data[i], &sectors->status[i]);
     }
-    if (piece->present < piece->size)
-        sectors->status[sectors->count - 1] = (guint8)fragment->partial_status;
 }
 
-static void apply_patches(const PitFragmentReader *image, const PitSectors *sectors)
+void pit_fragment_reader_doubt(const PitFragmentReader *image, const PitSectors *one)
 {
+    Piece piece = { 0 };
+
+    if (next_piece(image, one, &piece))
+        pit_storage_unseal(piece.fragment->storage, one->data[0]);
+    one->status[0] = PIT_STATUS_UNCONFIRMED;
+}
+
+static void apply_patches(const PitFragmentReader *image, const Piece *piece)
+{
+    const PitSectors *sectors = &piece->sectors;
+
     for (int i = 0; i < sectors->count; i++) {
         gconstpointer key = GINT_TO_POINTER(sectors->lba + i);
         const guint8 *q = g_hash_table_lookup(image->replaced_q, key);
@@ -145,9 +182,7 @@ static void apply_patches(const PitFragmentReader *image, const PitSectors *sect
         if (q)
             memcpy(sectors->subchannel[i] + PIT_Q_OFFSET, q, PIT_CHANNEL_SIZE);
         if (g_hash_table_contains(image->bad_sectors, key))
-            sectors->status[i] = pit_all_zero(sectors->data[i], PIT_SECTOR_SIZE)
-                                     ? PIT_STATUS_UNREADABLE
-                                     : PIT_STATUS_UNCONFIRMED;
+            doubt(piece->fragment, sectors->data[i], &sectors->status[i]);
     }
 }
 
@@ -161,10 +196,10 @@ static gboolean unpack(const PitReader *reader, const PitSectors *sectors, const
         const gsize size = reads_in_place(piece.fragment) ? 0 : piece.size;
 
         unpack_piece(reader->disc, &piece, size ? packed->data + used : piece.sectors.data[0]);
+        if (g_hash_table_size(image->bad_sectors) || g_hash_table_size(image->replaced_q))
+            apply_patches(image, &piece);
         used += size;
     }
-    if (g_hash_table_size(image->bad_sectors) || g_hash_table_size(image->replaced_q))
-        apply_patches(image, sectors);
     return TRUE;
 }
 
@@ -221,13 +256,14 @@ static void finalize(PitReader *reader)
     g_hash_table_unref(image->replaced_q);
 }
 
-PitFragmentReader *pit_fragment_reader_new(const char *format, const char *path)
+PitFragmentReader *pit_fragment_reader_new(const char *format, const PitImageFile *file)
 {
     static const PitReaderClass klass = {
         .load = load, .unpack = unpack, .finalize = finalize, .get_layout = get_layout
     };
-    PitFragmentReader *image = pit_reader_new(sizeof *image, &klass, format, path);
+    PitFragmentReader *image = pit_reader_new(sizeof *image, &klass, format, file->path);
 
+    image->reader.salvages = file->options->salvage;
     image->reader.disc = pit_disc_new();
     image->fragments = g_array_new(FALSE, FALSE, sizeof(PitFragment));
     g_array_set_clear_func(image->fragments, clear_fragment);
@@ -268,7 +304,7 @@ void pit_fragment_reader_add(PitFragmentReader *image, const PitFragment *fragme
 }
 
 gboolean pit_fragment_reader_add_checked(PitFragmentReader *image, const PitFragment *fragment,
-                                         gboolean salvage, GError **error)
+                                         GError **error)
 {
     PitFragment present = *fragment;
 
@@ -276,7 +312,7 @@ gboolean pit_fragment_reader_add_checked(PitFragmentReader *image, const PitFrag
     const PitFragment lost = { .lba = present.lba + present.count,
                                .count = fragment->count - present.count,
                                .storage = PIT_STORED_LOST };
-    if (lost.count > 0 && !salvage)
+    if (lost.count > 0 && !image->reader.salvages)
         return PIT_FAIL(error, CORRUPT,
                         "%s ends at byte %" G_GUINT64_FORMAT
                         ", before LBA %d; the salvage option keeps what there is",

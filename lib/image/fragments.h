@@ -2,8 +2,7 @@
  * the disc and says where each run of sectors lies. */
 #pragma once
 
-#include "base/source.h"
-#include "cd/reader.h"
+#include "image/formats.h"
 
 typedef enum {
     PIT_SUBCHANNEL_NONE,
@@ -37,15 +36,17 @@ typedef struct {
 gsize pit_fragment_stride(const PitFragment *fragment);
 
 /* Comes with an empty disc. */
-PitFragmentReader *pit_fragment_reader_new(const char *format, const char *path);
+PitFragmentReader *pit_fragment_reader_new(const char *format, const PitImageFile *file);
 /* Fragments go in by rising address, and in the end cover all tracks. */
 void pit_fragment_reader_add(PitFragmentReader *image, const PitFragment *fragment);
 /* The same where the source may be too short. That is an error, unless it lacks only part of the
- * last sector, or `salvage` makes the missing sectors unreadable. */
+ * last sector, or the reader salvages, which makes the missing sectors unreadable. */
 gboolean pit_fragment_reader_add_checked(PitFragmentReader *image, const PitFragment *fragment,
-                                         gboolean salvage, GError **error);
+                                         GError **error);
 /* The sector is unreadable if the source has zeros there, and otherwise unconfirmed. */
 void pit_fragment_reader_mark_bad(PitFragmentReader *image, int lba);
+/* Makes a sector that has been unpacked unconfirmed. */
+void pit_fragment_reader_doubt(const PitFragmentReader *image, const PitSectors *one);
 void pit_fragment_reader_replace_q(PitFragmentReader *image, int lba, const guint8 *q);
 /* Finishes the disc, and completes it from the subchannel where that is stored. */
 gboolean pit_fragment_reader_finish(PitFragmentReader *image, GError **error);

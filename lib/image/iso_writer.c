@@ -15,6 +15,7 @@ static gboolean start(PitWriter *writer, GError **error)
     const PitDisc *disc = writer->disc;
     int left_out = 0;
 
+    writer->strips_data = TRUE;
     for (const PitTrack *track = disc->tracks; track < disc->tracks + disc->n_tracks; track++) {
         g_autofree char *ending =
             disc->n_tracks > 1 ? g_strdup_printf(".%02d.iso", track->number) : NULL;
@@ -50,7 +51,7 @@ static gboolean write_sectors(PitWriter *writer, const PitTrack *track, const Pi
     IsoWriter *iso = (IsoWriter *)writer;
     const PitSectors part = pit_sectors_within(sectors, track->index[1], track->end);
 
-    pit_extract_user_data(&part, track->mode, iso->user_data, &writer->data_losses);
+    pit_extract_user_data(writer->audit, &part, track->mode, iso->user_data, &writer->data_losses);
     return pit_file_append(iso->files[track->number], iso->user_data,
                            (gsize)part.count * PIT_USER_DATA_SIZE, error);
 }

@@ -171,15 +171,18 @@ static PitSource *open_found(const PitImageFile *sheet, const char *path, PitRea
                              GError **error)
 {
     g_autofree char *packed = g_strconcat(path, ".ecm", NULL);
-
     /* Of a file and its packed twin, the one that the user named is meant. */
-    if (sheet->data &&
-        (pit_same_file(path, sheet->data->path) || pit_same_file(packed, sheet->data->path))) {
-        g_ptr_array_add(reader->paths, g_strdup(sheet->data->path));
-        return pit_source_ref(sheet->data->source);
-    }
-    g_ptr_array_add(reader->paths, g_strdup(path));
-    return pit_open_unpacked(path, error);
+    const gboolean is_named = sheet->data && (pit_same_file(path, sheet->data->path) ||
+                                              pit_same_file(packed, sheet->data->path));
+    PitSource *source =
+        is_named ? pit_source_ref(sheet->data->source) : pit_open_unpacked(path, error);
+
+    if (is_named)
+        sheet->data->is_described = TRUE;
+    g_ptr_array_add(reader->paths, g_strdup(is_named ? sheet->data->path : path));
+    if (source)
+        pit_reader_watch(reader, source);
+    return source;
 }
 
 static void fail_not_found(const PitImageFile *sheet, const char *name, GError **error)

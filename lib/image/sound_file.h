@@ -1,4 +1,4 @@
-/* WAV, FLAC, AIFF and the like as tracks, through libsndfile. */
+/* Writes tracks as WAV or FLAC, through libsndfile. */
 #pragma once
 
 #include "base/file.h"
@@ -9,10 +9,6 @@ typedef enum {
     PIT_AUDIO_WAV,
     PIT_AUDIO_FLAC,
 } PitAudioFormat;
-
-gboolean pit_sound_has_magic(const guint8 *head, gsize size);
-/* The file's samples, as raw sectors hold them. Warnings go to `reader`. */
-PitSource *pit_sound_source_new(PitSource *file, const PitReader *reader, GError **error);
 
 typedef struct PitSoundWriter PitSoundWriter;
 

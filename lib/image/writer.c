@@ -5,18 +5,6 @@
 #include "cd/subchannel.h"
 #include "image/locate.h"
 
-static void clear_warning(gpointer data)
-{
-    g_free(((PitWriterWarning *)data)->text);
-}
-
-static void add_warning(PitWriter *writer, const char *text, gboolean is_damage)
-{
-    const PitWriterWarning warning = { g_strconcat(writer->path, ": ", text, NULL), is_damage };
-
-    g_array_append_val(writer->warnings, warning);
-}
-
 void pit_writer_warn(PitWriter *writer, const char *format, ...)
 {
     va_list arguments;
@@ -24,7 +12,7 @@ void pit_writer_warn(PitWriter *writer, const char *format, ...)
     va_start(arguments, format);
     g_autofree char *text = g_strdup_vprintf(format, arguments);
     va_end(arguments);
-    add_warning(writer, text, FALSE);
+    pit_report_add(writer->report, PIT_LOSS, "%s: %s", writer->path, text);
 }
 
 static gboolean choose_tracks(PitWriter *writer, GError **error)
@@ -50,13 +38,13 @@ PitWriter *pit_writer_new(const PitWriterClass *klass, const char *path, PitDisc
         .path = g_strdup(path),
         .stem = pit_path_stem(path),
         .files = g_ptr_array_new_with_free_func((GDestroyNotify)pit_file_free),
-        .warnings = g_array_new(FALSE, FALSE, sizeof(PitWriterWarning)),
+        .audit = pit_audit_new(disc),
+        .report = pit_report_new(),
         .lost_graphics = pit_ranges_new(),
         .lost_q = pit_ranges_new(),
         .lost_marks = pit_ranges_new(),
         .lost_edges = pit_ranges_new(),
     };
-    g_array_set_clear_func(writer->warnings, clear_warning);
     pit_user_data_losses_init(&writer->data_losses);
     if (!choose_tracks(writer, error) || !klass->start(writer, error))
         return NULL;
@@ -71,7 +59,8 @@ void pit_writer_free(PitWriter *writer)
     if (writer->klass->finalize)
         writer->klass->finalize(writer);
     g_ptr_array_unref(writer->files);
-    g_array_unref(writer->warnings);
+    pit_audit_free(writer->audit);
+    pit_report_unref(writer->report);
     g_array_unref(writer->lost_graphics);
     g_array_unref(writer->lost_q);
     g_array_unref(writer->lost_marks);
@@ -134,6 +123,7 @@ gboolean pit_writer_add(PitWriter *writer, const PitSectors *sectors, GError **e
         lba += part.count;
         if (!writer->tracks.has[track->number])
             continue;
+        pit_audit_add(writer->audit, &part);
         note_losses(writer, track, &part);
         if (!writer->klass->write(writer, track, &part, error))
             return FALSE;
@@ -149,17 +139,29 @@ static void warn_of_ranges(PitWriter *writer, const GArray *ranges, const char *
         pit_writer_warn(writer, "%s: %s cannot hold %s", list, writer->klass->name, what);
 }
 
+static gboolean check_labels(const PitWriter *writer, GError **error)
+{
+    const PitDisc *disc = writer->disc;
+
+    for (const PitTrack *track = disc->tracks; track < disc->tracks + disc->n_tracks; track++) {
+        if (writer->strips_data && track->mode != PIT_TRACK_AUDIO &&
+            pit_audit_is_mislabelled(writer->audit, track))
+            return PIT_FAIL(error, CORRUPT,
+                            "%s: track %d is called data, but may be audio, which cutting its "
+                            "sectors down would destroy; write them whole, or choose other tracks",
+                            writer->path, track->number);
+    }
+    return TRUE;
+}
+
 gboolean pit_writer_finish(PitWriter *writer, GError **error)
 {
-    gboolean is_damage = FALSE;
-
-    if ((writer->klass->finish && !writer->klass->finish(writer, error)) ||
+    if (!check_labels(writer, error) ||
+        (writer->klass->finish && !writer->klass->finish(writer, error)) ||
         !pit_files_commit((PitFile **)writer->files->pdata, writer->files->len, error))
         return FALSE;
 
-    g_auto(GStrv) sentences = pit_user_data_losses_take(&writer->data_losses, &is_damage);
-    for (char **sentence = sentences; *sentence; sentence++)
-        add_warning(writer, *sentence, is_damage);
+    pit_user_data_losses_report(&writer->data_losses, writer->path, writer->report);
     warn_of_ranges(writer, writer->lost_graphics, "the R to W subchannels, such as CD+G graphics");
     warn_of_ranges(writer, writer->lost_q,
                    "Q frames with a wrong CRC, which copy protection may need");

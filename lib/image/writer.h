@@ -36,11 +36,6 @@ typedef struct {
     void (*finalize)(PitWriter *writer);
 } PitWriterClass;
 
-typedef struct {
-    char *text;
-    gboolean is_damage; /* the output differs from the disc */
-} PitWriterWarning;
-
 struct PitWriter {
     const PitWriterClass *klass;
     PitDisc *disc;
@@ -48,10 +43,12 @@ struct PitWriter {
     PitTrackSet tracks;
     char *path, *stem;
     GPtrArray *files;
-    GArray *warnings; /* of PitWriterWarning */
+    PitAudit *audit; /* of the chosen tracks; whoever feeds the writer reports its findings */
+    PitReport *report;
 
     /* What the format holds; the rest is warned of. */
     gboolean keeps_subchannel[2], marks_damage;
+    gboolean strips_data; /* it keeps only part of each data sector */
     PitUserDataLosses data_losses;
     GArray *lost_graphics, *lost_q, *lost_marks, *lost_edges;
 };
@@ -67,6 +64,7 @@ gboolean pit_writer_finish(PitWriter *writer, GError **error);
 /* For the formats. The file is the writer's; its name is the stem and then `ending`, or with NULL
  * the path as given. */
 PitFile *pit_writer_create(PitWriter *writer, const char *ending, GError **error);
+/* Of something that the format does not hold. */
 void pit_writer_warn(PitWriter *writer, const char *format, ...) G_GNUC_PRINTF(2, 3);
 
 enum {

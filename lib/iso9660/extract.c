@@ -1,109 +1,147 @@
 #include "iso9660/extract.h"
 
-#include "cd/repair.h"
+#include "base/error.h"
+#include "cd/user_data.h"
+#include "iso9660/cut.h"
+#include "iso9660/zisofs.h"
+
+/* Goes through a file a batch at a time. Start with zeros, but for the first three. */
+typedef struct {
+    PitReader *reader;
+    const PitIsoEntry *entry;
+    guint8 *block;
+    PitIsoRun run;
+    guint32 done; /* bytes of the run */
+
+    PitSectors batch; /* its count is 0 at the end */
+    guint32 size;     /* how much of its user data is the file's */
+} Cursor;
 
 gboolean pit_iso_check_extent(const PitReader *reader, const PitIsoEntry *entry, GError **error)
 {
-    const gint64 end = (gint64)entry->lba + pit_iso_sectors(entry->size);
+    const gint64 missing = pit_iso_find_missing(reader->disc, entry);
+    const PitTrack *track = missing >= 0 && missing < PIT_LBA_LIMIT
+                                ? pit_disc_track_at(reader->disc, (int)missing)
+                                : NULL;
 
-    if (entry->is_scattered)
-        return PIT_FAIL(error, UNSUPPORTED, "%s: /%s is interleaved or has several extents",
-                        reader->name, entry->path);
-    for (gint64 lba = entry->lba; lba < end;) {
-        const PitTrack *track =
-            lba < PIT_LBA_LIMIT ? pit_disc_track_at(reader->disc, (int)lba) : NULL;
-
-        if (!track)
-            return PIT_FAIL(error, CORRUPT,
-                            "%s: /%s reaches LBA %" G_GINT64_FORMAT ", outside the tracks",
-                            reader->name, entry->path, lba);
-        if (track->mode == PIT_TRACK_AUDIO)
-            return PIT_FAIL(error, ARGUMENT, "%s: /%s stands for audio track %d", reader->name,
-                            entry->path, track->number);
-        lba = track->end;
-    }
-    return TRUE;
+    if (missing < 0)
+        return TRUE;
+    if (!pit_iso_stands_for_audio(reader->disc, entry))
+        return PIT_FAIL(error, CORRUPT, "%s: /%s reaches LBA %" G_GINT64_FORMAT ", outside the %s",
+                        reader->name, entry->path, missing, track ? "data" : "tracks");
+    return track ? PIT_FAIL(error, ARGUMENT, "%s: /%s stands for audio track %d", reader->name,
+                            entry->path, track->number)
+                 : PIT_FAIL(error, ARGUMENT, "%s: /%s stands for an audio track", reader->name,
+                            entry->path);
 }
 
-static gboolean read_batch(PitReader *reader, const PitIsoEntry *entry, int done, guint8 *block,
-                           PitSectors *batch, GError **error)
+static guint8 *new_block(const PitIsoEntry *entry)
 {
-    *batch = pit_sectors_in_block(block, (int)entry->lba + done,
-                                  MIN(pit_iso_sectors(entry->size) - done, PIT_BATCH_SECTORS));
-    return pit_reader_read_sectors(reader, batch, error);
+    return g_malloc((gsize)MIN(pit_iso_sectors(entry->size), PIT_BATCH_SECTORS) * PIT_RECORD_SIZE);
+}
+
+static gboolean advance(Cursor *cursor, GError **error)
+{
+    cursor->batch.count = 0;
+    cursor->done += cursor->size;
+    if (cursor->done == cursor->run.size) {
+        if (!pit_iso_next_run(cursor->entry, &cursor->run))
+            return TRUE;
+        cursor->done = 0;
+    }
+    cursor->size = MIN(cursor->run.size - cursor->done, PIT_BATCH_SECTORS * PIT_USER_DATA_SIZE);
+    cursor->batch =
+        pit_sectors_in_block(cursor->block, (int)cursor->run.lba + pit_iso_sectors(cursor->done),
+                             pit_iso_sectors(cursor->size));
+    return pit_reader_read_sectors(cursor->reader, &cursor->batch, error);
 }
 
 gboolean pit_iso_has_form2(PitReader *reader, const PitIsoEntry *entry, gboolean *found,
                            GError **error)
 {
-    const int count = pit_iso_sectors(entry->size);
-    PitSectors batch;
+    const PitTrack *track = entry->size ? pit_disc_track_at(reader->disc, (int)entry->lba) : NULL;
 
     *found = FALSE;
-    if (count == 0 || pit_disc_track_at(reader->disc, (int)entry->lba)->mode != PIT_TRACK_MODE2)
+    if (!track || track->mode != PIT_TRACK_MODE2)
         return TRUE;
 
-    g_autofree guint8 *block = g_malloc((gsize)MIN(count, PIT_BATCH_SECTORS) * PIT_RECORD_SIZE);
-    for (int done = 0; done < count && !*found; done += PIT_BATCH_SECTORS) {
-        if (!read_batch(reader, entry, done, block, &batch, error))
+    g_autofree guint8 *block = new_block(entry);
+    Cursor cursor = { reader, entry, block, .done = 0 };
+    do {
+        if (!advance(&cursor, error))
             return FALSE;
-        for (int i = 0; i < batch.count; i++)
-            *found |= pit_sector_kind(batch.data[i]) == PIT_SECTOR_FORM2 &&
-                      pit_sector_check_edc(batch.data[i], PIT_SECTOR_FORM2) != PIT_EDC_BAD;
-    }
+        for (int i = 0; i < cursor.batch.count && !*found; i++) {
+            const guint8 *sector = cursor.batch.data[i];
+
+            /* A sector whose sync is broken may yet be mended, and so count. */
+            *found =
+                (sector[PIT_SUBMODE_OFFSET] | sector[PIT_SUBMODE_OFFSET + 4]) & PIT_SUBMODE_FORM2 &&
+                pit_make_sound(reader, &cursor.batch, i) &&
+                pit_sector_kind(sector) == PIT_SECTOR_FORM2;
+        }
+    } while (cursor.batch.count > 0 && !*found);
     return TRUE;
 }
 
-/* Corrects what can be, and says whether the sector is now right. */
-static gboolean check_sector(guint8 *sector, int lba, PitStatus status)
+/* Leaves what the file holds of the batch at the start of the block, and returns its size. */
+static gsize gather(const Cursor *cursor, gboolean is_raw, GArray *damage)
 {
-    const PitEdcVerdict edc = pit_sector_check_edc(sector, pit_sector_kind(sector));
+    const PitSectors *batch = &cursor->batch;
+    const gsize unit = is_raw ? PIT_MODE2_SIZE : PIT_USER_DATA_SIZE;
 
-    if (edc == PIT_EDC_BAD)
-        return status != PIT_STATUS_UNREADABLE && pit_sector_repair(sector, lba, NULL);
-    return edc == PIT_EDC_GOOD || !pit_status_is_damage(status);
+    for (int i = 0; i < batch->count; i++) {
+        const PitTrack *track = pit_disc_track_at(cursor->reader->disc, batch->lba + i);
+        const gboolean is_sound = pit_make_sound(cursor->reader, batch, i);
+
+        if (!is_sound)
+            pit_ranges_add(damage, batch->lba + i, PIT_STATUS_GOOD);
+        memmove(cursor->block + (gsize)i * unit,
+                is_raw ? batch->data[i] + PIT_HEADER_END
+                       : pit_sector_user_data(batch->data[i], track->mode, is_sound),
+                unit);
+    }
+    return is_raw ? (gsize)batch->count * unit : cursor->size;
 }
 
-gboolean pit_iso_extract(PitReader *reader, const PitIsoEntry *entry, PitFile *file,
-                         const PitWarner *warner, GError **error)
+static gboolean copy_out(PitReader *reader, const PitIsoEntry *entry, PitFile *file, GError **error)
 {
-    const int count = pit_iso_sectors(entry->size);
-    g_autofree guint8 *block = g_malloc((gsize)MIN(count, PIT_BATCH_SECTORS) * PIT_RECORD_SIZE);
+    g_autofree guint8 *block = new_block(entry);
     g_autoptr(GArray) damage = pit_ranges_new();
+    Cursor cursor = { reader, entry, block, .done = 0 };
     gboolean is_raw = FALSE;
-    PitSectors batch;
 
-    if (!pit_iso_has_form2(reader, entry, &is_raw, error))
+    if (!pit_iso_has_form2(reader, entry, &is_raw, error) || !advance(&cursor, error))
         return FALSE;
-
-    const gsize unit = is_raw ? PIT_MODE2_SIZE : PIT_USER_DATA_SIZE;
-    const gsize size = is_raw ? (gsize)count * unit : entry->size;
-    for (int done = 0; done < count; done += PIT_BATCH_SECTORS) {
-        if (!read_batch(reader, entry, done, block, &batch, error))
-            return FALSE;
-        for (int i = 0; i < batch.count; i++) {
-            const gboolean is_mode1 =
-                pit_disc_track_at(reader->disc, batch.lba + i)->mode == PIT_TRACK_MODE1;
-            const gboolean is_right = check_sector(batch.data[i], batch.lba + i, batch.status[i]);
-            const gsize start = is_raw ? PIT_HEADER_END
-                                : is_right
-                                    ? pit_sector_user_data_offset(pit_sector_kind(batch.data[i]))
-                                : is_mode1 ? PIT_HEADER_END
-                                           : PIT_SUBHEADER_END;
-
-            if (!is_right)
-                pit_ranges_add(damage, batch.lba + i, PIT_STATUS_GOOD);
-            memmove(block + (gsize)i * unit, batch.data[i] + start, unit);
-        }
-        if (!pit_file_append(file, block, MIN((gsize)batch.count * unit, size - (gsize)done * unit),
-                             error))
+    while (cursor.batch.count > 0) {
+        if (!pit_file_append(file, block, gather(&cursor, is_raw, damage), error) ||
+            !advance(&cursor, error))
             return FALSE;
     }
-    g_autofree char *list = damage->len ? pit_ranges_to_string(damage) : NULL;
+    g_autofree char *list = pit_ranges_to_string(damage);
     if (is_raw)
-        pit_warn(warner, FALSE, "/%s has Form 2 sectors, so it is written as sectors of 2336 bytes",
-                 entry->path);
-    if (list)
-        pit_warn(warner, TRUE, "/%s is damaged at %s", entry->path, list);
+        pit_report_add(reader->report, PIT_NOTE,
+                       "/%s has Form 2 sectors, so it is written as sectors of 2336 bytes",
+                       entry->path);
+    if (damage->len)
+        pit_report_add(reader->report, PIT_DAMAGE, "/%s is damaged at %s", entry->path, list);
+    return TRUE;
+}
+
+gboolean pit_iso_extract(PitReader *reader, const PitIsoEntry *entry, PitFile *file, GError **error)
+{
+    const char *flaw = NULL;
+
+    if (!entry->zisofs.lba)
+        return copy_out(reader, entry, file, error);
+
+    g_autoptr(PitFile) spool = pit_file_create_spool(error);
+    g_autoptr(PitSource) packed = spool && copy_out(reader, entry, spool, error)
+                                      ? pit_file_reread(spool, entry->path, error)
+                                      : NULL;
+    if (!packed || !pit_zisofs_unpack(packed, file, &flaw, error))
+        return FALSE;
+    if (flaw)
+        pit_report_add(reader->report, PIT_DAMAGE, "/%s, at LBA %u, %s", entry->path, entry->lba,
+                       flaw);
     return TRUE;
 }

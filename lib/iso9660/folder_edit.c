@@ -1,258 +1,313 @@
 #include "iso9660/folder_edit.h"
 
 #include "base/error.h"
+#include "iso9660/block.h"
 #include "iso9660/overlay.h"
-#include "iso9660/space.h"
+#include "iso9660/path_table.h"
+#include "iso9660/record.h"
+#include "iso9660/rock_ridge.h"
 
-enum {
-    MAX_PLAIN_STEM = 22,
-    MAX_PLAIN_EXTENSION = 3,
-    MAX_JOLIET_UNITS = 64,
-    PX_SIZE = 36,
-    NM_HEAD = 5,
-    PATH_RECORD_HEAD = 8,
-};
+typedef struct {
+    PitIsoRecord record;
+    const PitIsoEntry *target; /* of a new record */
+} Row;
 
-static GByteArray *read_extent(PitReader *reader, guint32 lba, guint32 size, GError **error)
+/* A folder that is new, or gets new entries. */
+typedef struct {
+    PitIsoEntry *entry;
+    GArray *rows;
+    guint kept;           /* so many rows come before the new entries' */
+    GHashTable *attempts; /* for each identifier in use, the last attempt at setting one apart */
+} Folder;
+
+typedef struct {
+    PitReader *overlay;
+    PitIsoSpace *space;
+    const PitIsoTree *tree;
+    GPtrArray *folders; /* each new one after its parent */
+    GHashTable *by_entry, *identifiers;
+    GHashTable *moves; /* from a folder's old LBA to its entry */
+} Edit;
+
+static gboolean is_new(const PitIsoEntry *entry)
 {
-    g_autoptr(GByteArray) bytes = g_byte_array_new();
-    guint8 block[PIT_USER_DATA_SIZE];
-
-    for (int i = 0; i < pit_iso_sectors(size); i++) {
-        if (!pit_iso_read_block(reader, lba + (guint32)i, block, error))
-            return NULL;
-        g_byte_array_append(bytes, block, sizeof block);
-    }
-    return g_steal_pointer(&bytes);
+    return entry->record.lba == 0;
 }
 
-static void write_extent(PitReader *overlay, guint32 lba, const GByteArray *bytes)
-{
-    for (guint at = 0; at < bytes->len; at += PIT_USER_DATA_SIZE)
-        pit_overlay_set_block(overlay, lba++, bytes->data + at);
-}
-
-static void point_record(guint8 *record, guint32 lba, guint32 size)
-{
-    record[ISO_ATTRIBUTE_SECTORS] = 0;
-    pit_iso_store_both(record + ISO_EXTENT, lba);
-    pit_iso_store_both(record + ISO_SIZE, size);
-}
-
-gboolean pit_iso_set_extent(PitReader *overlay, const PitIsoEntry *entry, guint32 lba, guint32 size,
+gboolean pit_iso_set_extent(PitReader *overlay, PitIsoEntry *entry, guint32 lba, guint32 size,
                             GError **error)
 {
     guint8 block[PIT_USER_DATA_SIZE];
 
-    if (!pit_iso_read_block(overlay, (guint32)entry->record_lba, block, error))
+    entry->lba = lba;
+    entry->size = size;
+    if (is_new(entry))
+        return TRUE;
+    if (!pit_iso_read_block(overlay, entry->record.lba, block, error))
         return FALSE;
-    point_record(block + entry->record_offset, lba, size);
-    pit_overlay_set_block(overlay, (guint32)entry->record_lba, block);
+    pit_iso_point_record(block + entry->record.offset, lba, size);
+    pit_overlay_set_block(overlay, entry->record.lba, block);
+    if (!entry->zisofs.lba)
+        return TRUE;
+    if (!pit_iso_read_block(overlay, entry->zisofs.lba, block, error))
+        return FALSE;
+    /* It becomes a padding field. */
+    memcpy(block + entry->zisofs.offset, (guint8[]){ 'P', 'D' }, 2);
+    pit_overlay_set_block(overlay, entry->zisofs.lba, block);
     return TRUE;
 }
 
-/* The records were checked when the volume was read. */
-static GPtrArray *split_records(const GByteArray *bytes)
+static void free_folder(gpointer data)
 {
-    GPtrArray *records = g_ptr_array_new();
+    Folder *folder = data;
 
-    for (guint at = 0; at < bytes->len;) {
-        if (bytes->data[at])
-            g_ptr_array_add(records, bytes->data + at);
-        at = bytes->data[at] ? at + bytes->data[at]
-                             : (at / PIT_USER_DATA_SIZE + 1) * PIT_USER_DATA_SIZE;
+    g_array_unref(folder->rows);
+    g_hash_table_unref(folder->attempts);
+    g_free(folder);
+}
+
+static Folder *start_folder(const Edit *edit, PitIsoEntry *entry)
+{
+    Folder *folder = g_new(Folder, 1);
+
+    *folder = (Folder){ entry, g_array_new(FALSE, TRUE, sizeof(Row)), 0,
+                        g_hash_table_new_full(g_bytes_hash, g_bytes_equal,
+                                              (GDestroyNotify)g_bytes_unref, NULL) };
+    g_ptr_array_add(edit->folders, folder);
+    g_hash_table_insert(edit->by_entry, entry, folder);
+    return folder;
+}
+
+static Row *append_row(const Folder *folder, const PitIsoEntry *target)
+{
+    g_array_append_vals(folder->rows, &(Row){ .target = target }, 1);
+    return &g_array_index(folder->rows, Row, folder->rows->len - 1);
+}
+
+/* Where the record after the one at `at` starts. They were checked when the volume was read. */
+static guint next_record(const GByteArray *bytes, guint at)
+{
+    for (at += bytes->data[at]; at < bytes->len && !bytes->data[at];)
+        at = (at / PIT_USER_DATA_SIZE + 1) * PIT_USER_DATA_SIZE;
+    return at;
+}
+
+static gboolean has_record_at(const GByteArray *bytes, guint at)
+{
+    return at < bytes->len && bytes->data[at] > ISO_NAME &&
+           at % PIT_USER_DATA_SIZE + bytes->data[at] <= PIT_USER_DATA_SIZE &&
+           ISO_NAME + bytes->data[at + ISO_NAME_LENGTH] <= bytes->data[at];
+}
+
+static Folder *load_folder(const Edit *edit, PitIsoEntry *entry, GError **error)
+{
+    g_autoptr(GByteArray) bytes =
+        pit_iso_read_blocks(edit->overlay, entry->lba, entry->size, error);
+    Folder *folder = bytes ? start_folder(edit, entry) : NULL;
+
+    for (guint at = 0; folder && has_record_at(bytes, at); at = next_record(bytes, at)) {
+        const guint8 *record = bytes->data + at;
+
+        memcpy(append_row(folder, NULL)->record.bytes, record, record[0]);
+        g_hash_table_insert(folder->attempts,
+                            g_bytes_new(record + ISO_NAME, record[ISO_NAME_LENGTH]), NULL);
+        folder->kept++;
     }
-    return records;
+    if (folder && folder->kept == 0) {
+        g_set_error(error, PIT_ERROR, PIT_ERROR_CORRUPT, "%s: the folder /%s has no records",
+                    edit->overlay->name, entry->path);
+        return NULL;
+    }
+    return folder;
 }
 
-static void pad_to_sector(GByteArray *bytes)
+static GBytes *choose_identifier(const Edit *edit, const Folder *folder, const PitIsoEntry *entry)
 {
-    static const guint8 zeros[PIT_USER_DATA_SIZE];
+    GBytes *plain = pit_iso_make_identifier(edit->tree, entry, 0), *chosen = g_bytes_ref(plain);
+    int attempt = GPOINTER_TO_INT(g_hash_table_lookup(folder->attempts, plain));
 
-    g_byte_array_append(bytes, zeros, -bytes->len % PIT_USER_DATA_SIZE);
+    while (g_hash_table_contains(folder->attempts, chosen)) {
+        g_bytes_unref(chosen);
+        chosen = pit_iso_make_identifier(edit->tree, entry, ++attempt);
+    }
+    g_hash_table_insert(folder->attempts, g_bytes_ref(chosen), NULL);
+    g_hash_table_insert(folder->attempts, plain, GINT_TO_POINTER(attempt));
+    return chosen;
 }
 
-static GByteArray *join_records(const GPtrArray *records)
+static gboolean add_entry(const Edit *edit, PitIsoEntry *entry, GError **error)
 {
+    Folder *parent = g_hash_table_lookup(edit->by_entry, entry->parent);
+
+    if (!parent && !(parent = load_folder(edit, entry->parent, error)))
+        return FALSE;
+
+    const PitIsoRecord model = g_array_index(parent->rows, Row, 0).record;
+    GBytes *identifier = choose_identifier(edit, parent, entry);
+    g_hash_table_insert(edit->identifiers, entry, identifier);
+    if (!pit_iso_make_record(edit->tree, model.bytes, identifier, pit_iso_entry_name(entry),
+                             entry->is_folder, &append_row(parent, entry)->record, error))
+        return FALSE;
+
+    Folder *folder = entry->is_folder ? start_folder(edit, entry) : NULL;
+    for (guint8 dot = 0; folder && dot < 2; dot++, folder->kept++) {
+        g_autoptr(GBytes) name = g_bytes_new(&dot, 1);
+
+        pit_iso_make_record(edit->tree, model.bytes, name, NULL, TRUE,
+                            &append_row(folder, dot ? entry->parent : entry)->record, NULL);
+    }
+    return TRUE;
+}
+
+static int compare_rows(const void *first, const void *second)
+{
+    const guint8 *a = ((const Row *)first)->record.bytes, *b = ((const Row *)second)->record.bytes;
+
+    return pit_iso_compare_names(a + ISO_NAME, a[ISO_NAME_LENGTH], b + ISO_NAME,
+                                 b[ISO_NAME_LENGTH]);
+}
+
+static void pad_to(GByteArray *bytes, guint size)
+{
+    const guint used = bytes->len;
+
+    size = (guint)pit_iso_sectors(MAX(size, used)) * PIT_USER_DATA_SIZE;
+    memset(g_byte_array_set_size(bytes, size)->data + used, 0, size - used);
+}
+
+/* The old records keep their order, and the new ones, which are sorted, go in among them. */
+static GByteArray *join_rows(const Folder *folder)
+{
+    Row *rows = &g_array_index(folder->rows, Row, 0);
     GByteArray *bytes = g_byte_array_new();
 
-    for (guint i = 0; i < records->len; i++) {
-        const guint8 *record = records->pdata[i];
+    for (guint old = 0, added = folder->kept; old < folder->kept || added < folder->rows->len;) {
+        const gboolean takes_old =
+            old < folder->kept &&
+            (added == folder->rows->len || pit_iso_is_dot(rows[old].record.bytes) ||
+             compare_rows(&rows[old], &rows[added]) < 0);
+        Row *row = &rows[takes_old ? old++ : added++];
 
-        if (bytes->len % PIT_USER_DATA_SIZE + record[0] > PIT_USER_DATA_SIZE)
-            pad_to_sector(bytes);
-        g_byte_array_append(bytes, record, record[0]);
+        if (row->target)
+            pit_iso_point_record(row->record.bytes, row->target->lba, row->target->size);
+        if (bytes->len % PIT_USER_DATA_SIZE + row->record.bytes[0] > PIT_USER_DATA_SIZE)
+            pad_to(bytes, 0);
+        g_byte_array_append(bytes, row->record.bytes, row->record.bytes[0]);
     }
-    pad_to_sector(bytes);
+    pad_to(bytes, folder->entry->size);
     return bytes;
 }
 
-static void append_plain(GByteArray *identifier, const char *text, gsize length)
+static gboolean place_folder(const Edit *edit, const Folder *folder, GError **error)
 {
-    for (gsize i = 0; i < length; i++)
-        g_byte_array_append(
-            identifier,
-            &(guint8){ (guint8)(g_ascii_isalnum(text[i]) ? g_ascii_toupper(text[i]) : '_') }, 1);
-}
+    PitIsoEntry *entry = folder->entry;
+    guint32 lba = entry->lba;
 
-/* An `attempt` above 0 goes into the name, to set it apart. */
-static GByteArray *make_identifier(const PitIsoTree *tree, const char *name, int attempt)
-{
-    const char *dot = strrchr(name, '.'), *extension = dot ? dot + 1 : "";
-    g_autofree char *number = attempt ? g_strdup_printf("%d", attempt) : g_strdup("");
-    GByteArray *identifier = g_byte_array_new();
+    qsort(&g_array_index(folder->rows, Row, 0) + folder->kept, folder->rows->len - folder->kept,
+          sizeof(Row), compare_rows);
 
-    if (tree->is_joliet) {
-        g_autofree char *valid = g_strdelimit(g_utf8_make_valid(name, -1), "*:;?\\", '_');
-        g_autofree char *numbered = g_strconcat(number, valid, NULL);
-        g_autofree gunichar2 *units = g_utf8_to_utf16(numbered, -1, NULL, NULL, NULL);
-
-        for (int i = 0; i < MAX_JOLIET_UNITS && units[i]; i++)
-            g_byte_array_append(identifier, (guint8[]){ (guint8)(units[i] >> 8), (guint8)units[i] },
-                                2);
-        return identifier;
-    }
-    append_plain(identifier, name, MIN(dot ? (gsize)(dot - name) : strlen(name), MAX_PLAIN_STEM));
-    append_plain(identifier, number, strlen(number));
-    g_byte_array_append(identifier, (const guint8 *)".", 1);
-    append_plain(identifier, extension, MIN(strlen(extension), MAX_PLAIN_EXTENSION));
-    return g_byte_array_append(identifier, (const guint8 *)";1", 2);
-}
-
-/* Gives the place in the order of names, or FALSE if the name is taken. */
-static gboolean find_place(const GPtrArray *records, const GByteArray *identifier, guint *place)
-{
-    *place = records->len;
-    for (guint i = records->len; i-- > 0 && !pit_iso_is_dot(records->pdata[i]);) {
-        const guint8 *record = records->pdata[i];
-        const guint length = record[ISO_NAME_LENGTH];
-        const int order = memcmp(record + ISO_NAME, identifier->data, MIN(length, identifier->len));
-
-        if (order == 0 && length == identifier->len)
-            return FALSE;
-        if (order > 0 || (order == 0 && length > identifier->len))
-            *place = i;
-    }
-    return TRUE;
-}
-
-/* The date is the folder's, so that the result depends on the inputs alone. */
-static gboolean make_record(const PitIsoTree *tree, const guint8 *folder,
-                            const GByteArray *identifier, const char *name, guint8 *record,
-                            GError **error)
-{
-    static const guint8 xa[ISO_XA_SIZE] = { [4] = 0x0d, 0x55, 'X', 'A' };
-    gsize size = ISO_NAME + (identifier->len | 1);
-
-    memcpy(record + ISO_DATE, folder + ISO_DATE, ISO_FLAGS - ISO_DATE);
-    memcpy(record + ISO_SEQUENCE, folder + ISO_SEQUENCE, ISO_NAME_LENGTH - ISO_SEQUENCE);
-    record[ISO_NAME_LENGTH] = (guint8)identifier->len;
-    memcpy(record + ISO_NAME, identifier->data, identifier->len);
-    if (tree->has_xa) {
-        memcpy(record + size, xa, sizeof xa);
-        size += sizeof xa;
-    }
-    if (tree->has_rock_ridge) {
-        const gsize length = strlen(name);
-
-        if (size + PX_SIZE + NM_HEAD + length > ISO_MAX_RECORD)
-            return PIT_FAIL(error, UNSUPPORTED, "%s: the name is too long for the disc", name);
-        memcpy(record + size, (guint8[]){ 'P', 'X', PX_SIZE, 1 }, 4);
-        pit_iso_store_both(record + size + 4, 0100444);
-        pit_iso_store_both(record + size + 12, 1);
-        memcpy(record + size + PX_SIZE, (guint8[]){ 'N', 'M', (guint8)(NM_HEAD + length), 1, 0 },
-               NM_HEAD);
-        memcpy(record + size + PX_SIZE + NM_HEAD, name, length + 1);
-        size += PX_SIZE + NM_HEAD + length;
-    }
-    record[0] = (guint8)(size + size % 2);
-    return TRUE;
-}
-
-static gboolean repoint_path_tables(PitReader *overlay, const PitIsoTree *tree, guint32 from,
-                                    guint32 to, GError **error)
-{
-    guint8 descriptor[PIT_USER_DATA_SIZE];
-
-    if (!pit_iso_read_block(overlay, (guint32)tree->descriptor, descriptor, error))
+    g_autoptr(GByteArray) bytes = join_rows(folder);
+    g_autofree char *label = pit_iso_entry_label(entry);
+    if (bytes->len == entry->size)
+        return TRUE;
+    if (!pit_iso_allocate(edit->space, is_new(entry) ? NULL : entry, bytes->len, label, &lba,
+                          error))
         return FALSE;
-    for (gsize i = 0; i < 4; i++) {
-        guint32 (*load)(const guint8 *) = i < 2 ? pit_load_le32 : pit_load_be32;
-        const guint32 lba = load(descriptor + ISO_PATH_TABLES + 4 * i);
-        const guint32 size = lba ? pit_load_le32(descriptor + ISO_PATH_TABLE_SIZE) : 0;
-        g_autoptr(GByteArray) table = read_extent(overlay, lba, size, error);
-
-        if (!table)
-            return FALSE;
-        for (guint32 at = 0; at + PATH_RECORD_HEAD <= size;
-             at += PATH_RECORD_HEAD + (table->data[at] + 1U) / 2 * 2) {
-            if (load(table->data + at + 2) == from)
-                (i < 2 ? pit_store_le32 : pit_store_be32)(table->data + at + 2, to);
-        }
-        write_extent(overlay, lba, table);
-    }
+    if (!is_new(entry))
+        g_hash_table_insert(edit->moves, GUINT_TO_POINTER(entry->lba), entry);
+    entry->lba = lba;
+    entry->size = bytes->len;
     return TRUE;
 }
 
-/* A folder is named by its parent, by its own ".", by its children's "..", and in the path tables.
- */
-static gboolean repoint_folder(PitReader *overlay, const PitIsoTree *tree,
-                               const PitIsoEntry *folder, guint32 lba, guint32 size, GError **error)
+static void follow_move(GHashTable *moves, guint8 *record)
 {
+    const PitIsoEntry *moved =
+        g_hash_table_lookup(moves, GUINT_TO_POINTER(pit_load_le32(record + ISO_EXTENT) +
+                                                    record[ISO_ATTRIBUTE_SECTORS]));
+
+    if (moved && record[ISO_FLAGS] & ISO_FLAG_FOLDER)
+        pit_iso_point_record(record, moved->lba, moved->size);
+}
+
+/* A folder is named by its parent or the descriptor, by its own ".", by its children's "..", and by
+ * Rock Ridge's links to and from folders that lay too deep. */
+static gboolean follow_moves(const Edit *edit, GError **error)
+{
+    const PitIsoTree *tree = edit->tree;
     guint8 block[PIT_USER_DATA_SIZE];
 
     for (guint i = 0; i < tree->entries->len; i++) {
         const PitIsoEntry *entry = tree->entries->pdata[i];
-        const guint32 first = entry == folder ? lba : entry->lba;
+        g_autoptr(GByteArray) bytes = pit_iso_read_blocks(
+            edit->overlay, entry->lba, entry->is_folder ? entry->size : 0, error);
 
-        if (!entry->is_folder || (entry != folder && entry->parent != folder))
-            continue;
-        if (!pit_iso_read_block(overlay, first, block, error))
+        if (!bytes)
             return FALSE;
-        for (int k = 0; k < 2; k++) {
-            guint8 *record = block + (gsize)k * block[0];
+        for (guint at = 0; has_record_at(bytes, at); at = next_record(bytes, at)) {
+            guint8 *record = bytes->data + at;
 
-            if (pit_load_le32(record + ISO_EXTENT) == folder->lba)
-                point_record(record, lba, size);
+            follow_move(edit->moves, record);
+            if (tree->has_rock_ridge)
+                pit_rock_ridge_follow_moves(record + pit_iso_fields_offset(record),
+                                            record + record[0], edit->moves);
         }
-        pit_overlay_set_block(overlay, first, block);
+        pit_overlay_set_blocks(edit->overlay, entry->lba, bytes);
     }
-    return pit_iso_set_extent(overlay, folder, lba, size, error) &&
-           repoint_path_tables(overlay, tree, folder->lba, lba, error);
+    for (guint i = 0; i < tree->continuations->len; i++) {
+        const guint32 lba = g_array_index(tree->continuations, guint32, i);
+
+        if (!pit_iso_read_block(edit->overlay, lba, block, error))
+            return FALSE;
+        pit_rock_ridge_follow_moves(block, block + sizeof block, edit->moves);
+        pit_overlay_set_block(edit->overlay, lba, block);
+    }
+    if (!pit_iso_read_block(edit->overlay, (guint32)tree->descriptor, block, error))
+        return FALSE;
+    follow_move(edit->moves, block + ISO_ROOT);
+    pit_overlay_set_block(edit->overlay, (guint32)tree->descriptor, block);
+    return TRUE;
 }
 
-gboolean pit_iso_add_record(PitReader *overlay, const PitIsoVolume *volume, const PitIsoTree *tree,
-                            const PitIsoEntry *folder, const char *name, guint32 lba, guint32 size,
-                            GError **error)
+static gboolean write_folders(const Edit *edit, GError **error)
 {
-    g_autoptr(GByteArray) old = read_extent(overlay, folder->lba, folder->size, error);
-    g_autoptr(GPtrArray) records = old ? split_records(old) : NULL;
-    g_autoptr(GByteArray) identifier = make_identifier(tree, name, 0);
-    g_autofree char *label = pit_iso_entry_label(folder);
-    guint8 record[ISO_MAX_RECORD + 2] = { 0 };
-    guint32 folder_lba = folder->lba;
-    guint place = 0;
+    g_autoptr(GArray) added = g_array_new(FALSE, FALSE, sizeof(PitIsoNewFolder));
 
-    if (!records)
-        return FALSE;
-    if (records->len == 0)
-        return PIT_FAIL(error, CORRUPT, "%s: the folder %s has no records", overlay->name, label);
-    for (int attempt = 1; !find_place(records, identifier, &place); attempt++) {
-        g_byte_array_unref(identifier);
-        identifier = make_identifier(tree, name, attempt);
+    for (guint i = 0; i < edit->folders->len; i++) {
+        if (!place_folder(edit, edit->folders->pdata[i], error))
+            return FALSE;
     }
-    if (!make_record(tree, records->pdata[0], identifier, name, record, error))
-        return FALSE;
-    point_record(record, lba, size);
-    g_ptr_array_insert(records, (int)place, record);
+    for (guint i = 0; i < edit->folders->len; i++) {
+        const PitIsoEntry *entry = ((Folder *)edit->folders->pdata[i])->entry;
+        g_autoptr(GByteArray) bytes = join_rows(edit->folders->pdata[i]);
 
-    g_autoptr(GByteArray) bytes = join_records(records);
-    while (bytes->len < old->len)
-        pad_to_sector(g_byte_array_append(bytes, &(guint8){ 0 }, 1));
-    if (bytes->len > old->len &&
-        !pit_iso_allocate(overlay, volume, folder, bytes->len, label, &folder_lba, error))
-        return FALSE;
-    write_extent(overlay, folder_lba, bytes);
-    return bytes->len == folder->size ||
-           repoint_folder(overlay, tree, folder, folder_lba, bytes->len, error);
+        pit_overlay_set_blocks(edit->overlay, entry->lba, bytes);
+        if (is_new(entry))
+            g_array_append_vals(added,
+                                &(PitIsoNewFolder){ entry->lba, entry->parent->lba,
+                                                    g_hash_table_lookup(edit->identifiers, entry) },
+                                1);
+    }
+    const gboolean has_moves = g_hash_table_size(edit->moves) > 0;
+    return (!has_moves || follow_moves(edit, error)) &&
+           ((!has_moves && added->len == 0) ||
+            pit_iso_update_path_tables(edit->overlay, edit->space, edit->tree, edit->moves, added,
+                                       error));
+}
+
+gboolean pit_iso_write_new_entries(PitReader *overlay, PitIsoSpace *space, const PitIsoTree *tree,
+                                   GError **error)
+{
+    g_autoptr(GPtrArray) folders = g_ptr_array_new_with_free_func(free_folder);
+    g_autoptr(GHashTable) by_entry = g_hash_table_new(NULL, NULL),
+                          moves = g_hash_table_new(NULL, NULL);
+    g_autoptr(GHashTable) identifiers =
+        g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_bytes_unref);
+    const Edit edit = { overlay, space, tree, folders, by_entry, identifiers, moves };
+
+    for (guint i = 0; i < tree->entries->len; i++) {
+        if (is_new(tree->entries->pdata[i]) && !add_entry(&edit, tree->entries->pdata[i], error))
+            return FALSE;
+    }
+    return write_folders(&edit, error);
 }

@@ -1,11 +1,12 @@
-/* Changes the records of one tree, through an overlay. Afterwards the volume must be read again. */
+/* Changes the records of one tree, through an overlay. */
 #pragma once
 
-#include "iso9660/volume.h"
+#include "iso9660/space.h"
 
-gboolean pit_iso_set_extent(PitReader *overlay, const PitIsoEntry *entry, guint32 lba, guint32 size,
+/* For a file, whose content is not packed from then on. */
+gboolean pit_iso_set_extent(PitReader *overlay, PitIsoEntry *entry, guint32 lba, guint32 size,
                             GError **error);
-/* The name is fitted to the tree. A folder that overflows moves. */
-gboolean pit_iso_add_record(PitReader *overlay, const PitIsoVolume *volume, const PitIsoTree *tree,
-                            const PitIsoEntry *folder, const char *name, guint32 lba, guint32 size,
-                            GError **error);
+/* Gives a record to each entry that has none yet. A folder that overflows moves, so the places of
+ * the tree's records are not to be used afterwards. */
+gboolean pit_iso_write_new_entries(PitReader *overlay, PitIsoSpace *space, const PitIsoTree *tree,
+                                   GError **error);

@@ -1,192 +1,288 @@
 #include "iso9660/inject.h"
 
+#include "base/error.h"
+#include "iso9660/cut.h"
 #include "iso9660/extract.h"
 #include "iso9660/folder_edit.h"
 #include "iso9660/overlay.h"
-#include "iso9660/space.h"
+#include "iso9660/twins.h"
 
-static int depth_of(const PitIsoEntry *entry)
+typedef struct {
+    PitReader *overlay;
+    PitIsoVolume *volume;
+    PitIsoSpace *space;
+    PitIsoTwins *twins;
+    PitInjection *injections;
+    GHashTable *named; /* for each entry that the user names, the last injection to do so */
+} Editor;
+
+static PitIsoTree *tree_at(const Editor *editor, guint position)
 {
-    int depth = 0;
-
-    for (; entry->parent; entry = entry->parent)
-        depth++;
-    return depth;
+    return editor->volume->trees->pdata[position];
 }
 
-/* How much of two paths agrees, part by part, as far as plain ISO 9660 names keep it. */
-static int likeness(const char *a, const char *b)
+/* Of names that share an extent, the user can say which belong together by giving both one file. */
+static PitIsoEntry *choose_twin(const Editor *editor, const GPtrArray *candidates,
+                                const PitSource *content)
 {
-    int score = 0;
+    for (guint i = 0; content && i < candidates->len; i++) {
+        const PitInjection *other = g_hash_table_lookup(editor->named, candidates->pdata[i]);
 
-    for (; a && b; a = strchr(a, '/'), b = strchr(b, '/')) {
-        a += *a == '/';
-        b += *b == '/';
-        for (; *a && *b && *a != '/' && *b != '/' &&
-               (g_ascii_toupper(*a) == g_ascii_toupper(*b) || *a == '_' || *b == '_');
-             a++, b++)
-            score++;
-        score += (!*a || *a == '/') && (!*b || *b == '/');
+        if (other && strcmp(other->content->name, content->name) == 0)
+            return candidates->pdata[i];
     }
-    return score;
+    return NULL;
 }
 
-/* Trees share their files' extents, but an empty file's means nothing, and a folder has its own.
- * NULL if there is no twin, or no single best one. */
-static const PitIsoEntry *find_by_extent(const PitIsoTree *tree, const PitIsoEntry *entry)
+static gboolean fail_ambiguous(const Editor *editor, const PitIsoEntry *entry,
+                               const GPtrArray *candidates, GError **error)
 {
-    const gboolean has_extent = entry->size > 0 && !entry->is_folder;
-    const PitIsoEntry *best = NULL;
-    int best_score = has_extent ? -1 : depth_of(entry) - 1;
+    g_autoptr(GPtrArray) labels = g_ptr_array_new_with_free_func(g_free);
+    g_autoptr(GString) list = g_string_new(NULL);
 
-    for (guint i = 0; i < tree->entries->len; i++) {
-        const PitIsoEntry *other = tree->entries->pdata[i];
+    for (guint i = 0; i < candidates->len; i++)
+        g_ptr_array_add(labels, pit_iso_entry_label(candidates->pdata[i]));
+    pit_append_files(list, labels);
+    return PIT_FAIL(
+        error, UNSUPPORTED,
+        "%s: cannot tell which entry is /%s in another of the disc's trees%s: it may be%s",
+        editor->overlay->name, entry->path,
+        entry->is_folder ? "" : ", unless you give that one the same file", list->str + 1);
+}
 
-        if (other->is_folder != entry->is_folder ||
-            (!entry->is_folder && other->size != entry->size) ||
-            (has_extent ? other->lba != entry->lba : depth_of(other) != depth_of(entry)))
-            continue;
+/* The entry in each tree, or NULL where a tree lacks it. */
+static PitIsoEntry **find_group(const Editor *editor, PitIsoEntry *entry, guint from,
+                                const PitSource *content, GError **error)
+{
+    PitIsoEntry **group = pit_iso_twins_get(editor->twins, entry);
 
-        const int score = likeness(entry->path, other->path);
-        best = score > best_score ? other : score == best_score ? NULL : best;
-        best_score = MAX(best_score, score);
+    if (group)
+        return group;
+
+    g_autofree PitIsoEntry **found = g_new0(PitIsoEntry *, editor->volume->trees->len);
+    for (guint to = 0; to < editor->volume->trees->len; to++) {
+        g_autoptr(GPtrArray) candidates = g_ptr_array_new();
+
+        found[to] = pit_iso_twins_find(editor->twins, entry, from, to, candidates);
+        if (!found[to] && candidates->len > 0 &&
+            !(found[to] = choose_twin(editor, candidates, content))) {
+            fail_ambiguous(editor, entry, candidates, error);
+            return NULL;
+        }
     }
-    return best;
+    return pit_iso_twins_join(editor->twins, found);
 }
 
-/* A folder is best known by a file in it. */
-static const PitIsoEntry *find_twin(const PitIsoTree *from, const PitIsoEntry *entry,
-                                    const PitIsoTree *tree)
+static gboolean is_booted(const PitIsoVolume *volume, const PitIsoEntry *entry)
 {
-    if (tree == from)
-        return entry;
-    for (guint i = 0; entry->is_folder && entry->parent && i < from->entries->len; i++) {
-        const PitIsoEntry *child = from->entries->pdata[i];
-        const PitIsoEntry *twin = child->parent == entry && !child->is_folder && child->size > 0
-                                      ? find_by_extent(tree, child)
-                                      : NULL;
-
-        if (twin)
-            return twin->parent;
+    for (guint i = 0; entry->size > 0 && i < volume->structures->len; i++) {
+        if (g_array_index(volume->structures, PitIsoStructure, i).lba == entry->lba)
+            return TRUE;
     }
-    return find_by_extent(tree, entry);
+    return FALSE;
 }
 
-/* In the first tree that has the path. */
-static const PitIsoEntry *find(const PitIsoVolume *volume, const char *path,
-                               const PitIsoTree **tree)
+static gboolean has_subheader(PitSource *content)
 {
-    const PitIsoEntry *entry = NULL;
+    guint8 copies[2][4];
 
-    for (guint i = 0; !entry && i < volume->trees->len; i++)
-        entry = pit_iso_tree_find(*tree = volume->trees->pdata[i], path);
-    return entry;
+    return content->size % PIT_MODE2_SIZE == 0 &&
+           pit_source_read(content, 0, copies, sizeof copies, NULL) &&
+           memcmp(copies[0], copies[1], sizeof copies[0]) == 0;
 }
 
-static gboolean fail_no_twin(const PitReader *overlay, const PitIsoEntry *entry, GError **error)
+/* Gives the size that the folders are to state. */
+static gboolean measure(const Editor *editor, const PitIsoEntry *entry, PitOverlayFile *file,
+                        guint32 *size, GError **error)
 {
-    return PIT_FAIL(error, UNSUPPORTED,
-                    "%s: cannot tell which entry is /%s in the disc's other trees", overlay->name,
-                    entry->path);
-}
-
-static gboolean replace(PitReader *overlay, const PitIsoVolume *volume, const PitIsoTree *named,
-                        const PitIsoEntry *entry, PitSource *content, guint32 *lba, GError **error)
-{
-    const guint32 size = (guint32)content->size;
-    gboolean has_form2 = FALSE;
+    const char *name = editor->overlay->name;
 
     if (entry->is_folder || entry->link)
-        return PIT_FAIL(error, ARGUMENT, "%s: /%s is a folder or a link", overlay->name,
+        return PIT_FAIL(error, ARGUMENT, "%s: /%s is a folder or a link", name, entry->path);
+    if (entry->extents)
+        return PIT_FAIL(error, UNSUPPORTED, "%s: /%s is interleaved or has several extents", name,
                         entry->path);
-    if (!pit_iso_check_extent(overlay, entry, error) ||
-        !pit_iso_has_form2(overlay, entry, &has_form2, error))
+    if (!pit_iso_check_extent(editor->overlay, entry, error) ||
+        !pit_iso_has_form2(editor->overlay, entry, &file->is_raw, error))
         return FALSE;
-    if (has_form2)
+    if (file->is_raw && !has_subheader(file->content))
         return PIT_FAIL(error, UNSUPPORTED,
-                        "%s: /%s has Form 2 sectors, which a plain file cannot replace",
-                        overlay->name, entry->path);
-    if (!pit_iso_allocate(overlay, volume, entry, size, content->name, lba, error))
-        return FALSE;
-    if (volume->has_udf && (size != entry->size || *lba != entry->lba))
-        return PIT_FAIL(error, UNSUPPORTED,
-                        "%s: the disc also has UDF, so /%s must keep its size and place",
-                        overlay->name, entry->path);
-    pit_overlay_set_file(overlay, *lba, content,
-                         *lba == entry->lba &&
-                             pit_iso_sectors(size) == pit_iso_sectors(entry->size));
-    for (guint i = 0; i < volume->trees->len; i++) {
-        const PitIsoEntry *twin = find_twin(named, entry, volume->trees->pdata[i]);
+                        "%s: /%s has Form 2 sectors, so %s must consist of sectors of 2336 bytes, "
+                        "as extract writes them",
+                        name, entry->path, file->content->name);
 
-        if (!twin)
-            return fail_no_twin(overlay, entry, error);
-        if (!pit_iso_set_extent(overlay, twin, *lba, size, error))
-            return FALSE;
-    }
+    const guint32 count = (guint32)(file->content->size / PIT_MODE2_SIZE);
+    *size = !file->is_raw                                ? (guint32)file->content->size
+            : (int)count == pit_iso_sectors(entry->size) ? entry->size
+                                                         : count * PIT_USER_DATA_SIZE;
     return TRUE;
 }
 
-/* Each change may move folders and take space, so the volume is read anew for each tree. */
-static gboolean add_to_tree(PitReader *overlay, guint index, const char *folder_path,
-                            const char *name, guint32 lba, guint32 size, GError **error)
+static gboolean replace(const Editor *editor, PitIsoEntry *entry, guint from,
+                        PitInjection *injection, GError **error)
 {
-    g_autoptr(PitIsoVolume) volume = pit_iso_volume_read(overlay, error);
+    PitOverlayFile file = { .content = injection->content };
+    const char *name = editor->overlay->name;
+    guint32 size = 0;
 
-    if (!volume)
+    if (!measure(editor, entry, &file, &size, error) ||
+        !pit_iso_allocate(editor->space, entry, size, file.content->name, &file.lba, error))
         return FALSE;
+    if (editor->volume->has_udf && (size != entry->size || file.lba != entry->lba))
+        return PIT_FAIL(error, UNSUPPORTED,
+                        "%s: the disc also has UDF, so /%s must keep its size and place", name,
+                        entry->path);
+    if (file.lba != entry->lba && is_booted(editor->volume, entry))
+        return PIT_FAIL(error, UNSUPPORTED,
+                        "%s: the disc boots from /%s, which must keep its place", name,
+                        entry->path);
 
-    const PitIsoTree *tree = volume->trees->pdata[index];
-    return pit_iso_add_record(overlay, volume, tree, pit_iso_tree_find(tree, folder_path), name,
-                              lba, size, error);
+    PitIsoEntry **group = find_group(editor, entry, from, file.content, error);
+    file.keeps_subheaders =
+        file.lba == entry->lba && pit_iso_sectors(size) == pit_iso_sectors(entry->size);
+    for (guint i = 0; group && i < editor->volume->trees->len; i++) {
+        if (group[i] && !pit_iso_set_extent(editor->overlay, group[i], file.lba, size, error))
+            return FALSE;
+    }
+    pit_overlay_set_file(editor->overlay, &file);
+    injection->lba = file.lba;
+    return group != NULL;
 }
 
-static gboolean add(PitReader *overlay, const PitIsoVolume *volume, const char *path,
-                    PitSource *content, guint32 *lba, GError **error)
+/* Makes an entry in each tree that has the folder. They get their records later. */
+static PitIsoEntry **add_entries(const Editor *editor, PitIsoEntry **folders, const char *name,
+                                 gboolean is_folder)
 {
-    g_autofree char *slashed = g_strdelimit(g_strconcat("/", path, NULL), "\\", '/');
-    g_autofree char *parent = g_path_get_dirname(slashed), *name = g_path_get_basename(slashed);
-    const PitIsoTree *named = NULL;
-    const PitIsoEntry *folder = find(volume, parent, &named);
+    g_autofree PitIsoEntry **added = g_new0(PitIsoEntry *, editor->volume->trees->len);
 
-    if (!folder || !folder->is_folder || g_str_has_suffix(slashed, "/"))
-        return PIT_FAIL(error, NOT_FOUND, "%s: there is no folder on the disc to hold %s",
-                        overlay->name, path);
-    if (volume->has_udf)
+    for (guint i = 0; i < editor->volume->trees->len; i++) {
+        if (!folders[i])
+            continue;
+        added[i] = pit_iso_tree_add(
+            tree_at(editor, i), folders[i],
+            g_strconcat(folders[i]->path, *folders[i]->path ? "/" : "", name, NULL));
+        added[i]->is_folder = is_folder;
+    }
+    return pit_iso_twins_join(editor->twins, added);
+}
+
+static gboolean add(const Editor *editor, PitInjection *injection, GError **error)
+{
+    g_autofree char *path = pit_iso_tidy_path(injection->path);
+    const char *disc = editor->overlay->name;
+    PitIsoEntry *folder = NULL;
+    guint from = 0;
+    gsize known = strlen(path);
+
+    if (editor->volume->has_udf)
         return PIT_FAIL(error, UNSUPPORTED, "%s: the disc also has UDF, so no file can be added",
-                        overlay->name);
-    if (g_str_has_suffix(name, ";1"))
-        name[strlen(name) - 2] = '\0';
-    if (!pit_iso_allocate(overlay, volume, NULL, (guint32)content->size, content->name, lba, error))
-        return FALSE;
-    pit_overlay_set_file(overlay, *lba, content, FALSE);
-    for (guint i = 0; i < volume->trees->len; i++) {
-        const PitIsoEntry *twin = find_twin(named, folder, volume->trees->pdata[i]);
+                        disc);
+    while (!folder) {
+        const char *slash = g_strrstr_len(path, (gssize)known, "/");
+        g_autofree char *above = g_strndup(path, known = slash ? (gsize)(slash - path) : 0);
 
-        if (!twin)
-            return fail_no_twin(overlay, folder, error);
-        if (!add_to_tree(overlay, i, twin->path, name, *lba, (guint32)content->size, error))
+        folder = pit_iso_volume_find(editor->volume, above, &from);
+    }
+    if (!folder->is_folder || strchr("/\\", injection->path[strlen(injection->path) - 1]))
+        return PIT_FAIL(error, ARGUMENT, "%s: there can be no file %s on the disc", disc,
+                        injection->path);
+
+    g_auto(GStrv) names = g_strsplit(path + known + (known > 0), "/", -1);
+    PitIsoEntry **group = find_group(editor, folder, from, NULL, error);
+    PitOverlayFile file = { .content = injection->content };
+    const guint32 size = (guint32)file.content->size;
+    if (!group ||
+        !pit_iso_allocate(editor->space, NULL, size, file.content->name, &file.lba, error))
+        return FALSE;
+    for (char **name = names; *name; name++)
+        group = add_entries(editor, group, *name, name[1] != NULL);
+    for (guint i = 0; i < editor->volume->trees->len; i++) {
+        if (group[i] && !pit_iso_set_extent(editor->overlay, group[i], file.lba, size, error))
             return FALSE;
     }
+    pit_overlay_set_file(editor->overlay, &file);
+    injection->lba = file.lba;
     return TRUE;
 }
 
-gboolean pit_iso_inject(PitReader *overlay, const char *path, PitSource *content, guint32 *lba,
-                        GError **error)
+/* Whether one of its twins has just been given the same file. */
+static gboolean is_done(const Editor *editor, const PitIsoEntry *entry, PitInjection *injection)
 {
-    g_autoptr(PitIsoVolume) volume = pit_iso_volume_read(overlay, error);
-    const PitIsoTree *named = NULL;
+    PitIsoEntry **group = pit_iso_twins_get(editor->twins, entry);
 
-    if (!volume)
-        return FALSE;
-    if (((PitIsoTree *)volume->trees->pdata[0])->base != 0)
+    for (guint i = 0; group && i < editor->volume->trees->len; i++) {
+        const PitInjection *other = g_hash_table_lookup(editor->named, group[i]);
+
+        if (other && other < injection &&
+            strcmp(other->content->name, injection->content->name) == 0) {
+            injection->lba = other->lba;
+            return TRUE;
+        }
+    }
+    return FALSE;
+}
+
+static gboolean edit(const Editor *editor, guint count, GError **error)
+{
+    PitInjection *const end = editor->injections + count;
+    guint tree = 0;
+
+    for (PitInjection *injection = editor->injections; injection < end; injection++) {
+        PitIsoEntry *entry = pit_iso_volume_find(editor->volume, injection->path, &tree);
+
+        if (injection->content->size > (guint64)PIT_LBA_LIMIT * PIT_USER_DATA_SIZE)
+            return PIT_FAIL(error, NO_SPACE, "%s is larger than any CD", injection->content->name);
+        if (entry)
+            g_hash_table_insert(editor->named, entry, injection);
+    }
+    for (PitInjection *injection = editor->injections; injection < end; injection++) {
+        PitIsoEntry *entry = pit_iso_volume_find(editor->volume, injection->path, &tree);
+
+        if (!(entry ? is_done(editor, entry, injection) ||
+                          replace(editor, entry, tree, injection, error)
+                    : add(editor, injection, error)))
+            return FALSE;
+    }
+    for (guint i = 0; i < editor->volume->trees->len; i++) {
+        if (!pit_iso_write_new_entries(editor->overlay, editor->space, tree_at(editor, i), error))
+            return FALSE;
+    }
+    return pit_iso_space_finish(editor->space, error);
+}
+
+/* New sectors at the end would hide that the image is cut, and a folder that was passed over may
+ * hold what seems free. */
+static gboolean check_volume(PitReader *image, const PitIsoVolume *volume, GError **error)
+{
+    g_autoptr(GArray) findings = pit_findings_new();
+
+    if (((const PitIsoTree *)volume->trees->pdata[0])->base != 0)
         return PIT_FAIL(
             error, UNSUPPORTED,
             "%s: the file system of track %d was made for LBA 0; change it as an ISO of its own",
-            overlay->name, volume->track->number);
-    if (content->size > (guint64)PIT_LBA_LIMIT * PIT_USER_DATA_SIZE)
-        return PIT_FAIL(error, NO_SPACE, "%s is larger than any CD", content->name);
+            image->name, volume->track->number);
+    if (!volume->is_whole)
+        return PIT_FAIL(error, CORRUPT,
+                        "%s: the file system of track %d is damaged; repair it first", image->name,
+                        volume->track->number);
+    pit_iso_find_cut(image, volume, findings);
+    return findings->len == 0 ||
+           PIT_FAIL(error, CORRUPT,
+                    "%s: the data ends at LBA %d, before its volume does; repair it first",
+                    image->name, g_array_index(findings, PitFinding, 0).lba);
+}
 
-    const PitIsoEntry *entry = find(volume, path, &named);
-    return entry ? replace(overlay, volume, named, entry, content, lba, error)
-                 : add(overlay, volume, path, content, lba, error);
+PitReader *pit_iso_inject(PitReader *image, PitInjection *injections, guint count, GError **error)
+{
+    g_autoptr(PitIsoVolume) volume = pit_iso_volume_read(image, error);
+
+    if (!volume || !check_volume(image, volume, error))
+        return NULL;
+
+    g_autoptr(PitReader) overlay = pit_overlay_new(image);
+    g_autoptr(PitIsoSpace) space = pit_iso_space_new(overlay, image, volume);
+    g_autoptr(PitIsoTwins) twins = pit_iso_twins_new(volume);
+    g_autoptr(GHashTable) named = g_hash_table_new(NULL, NULL);
+    const Editor editor = { overlay, volume, space, twins, injections, named };
+    return edit(&editor, count, error) ? g_steal_pointer(&overlay) : NULL;
 }

@@ -1,10 +1,13 @@
-/* Replaces or adds a file, in every tree of the file system. */
+/* Replaces and adds files, in every tree of the file system. */
 #pragma once
 
-#include "base/source.h"
 #include "cd/reader.h"
 
-/* `overlay` is from pit_overlay_new(). A new file's folder must exist. Gives the file's first LBA.
- */
-gboolean pit_iso_inject(PitReader *overlay, const char *path, PitSource *content, guint32 *lba,
-                        GError **error);
+typedef struct {
+    const char *path; /* on the disc; folders are made as needed */
+    PitSource *content;
+    guint32 lba; /* gets where it starts */
+} PitInjection;
+
+/* Returns a reader of the changed disc. `image` must outlive it. */
+PitReader *pit_iso_inject(PitReader *image, PitInjection *injections, guint count, GError **error);

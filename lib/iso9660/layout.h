@@ -6,6 +6,7 @@
 
 enum {
     ISO_FIRST_DESCRIPTOR = 16,
+    ISO_BOOT_RECORD = 0,
     ISO_PRIMARY = 1,
     ISO_SUPPLEMENTARY = 2,
     ISO_TERMINATOR = 255,
@@ -25,6 +26,7 @@ enum {
     ISO_DATE = 18,
     ISO_FLAGS = 25,
     ISO_UNIT_SIZE = 26,
+    ISO_GAP_SIZE = 27,
     ISO_SEQUENCE = 28,
     ISO_NAME_LENGTH = 32,
     ISO_NAME = 33,
@@ -33,8 +35,28 @@ enum {
     ISO_FLAG_FOLDER = 0x02,
     ISO_FLAG_ASSOCIATED = 0x04,
     ISO_FLAG_CONTINUES = 0x80,
+
+    /* In the XA field that may start a record's system use area. */
+    ISO_XA_ATTRIBUTES = 4,
+    ISO_XA_SIGNATURE = 6,
     ISO_XA_SIZE = 14,
+    ISO_XA_FILE = 0x0d55,
+    ISO_XA_AUDIO = 0x4000,
+    ISO_XA_FOLDER = 0x8d55,
+
+    ISO_PATH_TABLE_COUNT = 4,
 };
+
+typedef struct {
+    guint32 lba, offset;
+} PitIsoPlace;
+
+/* 0 if that one is left out. */
+static inline guint32 pit_iso_path_table(const guint8 *descriptor, gsize position)
+{
+    return (position < 2 ? pit_load_le32
+                         : pit_load_be32)(descriptor + ISO_PATH_TABLES + 4 * position);
+}
 
 static inline int pit_iso_sectors(guint32 size)
 {
@@ -50,6 +72,21 @@ static inline void pit_iso_store_both(guint8 *bytes, guint32 value)
 static inline gsize pit_iso_system_use_offset(const guint8 *record)
 {
     return ISO_NAME + ((gsize)record[ISO_NAME_LENGTH] | 1);
+}
+
+static inline gboolean pit_iso_has_xa(const guint8 *record)
+{
+    const gsize start = pit_iso_system_use_offset(record);
+
+    return start + ISO_XA_SIZE <= record[0] &&
+           memcmp(record + start + ISO_XA_SIGNATURE, "XA", 2) == 0;
+}
+
+/* Where Rock Ridge's fields would start; no further than the record's end. */
+static inline gsize pit_iso_fields_offset(const guint8 *record)
+{
+    return MIN(pit_iso_system_use_offset(record) + (pit_iso_has_xa(record) ? ISO_XA_SIZE : 0),
+               record[0]);
 }
 
 /* "." is the byte 0, and ".." the byte 1. */

@@ -2,44 +2,36 @@
 #pragma once
 
 #include "cd/reader.h"
-#include "iso9660/layout.h"
+#include "iso9660/tree.h"
 
-typedef struct PitIsoEntry {
-    const struct PitIsoEntry *parent; /* NULL for the root */
-    char *path;                       /* "" for the root, and otherwise without a leading slash */
-    char *link;                       /* the target, if it is a symbolic link */
-    guint32 lba, size;
-    gint64 time; /* of the last change, since 1970; 0 if unknown */
-    gboolean is_folder, is_executable;
-    gboolean is_scattered; /* it is interleaved, or has several extents */
-    int record_lba, record_offset;
-} PitIsoEntry;
-
+/* Sectors that belong to the volume, but to no entry. */
 typedef struct {
-    int descriptor; /* its LBA */
-    guint32 base;   /* what its own addresses count from; those below are the disc's */
-    gboolean is_joliet, has_rock_ridge, has_xa;
-    GPtrArray *entries;    /* the root first, and each folder before what it holds */
-    GArray *continuations; /* the LBAs of Rock Ridge's further areas */
-} PitIsoTree;
+    guint32 lba, size;
+    gboolean is_boot_image; /* which may be longer than `size` says */
+} PitIsoStructure;
 
 typedef struct {
     const PitTrack *track;
-    GPtrArray *trees; /* the one with the best names first */
+    GPtrArray *trees;   /* the one with the best names first */
+    GArray *structures; /* of PitIsoStructure */
     gboolean has_udf;
+    gboolean is_whole; /* nothing had to be passed over */
 } PitIsoVolume;
 
+/* If the reader salvages, a folder that cannot be read is damage in its report. */
 PitIsoVolume *pit_iso_volume_read(PitReader *reader, GError **error);
-/* Passes over the folders that cannot be read. NULL if there is no file system. */
+/* Passes over such folders in silence. NULL if there is no file system. */
 PitIsoVolume *pit_iso_volume_salvage(PitReader *reader);
 void pit_iso_volume_free(PitIsoVolume *volume);
 
-/* By the exact path, or else in any letter case. Slashes of either kind and ";1" may be added. */
-const PitIsoEntry *pit_iso_tree_find(const PitIsoTree *tree, const char *path);
-/* The path from "/", with another slash after a folder. */
-char *pit_iso_entry_label(const PitIsoEntry *entry);
+/* The track that holds the volume, or NULL. */
+const PitTrack *pit_iso_find_track(const PitDisc *disc);
+/* Where the volume says that it ends, or 0. It reads no more than the first descriptors. */
+gint64 pit_iso_stated_end(PitReader *reader);
 
-/* One sector's 2048 bytes, corrected if need be. Damage is an error. */
-gboolean pit_iso_read_block(PitReader *reader, guint32 lba, guint8 *block, GError **error);
+/* The entries of the best tree but its root, and then the files that only another tree has. */
+GPtrArray *pit_iso_volume_list(const PitIsoVolume *volume);
+/* In the first tree that has the path. `*tree` gets its position. */
+PitIsoEntry *pit_iso_volume_find(const PitIsoVolume *volume, const char *path, guint *tree);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(PitIsoVolume, pit_iso_volume_free)

@@ -82,7 +82,7 @@ static gboolean add_further_volumes(Archive *archive, const char *path, const Pi
 
 PitSource *pit_obs_archive_open(const char *path, const PitWarner *warner, GError **error)
 {
-    static const PitSourceClass klass = { read_archive, close_archive };
+    static const PitSourceClass klass = { .read = read_archive, .finalize = close_archive };
     Archive *archive = pit_source_new(sizeof *archive, &klass, path, 0);
     g_autoptr(PitSource) source = &archive->source;
 

@@ -58,8 +58,14 @@ test_redump_layout_and_copies_of_hunks() {
 test_every_track_type_and_gap() {
     local number=0 type gap
     make-disc disc mode2:40
+    make-disc music audio:40
+    pitland cue disc.cue trimmed --trim-data-tracks
     for type in MODE1/2048 MODE2/2336 MODE2/2048 MODE2/2324 AUDIO; do
-        head -c $((21 * $([[ $type == AUDIO ]] && echo 2352 || echo "${type#*/}"))) disc.bin >part
+        case $type in
+        AUDIO) sectors music.bin 0 21 ;;
+        */2336) head -c $((21 * 2336)) trimmed.bin ;;
+        *) head -c $((21 * ${type#*/})) disc.bin ;;
+        esac >part
         for gap in 'INDEX 00 00:00:00\n INDEX 01 00:00:05' 'PREGAP 00:02:00\n INDEX 01 00:00:00' \
             'INDEX 01 00:00:00\n POSTGAP 00:00:07'; do
             number=$((number + 1))
@@ -165,9 +171,9 @@ test_damage() {
     cp disc.chd rotten.chd
     printf rot | poke rotten.chd 20000
     exits 3 pitland verify rotten.chd
-    says out 'LBA 8-15'
+    says out 'LBA 11: track 1'
     exits 3 pitland cue rotten.chd
-    says err 'LBA 8: the hunk at byte'
+    says err 'LBA 11: the hunk at byte'
     cmp <(sectors rotten.bin 16 400) <(sectors disc.bin 16 400)
     pitland repair rotten.chd mended.chd --from disc.cue
     diff <(hashes mended.chd) <(hashes disc.chd)
@@ -175,7 +181,7 @@ test_damage() {
     printf x | poke disc.chd 90
     fails_with 'do not match their SHA-1; the salvage option' pitland cue disc.chd back
     spoil_data_sha1 disc.chd
-    exits 0 pitland cue disc.chd back --salvage
+    exits 3 pitland cue disc.chd back --salvage
     says err 'the data does not match its SHA-1'
 }
 

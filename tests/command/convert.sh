@@ -99,7 +99,8 @@ test_sound_files_that_do_not_fit() {
     fails_with 'this has 48000 Hz' pitland info a.cue
     flac "${raw[@]}" --channels=2 --bps=16 --sample-rate=44100 -fo a.flac disc.bin
     dd if=/dev/zero of=a.flac bs=1 seek=200000 count=9 conv=notrunc status=none
-    fails_with 'a.flac: the audio is corrupt' pitland odi a.cue --force
+    exits 3 pitland odi a.cue --force
+    says err ': unreadable'
     launch audiotestsrc num-buffers=20 ! audio/x-raw,rate=44100,channels=2 ! audioconvert ! vorbisenc ! oggmux ! \
         filesink location=a.flac
     exits 0 pitland info a.cue

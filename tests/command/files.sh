@@ -66,7 +66,7 @@ test_rock_ridge() {
     ln -s ../../secret tree/data/up
     ln -s /etc tree/absolute
     make_disc -R
-    exits 0 pitland extract disc.cue -C got
+    exits 3 pitland extract disc.cue -C got
     same "$(grep -c 'outside the disc, and is left out' err)" 2
     rm tree/{absolute,data/up}
     rmdir got/rr_moved
@@ -183,7 +183,7 @@ test_refusals() {
     printf 'FILE "audio.bin" BINARY\nTRACK 02 AUDIO\nINDEX 01 00:00:00\n' >>disc.cue
     head -c 20000 /dev/urandom >big
     fails_with 'big is 5664 bytes too large' pitland inject disc.cue new.cue data/script.txt=big
-    fails_with 'no folder on the disc' pitland inject disc.cue new.cue nowhere/x=big
+    fails_with 'there can be no file' pitland inject disc.cue new.cue readme/x=big
     fails_with 'is a folder' pitland inject disc.cue new.cue data=big
     fails_with 'is part of the source' pitland inject disc.cue disc.cue readme=tree/readme --force
     exits 2 pitland inject disc.cue new.cue readme

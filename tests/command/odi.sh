@@ -15,7 +15,7 @@ test_help_and_usage() {
     exits 2 pitland
     exits 2 pitland dance
     exits 2 pitland odi
-    exits 2 pitland odi a b c
+    exits 2 pitland odi a b --drive c
     exits 2 pitland odi a --threads=many
     exits 2 pitland odi a --max-passes=0
     exits 2 pitland odi a --compress=perhaps

@@ -112,7 +112,7 @@ test_rot_in_odi() {
 
     printf x | poke whole.odi $(($(od -An -tu4 -j20 -N4 whole.odi) + 16 + 15))
     fails_with 'table, in the' pitland verify whole.odi
-    exits 0 pitland verify whole.odi --salvage
+    exits 3 pitland verify whole.odi --salvage
     says err 'has a wrong checksum'
 }
 
@@ -244,7 +244,8 @@ test_maps() {
     says map.svg 'Unconfirmed or wrong: 1<'
     fails_with 'map.svg: already exists' pitland odi disc.cue --map map.svg
     fails_with 'is part of the source' pitland verify disc.cue --map disc.bin --force
-    pitland ccd disc.cue --map ccd.svg
+    exits 3 pitland ccd disc.cue --map ccd.svg
+    says ccd.svg 'Unconfirmed or wrong: 1<'
     says ccd.svg 'Unreadable: 0<'
     exits 2 pitland verify disc.cue disc.ccd --map two.svg
 }

@@ -8,7 +8,6 @@
 #include "image/odi/layout.h"
 #include "iso9660/extract.h"
 #include "iso9660/inject.h"
-#include "iso9660/overlay.h"
 #include "sim_drive.h"
 
 enum {
@@ -90,7 +89,7 @@ void fuzz_odi(const guint8 *bytes, gsize size)
 
 static void use_files(PitReader *reader, const PitIsoVolume *volume)
 {
-    const PitIsoTree *tree = volume->trees->pdata[0];
+    PitIsoTree *tree = volume->trees->pdata[0];
     GError *error = NULL;
 
     for (guint i = 0; i < MIN(tree->entries->len, 20); i++) {
@@ -102,7 +101,7 @@ static void use_files(PitReader *reader, const PitIsoVolume *volume)
             continue;
 
         g_autoptr(PitFile) file = pit_file_create_spool(NULL);
-        fuzz_check(pit_iso_extract(reader, entry, file, &fuzz_warner, &error), &error);
+        fuzz_check(pit_iso_extract(reader, entry, file, &error), &error);
     }
 }
 
@@ -127,10 +126,10 @@ void fuzz_iso9660(const guint8 *bytes, gsize size)
     g_assert_nonnull(salvaged);
     use_files(reader, volume);
 
-    g_autoptr(PitReader) overlay = pit_overlay_new(reader);
     g_autoptr(PitSource) content = fuzz_source(file, 5000);
-    guint32 lba = 0;
-    if (fuzz_check(pit_iso_inject(overlay, paths[size % 2], content, &lba, &error), &error))
+    PitInjection injections[] = { { paths[size % 2], content, 0 }, { "/a/b/c", content, 0 } };
+    g_autoptr(PitReader) overlay = pit_iso_inject(reader, injections, 1 + size / 2 % 2, &error);
+    if (fuzz_check(overlay != NULL, &error))
         read_stretch(overlay, 16, pit_disc_lead_out(overlay->disc));
 }
 

@@ -39,7 +39,7 @@ static gboolean read_memory(PitSource *source, guint64 offset, guint8 *into, gsi
 
 PitSource *fuzz_source(const guint8 *bytes, gsize size)
 {
-    static const PitSourceClass klass = { read_memory, NULL };
+    static const PitSourceClass klass = { .read = read_memory };
     Memory *memory = pit_source_new(sizeof *memory, &klass, "input", size);
 
     memory->bytes = bytes;

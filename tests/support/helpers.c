@@ -136,9 +136,8 @@ char *test_write_image(PitReader *reader, const char *path, PitWriteOptions opti
     if (!error)
         pit_writer_finish(writer, &error);
     g_assert_no_error(error);
-    for (guint i = 0; i < writer->warnings->len; i++)
-        g_string_append_printf(warnings, "%s\n",
-                               g_array_index(writer->warnings, PitWriterWarning, i).text);
+    for (PitMessage message; pit_report_take(writer->report, &message); g_free(message.text))
+        g_string_append_printf(warnings, "%s\n", message.text);
     return g_string_free(warnings, FALSE);
 }
 

@@ -3,6 +3,7 @@
 
 #include "base/bytes.h"
 #include "cd/ecc.h"
+#include "cd/judge.h"
 #include "cd/sector.h"
 #include "cd/subchannel.h"
 #include "check/accuraterip.h"
@@ -27,10 +28,10 @@ static void test_sector_faults(void)
     guint8 sector[PIT_SECTOR_SIZE];
 
 #define FAULT(lba)                                                                                 \
-    pit_find_sector_fault(disc, pit_disc_track_at(disc, lba), lba, sector, PIT_STATUS_GOOD)
+    pit_judge_sector(disc, pit_disc_track_at(disc, lba), lba, sector, PIT_STATUS_GOOD)
     for (gsize i = 0; i < G_N_ELEMENTS(flips); i++) {
         test_disc_sector(test, flips[i].lba, sector);
-        g_assert_cmpint(pit_fault_severity(FAULT(flips[i].lba)), ==, PIT_ODDITY);
+        g_assert_false(pit_fault_is_suspect(FAULT(flips[i].lba)));
         sector[flips[i].offset] ^= 1;
         g_assert_cmpint(FAULT(flips[i].lba), ==, flips[i].fault);
     }
@@ -77,7 +78,7 @@ static void test_q_faults(void)
         q[4] ^= 4;
         q[8] ^= 0x20;
         pit_store_be16(q + 10, pit_load_be16(q + 10) ^ cases[i].crc_mask);
-        g_assert_cmpint(pit_find_q_fault(test->disc, test->disc->tracks, cases[i].lba, q), ==,
+        g_assert_cmpint(pit_judge_q(test->disc, test->disc->tracks, cases[i].lba, q), ==,
                         cases[i].fault);
     }
 }
@@ -105,7 +106,7 @@ static gboolean is_caught(const TestDisc *test)
         g_free(got.data);
     }
     g_assert_cmpint(damaged, <=, 16);
-    return pit_verdict_has_damage(verdict);
+    return verdict->is_damaged;
 }
 
 static void test_any_flipped_bit(void)

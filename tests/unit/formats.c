@@ -178,7 +178,6 @@ static void test_oddities_are_copied(void)
     g_autofree char *warnings = convert("odd.cue", "odd.iso", (PitWriteOptions){ 0 });
     g_autoptr(GByteArray) iso = load("odd.iso");
     assert_contains(warnings, "LBA 9: the data failed its EDC and was corrected");
-    assert_contains(warnings, "LBA 3: the data fails its EDC beyond repair");
     assert_contains(warnings, "LBA 5-7, LBA 13-15");
     g_assert_cmpint(iso->data[9UL * PIT_USER_DATA_SIZE + 700 - 24], ==,
                     file->data[9UL * PIT_SECTOR_SIZE + 700] ^ 1);

@@ -124,6 +124,9 @@ static int count_repairs(int errors, gboolean burst, gboolean flagged)
         for (int i = 0; i < errors; i++) {
             const int at = burst ? start + i : g_rand_int_range(random, 0, PIT_SECTOR_SIZE);
 
+            /* With another address, a Mode 2 sector is left alone. */
+            if (lba >= 1200 && at >= PIT_ADDRESS_OFFSET && at < PIT_MODE_OFFSET)
+                continue;
             sector[at] ^= (guint8)g_rand_int_range(random, 1, 256);
             c2[at / 8] |= (guint8)(0x80 >> at % 8);
         }

@@ -111,8 +111,7 @@ static gboolean describe(PitIni *ini, PitReader *reader, GError **error)
     return FALSE;
 }
 
-static gboolean add_track(PitFragmentReader *image, PitFragment fragment, gboolean salvage,
-                          GError **error)
+static gboolean add_track(PitFragmentReader *image, PitFragment fragment, GError **error)
 {
     const guint64 position = fragment.offset / PIT_SECTOR_SIZE;
     const guint64 stored =
@@ -129,8 +128,8 @@ static gboolean add_track(PitFragmentReader *image, PitFragment fragment, gboole
         pit_reader_warn(&image->reader,
                         "%s ends at LBA %d; the subchannel is generated from there on",
                         fragment.subchannel_source->name, rest.lba);
-    return pit_fragment_reader_add_checked(image, &fragment, salvage, error) &&
-           pit_fragment_reader_add_checked(image, &rest, salvage, error);
+    return pit_fragment_reader_add_checked(image, &fragment, error) &&
+           pit_fragment_reader_add_checked(image, &rest, error);
 }
 
 static gboolean lay_out(const PitImageFile *file, PitFragmentReader *image, gboolean scrambled,
@@ -162,7 +161,7 @@ static gboolean lay_out(const PitImageFile *file, PitFragmentReader *image, gboo
             .partial_status = PIT_STATUS_UNCONFIRMED,
         };
 
-        if (!add_track(image, fragment, file->options->salvage, error))
+        if (!add_track(image, fragment, error))
             return FALSE;
         position += fragment.count;
     }
@@ -176,7 +175,7 @@ gboolean pit_ccd_recognise(const guint8 *head, gsize size)
 
 PitReader *pit_ccd_open(const PitImageFile *file, GError **error)
 {
-    PitFragmentReader *image = pit_fragment_reader_new("ccd", file->path);
+    PitFragmentReader *image = pit_fragment_reader_new("ccd", file);
     g_autoptr(PitReader) reader = &image->reader;
     g_auto(PitSheetText) text = { 0 };
     g_auto(PitIni) ini = { 0 };

@@ -2,7 +2,7 @@
 
 #include "base/bits.h"
 #include "base/pool.h"
-#include "cd/sectors.h"
+#include "cd/judge.h"
 #include "image/chd/decoder.h"
 #include "image/chd/map.h"
 
@@ -28,9 +28,9 @@ struct Frames {
     PitSource *file;
     PitChdHeader header;
     PitChdCodecs codecs;
-    guint count, job_hunks;
+    guint count, job_hunks, hunk_frames;
     PitChdHunk *map;
-    guint8 *statuses; /* by hunk */
+    guint8 *statuses; /* by frame */
 
     GAsyncQueue *idle_decoders;
     GPtrArray *idle_jobs;
@@ -41,25 +41,25 @@ struct Frames {
 
     EVP_MD_CTX *sha1; /* NULL once there is nothing to learn from it */
     guint hashed;
-    gboolean fails_sha1;
 };
 
-static PitStatus decode_hunk(const Frames *frames, PitChdDecoder *decoder, const PitChdHunk *hunk,
-                             const guint8 *stored, guint8 *plain)
+static void decode_hunk(const Frames *frames, PitChdDecoder *decoder, const PitChdHunk *hunk,
+                        const guint8 *stored, guint8 *plain, guint8 *statuses)
 {
     const gsize size = frames->header.hunk_size;
 
+    memset(statuses, PIT_STATUS_GOOD, frames->hunk_frames);
     if (hunk->kind == PIT_CHD_PLAIN) {
         memcpy(memset(plain, 0, size), stored, hunk->size);
     } else if (!pit_chd_decode(decoder, frames->codecs.slots[hunk->kind], stored, hunk->size,
                                plain)) {
         memset(plain, 0, size);
-        return PIT_STATUS_UNREADABLE;
+        memset(statuses, PIT_STATUS_UNREADABLE, frames->hunk_frames);
+        return;
     }
     /* An uncompressed file has no checksums. */
-    return !frames->codecs.slots[0] || pit_chd_crc(plain, size) == hunk->crc
-               ? PIT_STATUS_GOOD
-               : PIT_STATUS_UNCONFIRMED;
+    if (frames->codecs.slots[0] && pit_chd_crc(plain, size) != hunk->crc)
+        pit_blame_sectors(plain, PIT_CHD_FRAME_SIZE, (int)frames->hunk_frames, FALSE, statuses);
 }
 
 static void run_job(gpointer data)
@@ -74,8 +74,8 @@ static void run_job(gpointer data)
     for (gsize i = 0; !job->error && i < job->count; i++) {
         const PitChdHunk *hunk = &frames->map[job->first + i];
 
-        job->statuses[i] = (guint8)decode_hunk(frames, decoder, hunk, stored,
-                                               job->plain + i * frames->header.hunk_size);
+        decode_hunk(frames, decoder, hunk, stored, job->plain + i * frames->header.hunk_size,
+                    job->statuses + i * frames->hunk_frames);
         stored += hunk->size;
     }
     g_async_queue_push(frames->idle_decoders, decoder);
@@ -92,15 +92,16 @@ static void retire_job(gpointer data)
 static Job *take_job(const Frames *frames)
 {
     const gsize size = (gsize)frames->job_hunks * frames->header.hunk_size;
+    const gsize count = size / PIT_CHD_FRAME_SIZE;
 
     if (frames->idle_jobs->len)
         return g_ptr_array_steal_index(frames->idle_jobs, frames->idle_jobs->len - 1);
 
-    Job *job = g_malloc0(sizeof *job + size + frames->job_hunks + size + PIT_BITS_PADDING);
+    Job *job = g_malloc0(sizeof *job + size + count + size + PIT_BITS_PADDING);
     job->frames = frames;
     job->plain = (guint8 *)(job + 1);
     job->statuses = job->plain + size;
-    job->stored = job->statuses + frames->job_hunks;
+    job->stored = job->statuses + count;
     return job;
 }
 
@@ -145,7 +146,7 @@ static void hash_job(Frames *frames, const Job *job)
     guint8 sha1[PIT_CHD_SHA1_SIZE];
 
     /* Damage is known of already. */
-    if (!pit_all_zero(job->statuses, job->count))
+    if (!pit_all_zero(job->statuses, (gsize)job->count * frames->hunk_frames))
         g_clear_pointer(&frames->sha1, EVP_MD_CTX_free);
     if (!frames->sha1 || frames->hashed < job->first || frames->hashed >= end)
         return;
@@ -154,7 +155,9 @@ static void hash_job(Frames *frames, const Job *job)
     frames->hashed = end;
     if (end == frames->count) {
         EVP_DigestFinal_ex(frames->sha1, sha1, NULL);
-        frames->fails_sha1 = memcmp(sha1, frames->header.data_sha1, sizeof sha1) != 0;
+        if (memcmp(sha1, frames->header.data_sha1, sizeof sha1) != 0)
+            frames->source.flaw =
+                g_strdup_printf("%s: the data does not match its SHA-1", frames->source.name);
     }
 }
 
@@ -180,7 +183,8 @@ static gboolean advance(Frames *frames, guint wanted, GError **error)
         drop_jobs(frames);
         return FALSE;
     }
-    memcpy(frames->statuses + job->first, job->statuses, job->count);
+    memcpy(frames->statuses + (gsize)job->first * frames->hunk_frames, job->statuses,
+           (gsize)job->count * frames->hunk_frames);
     hash_job(frames, job);
     return TRUE;
 }
@@ -221,6 +225,18 @@ static gboolean read_frames(PitSource *source, guint64 offset, guint8 *into, gsi
            reach(frames, frames->count - 1, frames->count, error);
 }
 
+static gboolean check(PitSource *source, GError **error)
+{
+    Frames *frames = (Frames *)source;
+
+    while (frames->sha1 && frames->hashed < frames->count) {
+        if (!reach(frames, frames->hashed, frames->count, error))
+            return FALSE;
+        hash_job(frames, frames->current);
+    }
+    return TRUE;
+}
+
 static void finalize(PitSource *source)
 {
     Frames *frames = (Frames *)source;
@@ -237,7 +253,9 @@ static void finalize(PitSource *source)
 
 PitSource *pit_chd_frames_open(const PitChdHeader *header, PitSource *file, GError **error)
 {
-    static const PitSourceClass klass = { read_frames, finalize };
+    static const PitSourceClass klass = { .read = read_frames,
+                                          .finalize = finalize,
+                                          .check = check };
     Frames *frames = pit_source_new(sizeof *frames, &klass, file->name, header->size);
     g_autoptr(PitSource) source = &frames->source;
 
@@ -245,7 +263,8 @@ PitSource *pit_chd_frames_open(const PitChdHeader *header, PitSource *file, GErr
     frames->header = *header;
     frames->count = (guint)((header->size + header->hunk_size - 1) / header->hunk_size);
     frames->job_hunks = MAX(JOB_SIZE / header->hunk_size, 1);
-    frames->statuses = g_malloc0(frames->count);
+    frames->hunk_frames = header->hunk_size / PIT_CHD_FRAME_SIZE;
+    frames->statuses = g_malloc0_n(frames->count, frames->hunk_frames);
     frames->idle_decoders = g_async_queue_new_full((GDestroyNotify)pit_chd_decoder_free);
     frames->idle_jobs = g_ptr_array_new_with_free_func(g_free);
     for (int i = 0; i < PIT_CHD_CODEC_SLOTS; i++) {
@@ -263,26 +282,16 @@ PitSource *pit_chd_frames_open(const PitChdHeader *header, PitSource *file, GErr
     return frames->map ? g_steal_pointer(&source) : NULL;
 }
 
-static guint64 hunk_of(const Frames *frames, guint64 frame)
-{
-    return frame * PIT_CHD_FRAME_SIZE / frames->header.hunk_size;
-}
-
 PitStatus pit_chd_frames_get_status(const PitSource *source, guint64 frame)
 {
     const Frames *frames = (const Frames *)source;
 
-    return frames->statuses[hunk_of(frames, frame)];
+    return frames->statuses[frame];
 }
 
 guint64 pit_chd_frames_locate(const PitSource *source, guint64 frame)
 {
     const Frames *frames = (const Frames *)source;
 
-    return frames->map[hunk_of(frames, frame)].offset;
-}
-
-gboolean pit_chd_frames_fail_sha1(const PitSource *source)
-{
-    return ((const Frames *)source)->fails_sha1;
+    return frames->map[frame / frames->hunk_frames].offset;
 }

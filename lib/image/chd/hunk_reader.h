@@ -6,10 +6,8 @@
 
 /* The header's sizes must be those of a CD. */
 PitSource *pit_chd_frames_open(const PitChdHeader *header, PitSource *file, GError **error);
-/* For a frame that has been read: unconfirmed if its hunk has a wrong CRC, and unreadable if that
- * cannot be decoded. */
+/* For a frame that has been read: unconfirmed if it may be why its hunk has a wrong CRC, and
+ * unreadable if that cannot be decoded. */
 PitStatus pit_chd_frames_get_status(const PitSource *source, guint64 frame);
 /* Where in the file the frame's hunk lies. */
 guint64 pit_chd_frames_locate(const PitSource *source, guint64 frame);
-/* Whether all frames have been read in order and seemed good, yet do not match the SHA-1. */
-gboolean pit_chd_frames_fail_sha1(const PitSource *source);

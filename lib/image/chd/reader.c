@@ -14,7 +14,7 @@
 
 typedef struct {
     PitReader reader;
-    gboolean salvage, has_warned;
+    gboolean has_warned;
     PitSource *file, *frames;
     PitChdTracks table;
     PitChdExtras extras;
@@ -31,20 +31,6 @@ typedef struct {
     guint8 subchannel_xor[PIT_SUBCHANNEL_SIZE];
 } Patch;
 
-/* A flaw that the salvage option turns into a warning. Takes over `flaw`. */
-static gboolean tolerate(ChdReader *chd, GError *flaw, GError **error)
-{
-    const gboolean is_corrupt = flaw->code == PIT_ERROR_CORRUPT;
-
-    if (is_corrupt && chd->salvage)
-        g_async_queue_push(chd->reader.warnings, g_strdup(flaw->message));
-    else
-        g_set_error(error, flaw->domain, flaw->code, "%s%s", flaw->message,
-                    is_corrupt ? "; the salvage option reads on" : "");
-    g_error_free(flaw);
-    return is_corrupt && chd->salvage;
-}
-
 static gboolean look_up_notes(ChdReader *chd, int lba, Patch *patch, GError **error)
 {
     const int stretch = lba / PIT_CHD_STRETCH, place = lba % PIT_CHD_STRETCH;
@@ -55,7 +41,7 @@ static gboolean look_up_notes(ChdReader *chd, int lba, Patch *patch, GError **er
     if (stretch != chd->stretch) {
         chd->stretch = -1;
         if (!pit_chd_extras_get_notes(&chd->extras, stretch, chd->file, &chd->notes, &flaw)) {
-            if (!tolerate(chd, flaw, error))
+            if (!pit_reader_tolerate(&chd->reader, flaw, error))
                 return FALSE;
             /* The lost notes may have told of damage. */
             memset(&chd->notes, 0, sizeof chd->notes);
@@ -97,17 +83,6 @@ static void mark_damage(ChdReader *chd, const PitSectors *sectors, Patch *patche
     }
 }
 
-static gboolean check_data_sha1(ChdReader *chd, GError **error)
-{
-    if (!pit_chd_frames_fail_sha1(chd->frames) || (chd->salvage && chd->has_warned))
-        return TRUE;
-    chd->has_warned = TRUE;
-    return tolerate(chd,
-                    g_error_new(PIT_ERROR, PIT_ERROR_CORRUPT,
-                                "%s: the data does not match its SHA-1", chd->reader.name),
-                    error);
-}
-
 static gboolean load(PitReader *reader, const PitSectors *sectors, GByteArray *packed,
                      GError **error)
 {
@@ -124,7 +99,7 @@ static gboolean load(PitReader *reader, const PitSectors *sectors, GByteArray *p
             return FALSE;
     }
     mark_damage(chd, sectors, patches);
-    return check_data_sha1(chd, error);
+    return TRUE;
 }
 
 static gboolean unpack(const PitReader *reader, const PitSectors *sectors, const GByteArray *packed,
@@ -140,6 +115,11 @@ static gboolean unpack(const PitReader *reader, const PitSectors *sectors, const
             sectors->subchannel[i][k] ^= patch->subchannel_xor[k];
         if (patch->status)
             sectors->status[i] = patch->status - 1;
+        if (sectors->status[i] == PIT_STATUS_UNCONFIRMED) {
+            const PitSectors one = pit_sectors_slice(sectors, sectors->lba + i, 1);
+
+            pit_fragment_reader_doubt((const PitFragmentReader *)image, &one);
+        }
         if (sectors->status[i] == PIT_STATUS_UNREADABLE)
             memset(sectors->data[i], 0, PIT_SECTOR_SIZE);
     }
@@ -190,11 +170,12 @@ static gboolean check_overall_sha1(ChdReader *chd, const PitChdHeader *header,
     pit_chd_compute_sha1(header, metadata, sha1);
     return pit_all_zero(header->sha1, sizeof sha1) ||
            memcmp(sha1, header->sha1, sizeof sha1) == 0 ||
-           tolerate(chd,
-                    g_error_new(PIT_ERROR, PIT_ERROR_CORRUPT,
-                                "%s: the header and the track table do not match their SHA-1",
-                                chd->reader.name),
-                    error);
+           pit_reader_tolerate(
+               &chd->reader,
+               g_error_new(PIT_ERROR, PIT_ERROR_CORRUPT,
+                           "%s: the header and the track table do not match their SHA-1",
+                           chd->reader.name),
+               error);
 }
 
 static gboolean read_extras(ChdReader *chd, const GArray *metadata, GError **error)
@@ -207,12 +188,12 @@ static gboolean read_extras(ChdReader *chd, const GArray *metadata, GError **err
                   chd->reader.name)))
         return TRUE;
     pit_chd_extras_clear(&chd->extras);
-    return tolerate(chd, flaw, error);
+    return pit_reader_tolerate(&chd->reader, flaw, error);
 }
 
 static gboolean open_image(ChdReader *chd, const PitImageFile *file, GError **error)
 {
-    PitFragmentReader *image = pit_fragment_reader_new("chd", file->path);
+    PitFragmentReader *image = pit_fragment_reader_new("chd", file);
 
     chd->image = &image->reader;
     /* An SBI file beside our own CHD is one whose frames are in the notes already. */
@@ -225,8 +206,8 @@ static gboolean open_image(ChdReader *chd, const PitImageFile *file, GError **er
         if (fragment->source)
             chd->first_stored[track++] = fragment->lba;
     }
-    for (char *text; (text = pit_reader_take_warning(chd->image));)
-        g_async_queue_push(chd->reader.warnings, text);
+    pit_report_move(chd->reader.report, chd->image->report);
+    pit_reader_watch(&chd->reader, chd->frames);
     pit_reader_add_paths(&chd->reader, chd->image);
     chd->reader.disc = pit_disc_ref(chd->image->disc);
     return TRUE;
@@ -243,7 +224,7 @@ PitReader *pit_chd_open(const PitImageFile *file, GError **error)
     PitChdHeader header;
 
     chd->file = pit_source_ref(file->source);
-    chd->salvage = file->options->salvage;
+    reader->salvages = file->options->salvage;
     chd->stretch = -1;
     if (!pit_chd_header_read(&header, chd->file, error) ||
         !(metadata = pit_chd_metadata_read(&header, chd->file, error)) ||

@@ -113,7 +113,7 @@ static gboolean write_sectors(PitWriter *writer, const PitTrack *track, const Pi
         const gboolean has_frame = pit_chd_frame_of(entry, track, lba) >= 0;
         const PitStorage storage = has_frame ? entry->layout.storage : PIT_STORED_GAP;
 
-        if (storage != PIT_STORED_RAW && sectors->status[i] != PIT_STATUS_UNREADABLE &&
+        if (storage != PIT_STORED_RAW && !pit_status_is_damage(sectors->status[i]) &&
             !can_rebuild(sectors->data[i], lba, track->mode, storage))
             return PIT_FAIL(error, UNSUPPORTED,
                             "%s: LBA %d has changed in bytes that the source does not store; "

@@ -210,8 +210,9 @@ static gboolean check_stored(Cursor *cursor, const PitCueIndex *index, GError **
                         "; the salvage option keeps what there is",
                         index->line, cursor->track->number, cursor->offset, source->name,
                         source->size);
-    pit_reader_warn(&cursor->image->reader, "line %d: this part of track %d is missing from %s",
-                    index->line, cursor->track->number, source->name);
+    pit_report_add(cursor->image->reader.report, PIT_DAMAGE,
+                   "%s: line %d: this part of track %d is missing from %s",
+                   cursor->image->reader.name, index->line, cursor->track->number, source->name);
     return TRUE;
 }
 

@@ -6,6 +6,7 @@
 #include "image/locate.h"
 #include "image/sbi.h"
 #include "image/sheet_text.h"
+#include "image/sound_source.h"
 
 /* Files that came from a drive start with the four-byte header of its reply. */
 #define CD_TEXT_HEADER_SIZE 4
@@ -148,7 +149,7 @@ gboolean pit_cue_recognise(const guint8 *head, gsize size)
 
 PitReader *pit_cue_open(const PitImageFile *file, GError **error)
 {
-    PitFragmentReader *image = pit_fragment_reader_new("cue", file->path);
+    PitFragmentReader *image = pit_fragment_reader_new("cue", file);
     g_autoptr(PitReader) reader = &image->reader;
     g_auto(PitSheetText) text = { 0 };
 

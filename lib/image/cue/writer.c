@@ -62,6 +62,7 @@ static gboolean start(PitWriter *writer, GError **error)
     /* A sound file cannot take data tracks too. */
     cue->merged = writer->options.merge_tracks &&
                   (writer->options.audio_format == PIT_AUDIO_BIN || audio_tracks % cue->count == 0);
+    writer->strips_data = writer->options.trim_data_tracks;
     cue->current = cue->placements;
     cue->sheet = pit_writer_create(writer, NULL, error);
     if (!cue->sheet)
@@ -115,14 +116,15 @@ static PitSectors skip_unstored_pregap(CueWriter *cue, const PitSectors *sectors
 static gsize trim(CueWriter *cue, const PitTrack *track, const PitSectors *sectors)
 {
     if (track->mode == PIT_TRACK_MODE1) {
-        pit_extract_user_data(sectors, track->mode, cue->trimmed, &cue->writer.data_losses);
+        pit_extract_user_data(cue->writer.audit, sectors, track->mode, cue->trimmed,
+                              &cue->writer.data_losses);
         return PIT_USER_DATA_SIZE;
     }
     for (int i = 0; i < sectors->count; i++) {
         guint8 header[PIT_SECTOR_SIZE];
 
         pit_sector_frame(header, sectors->lba + i, PIT_SECTOR_FORM1);
-        if (sectors->status[i] != PIT_STATUS_UNREADABLE &&
+        if (!pit_fault_is_damage(pit_audit_fault(cue->writer.audit, sectors->lba + i)) &&
             memcmp(header, sectors->data[i], PIT_HEADER_END) != 0)
             pit_ranges_add(cue->writer.data_losses.headers, sectors->lba + i, PIT_STATUS_GOOD);
         memcpy(cue->trimmed + (gsize)i * PIT_MODE2_SIZE, sectors->data[i] + PIT_HEADER_END,

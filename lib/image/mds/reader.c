@@ -218,8 +218,7 @@ static gboolean lay_out_tracks(Mds *mds, GError **error)
         stored.lba -= gap.count;
         stored.count += gap.count;
         stored.offset -= (guint64)gap.count * stride;
-        if (!pit_fragment_reader_add_checked(mds->image, &stored, mds->file->options->salvage,
-                                             error))
+        if (!pit_fragment_reader_add_checked(mds->image, &stored, error))
             return FALSE;
         if (track->end == session->lead_out)
             pit_fragment_reader_add(mds->image,
@@ -295,7 +294,7 @@ PitReader *pit_mds_open(const PitImageFile *file, GError **error)
     g_autoptr(GByteArray) bytes = g_byte_array_new(), rows = g_byte_array_new();
     g_autoptr(GHashTable) sources =
         g_hash_table_new_full(g_str_hash, g_str_equal, g_free, (GDestroyNotify)pit_source_unref);
-    Mds mds = { file,    pit_fragment_reader_new("mds", file->path),
+    Mds mds = { file,    pit_fragment_reader_new("mds", file),
                 bytes,   rows,
                 sources, { { .pregap = 0 } } };
     g_autoptr(PitReader) reader = &mds.image->reader;

@@ -3,8 +3,8 @@
 #include "base/error.h"
 #include "cd/cd_text.h"
 #include "cd/edc.h"
+#include "cd/judge.h"
 #include "cd/scan.h"
-#include "cd/sector.h"
 #include "image/odi/tables.h"
 
 typedef struct {
@@ -12,6 +12,7 @@ typedef struct {
     PitSource *source;
     GArray *entries;
     PitOdiTrailer trailer;
+    gint has_rotten_edges; /* atomic */
 } OdiReader;
 
 static const PitOdiEntry *entry_at(const OdiReader *odi, int lba)
@@ -127,29 +128,29 @@ static void rescue_run(const OdiReader *odi, const PitSectors *sectors, int star
 {
     guint8 block[PIT_ODI_RUN * PIT_RECORD_SIZE];
     const PitSectors run = pit_sectors_in_block(block, start, end - start);
-    gboolean is_sealed[PIT_ODI_RUN], has_culprit = FALSE;
+    gboolean has_culprit = FALSE;
 
     for (int i = 0; i < run.count; in += stored_size(entry_at(odi, start + i++))) {
         const PitSectors one = pit_sectors_slice(&run, start + i, 1);
 
-        if (!expand_sectors(odi, &one, in, NULL))
+        if (!expand_sectors(odi, &one, in, NULL)) {
             pit_sectors_set_unreadable(&one);
-
-        const PitSectorKind kind = pit_sector_kind(run.data[i]);
-        is_sealed[i] = kind > PIT_SECTOR_MODE0 && pit_sector_has_address(run.data[i], start + i) &&
-                       pit_sector_is_sealed(run.data[i], kind);
-        has_culprit |= !is_sealed[i] && stored_size(entry_at(odi, start + i)) > 0;
+            has_culprit = TRUE;
+        }
     }
+    pit_blame_sectors(run.data[0], PIT_SECTOR_SIZE, run.count, has_culprit, run.status);
     for (int i = 0; i < run.count; i++) {
-        if (stored_size(entry_at(odi, start + i)) == 0 || (is_sealed[i] && has_culprit))
-            continue;
-        if (run.status[i] != PIT_STATUS_UNREADABLE)
-            run.status[i] = PIT_STATUS_UNCONFIRMED;
+        const PitOdiEntry *entry = entry_at(odi, start + i);
+
+        if (stored_size(entry) == 0)
+            run.status[i] = entry->status;
         /* Nobody reports the status of sectors outside the tracks. */
-        if (!pit_disc_track_at(odi->reader.disc, start + i) &&
-            !g_atomic_int_exchange((gint *)&odi->reader.has_rotten_edges, TRUE))
-            pit_reader_warn(&odi->reader, "the lead-in or lead-out has a wrong checksum at LBA %d",
-                            start + i);
+        else if (pit_status_is_damage(run.status[i]) &&
+                 !pit_disc_track_at(odi->reader.disc, start + i) &&
+                 !g_atomic_int_exchange((gint *)&odi->has_rotten_edges, TRUE))
+            pit_report_add(odi->reader.report, PIT_DAMAGE,
+                           "%s: the lead-in or lead-out has a wrong checksum at LBA %d",
+                           odi->reader.name, start + i);
     }
     pit_sectors_copy(sectors, &run);
 }
@@ -264,9 +265,9 @@ PitReader *pit_odi_open(PitSource *source, gboolean salvage, GError **error)
     odi->source = pit_source_ref(source);
     odi->entries = g_array_new(FALSE, FALSE, sizeof(PitOdiEntry));
     reader->unpacks_slowly = TRUE;
+    reader->salvages = salvage;
     pit_odi_trailer_init(&odi->trailer);
-    reader->disc =
-        pit_odi_read_tables(source, odi->entries, &odi->trailer, salvage ? reader : NULL, error);
+    reader->disc = pit_odi_read_tables(source, odi->entries, &odi->trailer, reader, error);
     if (!reader->disc)
         return NULL;
     find_held_ranges(odi, reader->disc);

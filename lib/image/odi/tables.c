@@ -157,20 +157,8 @@ static gboolean read_entries(PitSource *source, const Table *table, const GArray
     return TRUE;
 }
 
-/* Takes over `failure`. */
-static gboolean excuse(const PitReader *salvager, GError *failure, GError **error)
-{
-    if (!salvager) {
-        g_propagate_error(error, failure);
-        return FALSE;
-    }
-    g_async_queue_push(salvager->warnings, g_strdup(failure->message));
-    g_error_free(failure);
-    return TRUE;
-}
-
 static gboolean read_trailer(PitSource *source, guint64 offset, PitOdiTrailer *trailer,
-                             PitDisc *disc, const PitReader *salvager, GError **error)
+                             PitDisc *disc, const PitReader *reader, GError **error)
 {
     GError *failure = NULL;
 
@@ -178,11 +166,11 @@ static gboolean read_trailer(PitSource *source, guint64 offset, PitOdiTrailer *t
         return TRUE;
     pit_odi_trailer_clear(trailer);
     pit_odi_trailer_init(trailer);
-    return excuse(salvager, failure, error);
+    return pit_reader_tolerate(reader, failure, error);
 }
 
 PitDisc *pit_odi_read_tables(PitSource *source, GArray *entries, PitOdiTrailer *trailer,
-                             const PitReader *salvager, GError **error)
+                             const PitReader *reader, GError **error)
 {
     guint8 header[ODI_HEADER_SIZE];
     Table sectors, points;
@@ -194,7 +182,7 @@ PitDisc *pit_odi_read_tables(PitSource *source, GArray *entries, PitOdiTrailer *
         return NULL;
 
     g_autoptr(PitDisc) disc = read_points(source, &points, error);
-    if (!disc || !read_trailer(source, table_end(&points), trailer, disc, salvager, error))
+    if (!disc || !read_trailer(source, table_end(&points), trailer, disc, reader, error))
         return NULL;
     if (PIT_FIRST_LBA + (int)sectors.count < pit_disc_lead_out(disc)) {
         g_set_error(error, PIT_ERROR, PIT_ERROR_CORRUPT,
@@ -208,7 +196,7 @@ PitDisc *pit_odi_read_tables(PitSource *source, GArray *entries, PitOdiTrailer *
     GError *failure = NULL;
     return read_entries(source, &sectors, trailer->ranges, entries, error) &&
                    (pit_odi_trailer_check_spans(trailer, source, &failure) ||
-                    excuse(salvager, failure, error))
+                    pit_reader_tolerate(reader, failure, error))
                ? g_steal_pointer(&disc)
                : NULL;
 }

@@ -18,6 +18,6 @@ static inline guint64 pit_odi_entry_offset(const PitOdiEntry *entry)
 }
 
 /* Returns the disc as the TOC gives it, and fills `entries`, from PIT_FIRST_LBA to the disc's
- * end, with PitOdiEntry. With `salvager`, a wrong checksum is only a warning to that reader. */
+ * end, with PitOdiEntry. `reader` decides about a wrong checksum. */
 PitDisc *pit_odi_read_tables(PitSource *source, GArray *entries, PitOdiTrailer *trailer,
-                             const PitReader *salvager, GError **error);
+                             const PitReader *reader, GError **error);

@@ -1,8 +1,7 @@
 /* What can be wrong, or merely odd, about one sector. */
 #pragma once
 
-#include "cd/disc.h"
-#include "cd/sectors.h"
+#include <glib.h>
 
 typedef enum {
     PIT_FAULT_NONE,
@@ -12,7 +11,11 @@ typedef enum {
     PIT_FAULT_ADDRESS,
     PIT_FAULT_EDC,
     PIT_FAULT_ECC,
+    PIT_FAULT_BROKEN_SUBHEADER,
+    PIT_FAULT_ZEROED,
     PIT_FAULT_FILLED_FILE,
+    PIT_FAULT_LABEL,
+    PIT_FAULT_TRUNCATED,
     PIT_FAULT_Q,
 
     PIT_FAULT_FILLER,
@@ -26,25 +29,26 @@ typedef enum {
     PIT_FAULT_SUBHEADER,
     PIT_FAULT_ECC_OVER_HEADER,
     PIT_FAULT_OTHER_MODE,
+    PIT_FAULT_AUDIO_IN_GAP,
     PIT_FAULT_NO_Q,
     PIT_FAULT_COUNT,
 } PitFault;
-
-typedef enum {
-    PIT_DAMAGE,
-    PIT_PROTECTION,
-    PIT_ODDITY,
-} PitSeverity;
 
 typedef struct {
     const char *name, *description;
 } PitFaultText;
 
 const PitFaultText *pit_fault_text(PitFault fault);
-PitSeverity pit_fault_severity(PitFault fault);
-const char *pit_severity_name(PitSeverity severity);
+/* "damage", "protection" or "oddity". */
+const char *pit_fault_class_name(PitFault fault);
 
-/* Neither knows the file system, which has the last word on filler and on SafeDisc. */
-PitFault pit_find_sector_fault(const PitDisc *disc, const PitTrack *track, int lba,
-                               const guint8 *sector, PitStatus status);
-PitFault pit_find_q_fault(const PitDisc *disc, const PitTrack *track, int lba, const guint8 *q);
+/* Damage, or what is protection only if the file system bears that out. */
+static inline gboolean pit_fault_is_suspect(PitFault fault)
+{
+    return fault != PIT_FAULT_NONE && fault < PIT_FAULT_CORRECTED;
+}
+
+static inline gboolean pit_fault_is_damage(PitFault fault)
+{
+    return fault != PIT_FAULT_NONE && fault < PIT_FAULT_FILLER;
+}

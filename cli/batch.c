@@ -1,0 +1,73 @@
+#include "batch.h"
+
+#include <string.h>
+
+#include "base/file.h"
+#include "pipeline.h"
+
+#define MAX_MAGIC_SIZE 16
+
+gboolean cli_batch_has_several(const CliBatch *batch, char **operands)
+{
+    const guint count = g_strv_length(operands);
+
+    return count > 2 || (count == 2 && !g_strv_contains((const char *const *)operands, "-") &&
+                         g_file_test(operands[1], G_FILE_TEST_IS_REGULAR) &&
+                         !pit_same_file(operands[0], operands[1]) && batch->is_input(operands[1], batch->task));
+}
+
+static GPtrArray *new_paths(void)
+{
+    return g_ptr_array_new_null_terminated(1, g_free, TRUE);
+}
+
+ExitStatus cli_batch_run_all(const CliBatch *batch, char **inputs, const char *target)
+{
+    g_autoptr(GPtrArray) taken = new_paths();
+    g_autoptr(GError) error = NULL;
+    ExitStatus worst = EXIT_CLEAN, last = EXIT_CLEAN;
+
+    if (g_strv_contains((const char *const *)inputs, "-"))
+        return cli_fail_usage("- cannot be one of several inputs");
+    for (char **input = inputs; *input; input++) {
+        g_ptr_array_add(taken, g_strdup(*input));
+        if (batch->add_parts)
+            batch->add_parts(*input, taken, batch->task);
+    }
+    for (; *inputs && !cli_is_interrupted(&error); inputs++) {
+        last = cli_conclude(batch->convert(*inputs, target, taken, batch->task));
+        if (last == EXIT_DAMAGED && !cli_json)
+            cli_warn(PIT_DAMAGE, "%s is damaged", *inputs);
+        worst = cli_worse(worst, cli_conclude(last));
+    }
+    return error && last != EXIT_FAILED ? cli_fail(error) : worst;
+}
+
+ExitStatus cli_batch_run_one(const CliBatch *batch, const char *source, const char *target)
+{
+    g_autoptr(GPtrArray) taken = new_paths();
+
+    return batch->convert(source, target, taken, batch->task);
+}
+
+gboolean cli_batch_check_target(const char *target, const GPtrArray *taken, GError **error)
+{
+    return pit_check_not_an_input(target, (const char *const *)taken->pdata, NULL) ||
+           PIT_FAIL(error, ARGUMENT, "%s: is one of the inputs, or the result of one", target);
+}
+
+gboolean cli_file_starts_with(const char *path, const void *magic, gsize size)
+{
+    g_autoptr(PitSource) source = pit_source_open(path, NULL);
+    guint8 head[MAX_MAGIC_SIZE];
+
+    return source && size <= sizeof head && pit_source_read(source, 0, head, size, NULL) &&
+           memcmp(head, magic, size) == 0;
+}
+
+gboolean cli_file_is_empty(const char *path)
+{
+    g_autoptr(PitSource) source = pit_source_open(path, NULL);
+
+    return source && source->size == 0;
+}

@@ -1,0 +1,63 @@
+/* pitland ls */
+#include "tasks.h"
+
+#include "listing.h"
+
+static int compare_paths(gconstpointer a, gconstpointer b)
+{
+    return strcmp((*(PitIsoEntry *const *)a)->path, (*(PitIsoEntry *const *)b)->path);
+}
+
+static void list_entry(const PitIsoEntry *entry, JsonArray *rows)
+{
+    g_autoptr(GDateTime) time = g_date_time_new_from_unix_utc(entry->time);
+    g_autofree char *date = g_date_time_format(time, cli_json ? "%FT%TZ" : "%F %R");
+    g_autofree char *label = pit_iso_entry_label(entry);
+    const guint32 size = entry->zisofs.lba ? entry->unpacked_size : entry->size;
+
+    if (!cli_json) {
+        cli_print("%10u  LBA %-6u  %s  %s%s%s", size, entry->lba, date, label,
+                  entry->link ? " -> " : "", entry->link ? entry->link : "");
+        return;
+    }
+    JsonObject *row = json_object_new();
+    json_object_set_string_member(row, "path", label);
+    json_object_set_string_member(row, "type",
+                                  entry->is_folder ? "folder"
+                                  : entry->link    ? "link"
+                                                   : "file");
+    json_object_set_int_member(row, "size", size);
+    json_object_set_int_member(row, "lba", entry->lba);
+    json_object_set_string_member(row, "time", date);
+    if (entry->link)
+        json_object_set_string_member(row, "target", entry->link);
+    json_array_add_object_element(rows, row);
+}
+
+ExitStatus cli_ls(char **arguments)
+{
+    g_autoptr(CliOptions) options =
+        cli_options_new("IMAGE [PATH...]", "Lists the files in a disc's ISO 9660 file system, with "
+                                           "their size, place and time in UTC.");
+    g_autoptr(JsonObject) report = json_object_new();
+    g_autoptr(GError) error = NULL;
+    g_auto(CliListing) listing = { 0 };
+
+    cli_options_add_json(options);
+    g_autoptr(GstElement) settings = cli_image_settings_new(options);
+    g_auto(GStrv) operands = cli_options_parse(options, arguments, 1, G_MAXUINT);
+    if (!operands)
+        return EXIT_USAGE;
+    if (!cli_listing_open(&listing, settings, operands, &error) ||
+        !cli_listing_finish(&listing, &error))
+        return cli_fail(error);
+
+    JsonArray *rows = json_array_new();
+    json_object_set_array_member(report, "files", rows);
+    g_ptr_array_sort(listing.chosen, compare_paths);
+    for (guint i = 0; i < listing.chosen->len; i++)
+        list_entry(listing.chosen->pdata[i], rows);
+    if (cli_json)
+        cli_print_json_report(report);
+    return EXIT_CLEAN;
+}

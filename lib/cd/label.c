@@ -1,0 +1,57 @@
+#include "cd/label.h"
+
+#include "base/bytes.h"
+#include "cd/sector.h"
+
+enum {
+    SPOTS = 8,
+    QUORUM = 3,
+    /* A track of data may end in another's pregap, and one of audio too. */
+    MAJORITY = 9,
+};
+
+void pit_label_count(PitLabelCount *count, const guint8 *sector)
+{
+    if (pit_sector_has_sync(sector))
+        count->data++;
+    else
+        count->others += !pit_all_zero(sector, PIT_SECTOR_SIZE);
+}
+
+gboolean pit_label_is_wrong(const PitLabelCount *count, const PitTrack *track)
+{
+    if (track->mode != PIT_TRACK_AUDIO)
+        return count->others >= QUORUM && count->data == 0;
+    return count->data >= QUORUM && count->data > MAJORITY * count->others &&
+           count->data > MIN((track->end - track->index[1]) / 2, PIT_LONGEST_LIKELY_PREGAP);
+}
+
+static gboolean seems_mislabelled(PitReader *reader, const PitTrack *track)
+{
+    const int length = track->end - track->index[1];
+    PitLabelCount count = { 0 };
+    const int *agreeing = track->mode == PIT_TRACK_AUDIO ? &count.others : &count.data;
+
+    for (int spot = 0; spot < SPOTS && *agreeing == 0; spot++) {
+        guint8 sector[PIT_SECTOR_SIZE], status;
+
+        if (!pit_reader_read(reader, track->index[1] + length * spot / SPOTS, 1, sector, NULL,
+                             &status, NULL))
+            return FALSE;
+        pit_label_count(&count, sector);
+    }
+    return *agreeing == 0 && count.data + count.others > SPOTS / 2;
+}
+
+void pit_reader_check_labels(PitReader *reader)
+{
+    const PitDisc *disc = reader->disc;
+
+    for (const PitTrack *track = disc->tracks; track < disc->tracks + disc->n_tracks; track++) {
+        if (seems_mislabelled(reader, track))
+            pit_reader_warn(reader, "track %d is called %s", track->number,
+                            track->mode == PIT_TRACK_AUDIO
+                                ? "audio, but its sectors are data"
+                                : "data, but its sectors have no sync, and may be audio");
+    }
+}

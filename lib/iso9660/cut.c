@@ -1,0 +1,97 @@
+#include "iso9660/cut.h"
+
+/* Dumpers leave out a postgap, and mastering tools count the next pregap in. */
+#define GAPS (2 * PIT_PREGAP_SECTORS)
+
+static const PitTrack *track_at(const PitDisc *disc, gint64 lba)
+{
+    return lba < PIT_LBA_LIMIT ? pit_disc_track_at(disc, (int)lba) : NULL;
+}
+
+gint64 pit_iso_find_missing(const PitDisc *disc, const PitIsoEntry *entry)
+{
+    for (PitIsoRun run = { 0 }; pit_iso_next_run(entry, &run);) {
+        for (gint64 lba = run.lba; lba < run.lba + pit_iso_sectors(run.size);) {
+            const PitTrack *track = track_at(disc, lba);
+
+            if (!track || track->mode == PIT_TRACK_AUDIO)
+                return lba;
+            lba = track->end;
+        }
+    }
+    return -1;
+}
+
+/* Without the mark, it must be much like a track. A sheet may have left out the gaps before it. */
+gboolean pit_iso_stands_for_audio(const PitDisc *disc, const PitIsoEntry *entry)
+{
+    const PitTrack *first = track_at(disc, entry->lba);
+
+    if (entry->is_folder || (first && first->mode != PIT_TRACK_AUDIO))
+        return FALSE;
+    for (int i = 0; i < disc->n_tracks && !entry->is_audio; i++) {
+        const PitTrack *track = &disc->tracks[i];
+        const int length = track->end - track->index[1];
+
+        if (track->mode == PIT_TRACK_AUDIO && entry->lba >= (gint64)track->index[0] &&
+            entry->lba - (gint64)track->index[1] <= i * (gint64)PIT_PREGAP_SECTORS &&
+            (entry->lba == (gint64)track->index[1] || pit_iso_sectors(entry->size) >= length / 2))
+            return TRUE;
+    }
+    return entry->is_audio;
+}
+
+/* Of the data tracks that follow on from the volume's. */
+static int find_end_of_data(const PitDisc *disc)
+{
+    const PitTrack *track = pit_iso_find_track(disc);
+
+    while (track + 1 < disc->tracks + disc->n_tracks && track[1].mode != PIT_TRACK_AUDIO)
+        track++;
+    return track->end;
+}
+
+/* Copy protection makes up files far outside the volume, so only those inside count. Returns
+ * whether a file stands for audio. */
+static gboolean name_cut_files(const PitDisc *disc, const PitIsoVolume *volume, gint64 end,
+                               PitFinding *cut)
+{
+    g_autoptr(GPtrArray) entries = pit_iso_volume_list(volume);
+    gboolean has_audio = FALSE;
+
+    for (guint i = 0; i < entries->len; i++) {
+        const PitIsoEntry *entry = entries->pdata[i];
+
+        if (pit_iso_stands_for_audio(disc, entry))
+            has_audio = TRUE;
+        else if ((gint64)entry->lba + pit_iso_sectors(entry->size) <= end && !entry->link &&
+                 pit_iso_find_missing(disc, entry) >= 0)
+            pit_finding_add_file(cut, pit_iso_entry_label(entry));
+    }
+    return has_audio;
+}
+
+void pit_iso_find_cut(PitReader *reader, const PitIsoVolume *volume, GArray *findings)
+{
+    const PitDisc *disc = reader->disc;
+    const gint64 end = pit_iso_stated_end(reader);
+    const int lead_out = pit_disc_lead_out(disc);
+    PitFinding cut = { PIT_FAULT_TRUNCATED, end ? find_end_of_data(disc) : 0, .files = NULL };
+
+    if (end <= cut.lba)
+        return;
+
+    g_autoptr(PitIsoVolume) own = volume ? NULL : pit_iso_volume_salvage(reader);
+    volume = volume ? volume : own;
+    const gboolean names_audio = volume && name_cut_files(disc, volume, end, &cut);
+    const gboolean is_data_alone = cut.lba == lead_out;
+    /* Where the folders themselves are gone, nothing says that the rest held no file. */
+    if (!cut.files && volume && (volume->is_whole || !is_data_alone)) {
+        if (end <= lead_out + GAPS + (disc->n_tracks - 1) * PIT_PREGAP_SECTORS ||
+            (names_audio && is_data_alone))
+            return;
+        cut.lba = lead_out;
+    }
+    cut.count = (int)MAX(MIN(end, PIT_LBA_LIMIT) - cut.lba, 1);
+    g_array_append_val(findings, cut);
+}

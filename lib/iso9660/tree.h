@@ -1,0 +1,61 @@
+/* One of a volume's trees of names. */
+#pragma once
+
+#include "iso9660/layout.h"
+
+typedef struct {
+    guint32 lba, size;
+    guint8 unit,
+        gap; /* if it is interleaved, so many of its sectors alternate with so many others */
+} PitIsoExtent;
+
+typedef struct PitIsoEntry {
+    struct PitIsoEntry *parent; /* NULL for the root */
+    char *path;                 /* "" for the root, and otherwise without a leading slash */
+    char *link;                 /* the target, if it is a symbolic link */
+    guint32 lba, size;          /* where it starts, and all that it takes */
+    GArray *extents;            /* of PitIsoExtent; NULL if it lies in one piece */
+    gint64 time;                /* of the last change, since 1970; 0 if unknown */
+    gboolean is_folder, is_executable;
+    gboolean is_audio; /* by its XA attributes */
+    PitIsoPlace record;
+    PitIsoPlace zisofs; /* of the field that says it is packed; the LBA is 0 if it is not */
+    guint32 unpacked_size;
+} PitIsoEntry;
+
+typedef struct {
+    int descriptor; /* its LBA */
+    guint32 base;   /* what its own addresses count from; those below are the disc's */
+    gboolean is_joliet, has_rock_ridge, has_xa;
+    GPtrArray *entries;    /* the root first, and each folder before what it holds */
+    GArray *continuations; /* the LBAs of Rock Ridge's further areas */
+
+    GHashTable *by_path, *by_folded_path;
+    guint indexed; /* so many entries are in those */
+} PitIsoTree;
+
+PitIsoTree *pit_iso_tree_new(void);
+void pit_iso_tree_free(PitIsoTree *tree);
+/* Takes over `path`. The rest of the entry is zeros. */
+PitIsoEntry *pit_iso_tree_add(PitIsoTree *tree, PitIsoEntry *parent, char *path);
+/* By the exact path, or else in any letter case. Slashes of either kind and ";1" may be added. */
+PitIsoEntry *pit_iso_tree_find(PitIsoTree *tree, const char *path);
+
+/* A path as an entry has it, from one as pit_iso_tree_find() takes it. */
+char *pit_iso_tidy_path(const char *path);
+void pit_iso_strip_version(char *name);
+
+const char *pit_iso_entry_name(const PitIsoEntry *entry);
+/* The path from "/", with another slash after a folder. */
+char *pit_iso_entry_label(const PitIsoEntry *entry);
+
+/* An unbroken part of an entry. Start with zeros. */
+typedef struct {
+    gint64 lba;
+    guint32 size;
+    guint extent;
+    guint32 offset; /* in that */
+} PitIsoRun;
+
+/* Moves on to the next part. FALSE after the last. */
+gboolean pit_iso_next_run(const PitIsoEntry *entry, PitIsoRun *run);
