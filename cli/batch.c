@@ -11,9 +11,10 @@ gboolean cli_batch_has_several(const CliBatch *batch, char **operands)
 {
     const guint count = g_strv_length(operands);
 
-    return count > 2 || (count == 2 && !g_strv_contains((const char *const *)operands, "-") &&
-                         g_file_test(operands[1], G_FILE_TEST_IS_REGULAR) &&
-                         !pit_same_file(operands[0], operands[1]) && batch->is_input(operands[1], batch->task));
+    return count > 2 ||
+           (count == 2 && !g_strv_contains((const char *const *)operands, "-") &&
+            g_file_test(operands[1], G_FILE_TEST_IS_REGULAR) &&
+            !pit_same_file(operands[0], operands[1]) && batch->is_input(operands[1], batch->task));
 }
 
 static GPtrArray *new_paths(void)

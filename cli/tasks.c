@@ -76,14 +76,14 @@ static void start_gstreamer(void)
 {
     if (gst_is_initialized())
         return;
-            gst_init(NULL, NULL);
-            /* Linked in, so that the command works wherever the plugins are installed. */
-            GST_PLUGIN_STATIC_REGISTER(pitlanddisc);
-            GST_PLUGIN_STATIC_REGISTER(pitlandecm);
+    gst_init(NULL, NULL);
+    /* Linked in, so that the command works wherever the plugins are installed. */
+    GST_PLUGIN_STATIC_REGISTER(pitlanddisc);
+    GST_PLUGIN_STATIC_REGISTER(pitlandecm);
 #if HAVE_OBS
-            GST_PLUGIN_STATIC_REGISTER(pitlandobs);
+    GST_PLUGIN_STATIC_REGISTER(pitlandobs);
 #endif
-            GST_PLUGIN_STATIC_REGISTER(pitlandodb);
+    GST_PLUGIN_STATIC_REGISTER(pitlandodb);
 }
 
 /* `group` is empty, or a word and a space. */

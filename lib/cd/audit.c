@@ -73,7 +73,8 @@ static void add_sector(PitAudit *audit, const PitTrack *track, int lba, const gu
     audit->unproven *= follows;
     if (starts_zeroed(sector, status, fault))
         memset(audit->faults + lba - audit->unproven, PIT_FAULT_ZEROED, (gsize)audit->unproven);
-    audit->unproven = is_wiped(sector, fault) ? audit->unproven + 1 : lacks_proof(track, sector, fault);
+    audit->unproven =
+        is_wiped(sector, fault) ? audit->unproven + 1 : lacks_proof(track, sector, fault);
     if (follows && audit->ends_zeroed && is_wiped(sector, fault))
         fault = PIT_FAULT_ZEROED;
     audit->faults[lba] = (guint8)fault;
@@ -104,7 +105,9 @@ PitFault pit_audit_fault(const PitAudit *audit, int lba)
 
 gboolean pit_audit_mend(PitAudit *audit, int lba, guint8 *sector, PitStatus status)
 {
-    if (!pit_fault_is_damage(audit->faults[lba]) || !pit_mend_sector(sector, lba, status, NULL))
+    if (!pit_fault_is_damage(audit->faults[lba]) ||
+        pit_sector_may_be_cut(pit_disc_track_at(audit->disc, lba), lba, sector, status) ||
+        !pit_mend_sector(sector, lba, status, NULL))
         return FALSE;
     audit->faults[lba] = PIT_FAULT_CORRECTED;
     return TRUE;
@@ -141,7 +144,8 @@ static gboolean is_reached(PitReader *reader, const PitSectors *batch, int lba, 
 {
     guint8 record[PIT_RECORD_SIZE];
 
-    for (int left = LONGEST_SEARCH; left > 0 && pit_disc_track_at(reader->disc, lba += step); left--) {
+    for (int left = LONGEST_SEARCH; left > 0 && pit_disc_track_at(reader->disc, lba += step);
+         left--) {
         const gboolean is_held = lba >= batch->lba && lba < batch->lba + batch->count && step > 0;
         const PitSectors other =
             is_held ? pit_sectors_slice(batch, lba, 1) : pit_sectors_in_block(record, lba, 1);
@@ -149,8 +153,8 @@ static gboolean is_reached(PitReader *reader, const PitSectors *batch, int lba, 
         if (!is_held && !pit_reader_read_sectors(reader, &other, NULL))
             return TRUE;
 
-        const PitFault fault = pit_judge_sector(reader->disc, pit_disc_track_at(reader->disc, lba), lba,
-                                                other.data[0], other.status[0]);
+        const PitFault fault = pit_judge_sector(reader->disc, pit_disc_track_at(reader->disc, lba),
+                                                lba, other.data[0], other.status[0]);
         if (!is_wiped(other.data[0], fault))
             return step > 0 ? starts_zeroed(other.data[0], other.status[0], fault)
                             : ends_zeroed(other.data[0], fault);
@@ -163,7 +167,8 @@ PitFault pit_audit_one(PitReader *reader, const PitSectors *batch, int position)
     const int lba = batch->lba + position;
     const PitTrack *track = pit_disc_track_at(reader->disc, lba);
     const guint8 *sector = batch->data[position];
-    const PitFault fault = pit_judge_sector(reader->disc, track, lba, sector, batch->status[position]);
+    const PitFault fault =
+        pit_judge_sector(reader->disc, track, lba, sector, batch->status[position]);
 
     return lacks_proof(track, sector, fault) &&
                    (is_reached(reader, batch, lba, 1) ||

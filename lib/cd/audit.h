@@ -23,8 +23,8 @@ gboolean pit_audit_is_mislabelled(const PitAudit *audit, const PitTrack *track);
 /* An array of PitFinding, oddities included. */
 GArray *pit_audit_findings(const PitAudit *audit);
 
-/* For one sector of a batch that was read at random, and lies in a track. It reads the neighbours if
- * it must; those that follow in the batch are taken from there. */
+/* For one sector of a batch that was read at random, and lies in a track. It reads the neighbours
+ * if it must; those that follow in the batch are taken from there. */
 PitFault pit_audit_one(PitReader *reader, const PitSectors *batch, int position);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(PitAudit, pit_audit_free)

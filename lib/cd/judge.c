@@ -126,6 +126,13 @@ gboolean pit_mend_sector(guint8 *sector, int lba, PitStatus status, const guint8
     return TRUE;
 }
 
+gboolean pit_sector_may_be_cut(const PitTrack *track, int lba, const guint8 *sector,
+                               PitStatus status)
+{
+    return status == PIT_STATUS_UNCONFIRMED && lba == track->end - 1 &&
+           sector[PIT_SECTOR_SIZE - 1] == 0;
+}
+
 /* Zeros pass every check of Mode 0 and Form 1, and Form 2 may leave its EDC zero. */
 gboolean pit_sector_has_proof(const guint8 *sector)
 {

@@ -18,6 +18,10 @@ PitFault pit_judge_q(const PitDisc *disc, const PitTrack *track, int lba, const 
  * as for pit_sector_repair(). */
 gboolean pit_mend_sector(guint8 *sector, int lba, PitStatus status, const guint8 *erasures);
 
+/* Whether a file may have been cut off inside it. Correcting that sector would hide that more may
+ * be missing. */
+gboolean pit_sector_may_be_cut(const PitTrack *track, int lba, const guint8 *sector,
+                               PitStatus status);
 /* Whether it is data that would fail a check if its end had been lost to zeros. */
 gboolean pit_sector_has_proof(const guint8 *sector);
 

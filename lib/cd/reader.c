@@ -29,6 +29,7 @@ gpointer pit_reader_new_over(gsize struct_size, const PitReaderClass *klass, con
     PitReader *reader = pit_reader_new(struct_size, klass, image->format, image->name);
 
     reader->disc = pit_disc_copy(image->disc);
+    reader->under = image;
     pit_report_unref(reader->report);
     reader->report = pit_report_ref(image->report);
     pit_reader_add_paths(reader, image);
@@ -94,6 +95,18 @@ gboolean pit_reader_tolerate(const PitReader *reader, GError *flaw, GError **err
                     is_corrupt ? "; the salvage option reads on" : "");
     g_error_free(flaw);
     return is_corrupt && reader->salvages;
+}
+
+void pit_reader_note_rot(const PitReader *reader)
+{
+    g_atomic_int_set((gint *)&reader->has_rot, TRUE);
+}
+
+gboolean pit_reader_has_rot(const PitReader *reader)
+{
+    while (reader && !g_atomic_int_get(&reader->has_rot))
+        reader = reader->under;
+    return reader != NULL;
 }
 
 void pit_reader_watch(PitReader *reader, PitSource *source)

@@ -37,8 +37,10 @@ struct PitReader {
     gboolean salvages;  /* it goes on after a failed checksum, which is then damage */
     /* It has weighed its sectors' faults itself, as a drive does, so their statuses say all. */
     gboolean vouches;
-    GPtrArray *paths;   /* the files that it reads, with a NULL after them */
-    GPtrArray *watched; /* its sources that have a checksum over the whole */
+    gint has_rot;           /* atomic: a block of it has failed its checksum */
+    const PitReader *under; /* that it changes, or NULL */
+    GPtrArray *paths;       /* the files that it reads, with a NULL after them */
+    GPtrArray *watched;     /* its sources that have a checksum over the whole */
     PitReport *report;
 };
 
@@ -54,6 +56,10 @@ void pit_reader_add_paths(PitReader *reader, const PitReader *other);
 void pit_reader_warn(const PitReader *reader, const char *format, ...) G_GNUC_PRINTF(2, 3);
 /* Takes over `flaw`. Returns whether to go on, which is only if the reader salvages. */
 gboolean pit_reader_tolerate(const PitReader *reader, GError *flaw, GError **error);
+
+/* For unpack(). Whatever the image says of its sectors is then no proof of how the disc read. */
+void pit_reader_note_rot(const PitReader *reader);
+gboolean pit_reader_has_rot(const PitReader *reader);
 
 /* If the source has a checksum over the whole, the reader answers for it from here on. */
 void pit_reader_watch(PitReader *reader, PitSource *source);

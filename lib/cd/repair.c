@@ -156,7 +156,7 @@ static gboolean repair_mode2(guint8 *sector, int lba, const guint8 *c2)
                               pit_sector_check_edc(copy, PIT_SECTOR_FORM2) == PIT_EDC_GOOD;
     /* Zeros are a Form 1 codeword, and whatever was mostly wiped decodes to it. */
     if (!is_form2 && (!repair_as(copy, lba, PIT_SECTOR_FORM1, c2) ||
-                      pit_all_zero(copy + PIT_HEADER_END, PIT_MODE2_SIZE)))
+                      pit_all_zero(copy + PIT_HEADER_END, PIT_ECC_P_OFFSET - PIT_HEADER_END)))
         return FALSE;
     memcpy(sector, copy, sizeof copy);
     return TRUE;

@@ -5,7 +5,8 @@
 
 void pit_user_data_losses_init(PitUserDataLosses *losses)
 {
-    *losses = (PitUserDataLosses){ pit_ranges_new(), pit_ranges_new(), pit_ranges_new(), pit_ranges_new() };
+    *losses = (PitUserDataLosses){ pit_ranges_new(), pit_ranges_new(), pit_ranges_new(),
+                                   pit_ranges_new() };
 }
 
 void pit_user_data_losses_clear(PitUserDataLosses *losses)
@@ -66,7 +67,8 @@ void pit_extract_user_data(PitAudit *audit, const PitSectors *sectors, PitTrackM
 
         if (pit_fault_is_damage(pit_audit_fault(audit, lba)) &&
             pit_audit_mend(audit, lba, memcpy(copy, sector, sizeof copy), sectors->status[i])) {
-            const gboolean is_spared = pit_sector_check_edc(sector, pit_sector_kind(copy)) == PIT_EDC_GOOD;
+            const gboolean is_spared =
+                pit_sector_check_edc(sector, pit_sector_kind(copy)) == PIT_EDC_GOOD;
 
             pit_ranges_add(is_spared ? losses->spared : losses->mended, lba, PIT_STATUS_GOOD);
             sector = copy;

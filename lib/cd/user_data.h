@@ -6,7 +6,7 @@
 /* Arrays of PitRange. */
 typedef struct {
     GArray *mended;
-    GArray *spared; /* their damage lies outside what the EDC covers */
+    GArray *spared;  /* their damage lies outside what the EDC covers */
     GArray *form2;   /* their last 276 bytes do not fit */
     GArray *headers; /* theirs are sound, but not the ones that their place implies */
 } PitUserDataLosses;

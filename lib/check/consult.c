@@ -8,6 +8,7 @@ typedef struct {
     PitIsoVolume *volume;
     PitIsoOwners *owners;
     int safedisc_start;
+    gboolean has_rot;
 } Files;
 
 static void clear_files(Files *files)
@@ -26,6 +27,7 @@ static void read_files(Files *files, PitReader *reader, const PitDisc *disc)
     files->volume = reader ? pit_iso_volume_salvage(reader) : NULL;
     files->owners = pit_iso_owners_new(files->volume, disc);
     files->safedisc_start = PIT_SAFEDISC_END;
+    files->has_rot = pit_reader_has_rot(reader);
     for (gsize i = 0; files->volume && i < G_N_ELEMENTS(markers); i++) {
         const PitIsoEntry *marker = pit_iso_volume_find(files->volume, markers[i], &(guint){ 0 });
 
@@ -35,10 +37,13 @@ static void read_files(Files *files, PitReader *reader, const PitDisc *disc)
 }
 
 /* What a dumper may make of a sector that it cannot read. */
-static gboolean may_be_safedisc(PitFault fault)
+static gboolean may_be_safedisc(const Files *files, PitFault fault, int lba)
 {
-    return fault == PIT_FAULT_UNREADABLE || fault == PIT_FAULT_UNCONFIRMED ||
-           fault == PIT_FAULT_FRAMING || fault == PIT_FAULT_EDC || fault == PIT_FAULT_FILLER;
+    if (lba <= files->safedisc_start || lba >= PIT_SAFEDISC_END)
+        return FALSE;
+    if (fault == PIT_FAULT_UNREADABLE || fault == PIT_FAULT_UNCONFIRMED)
+        return !files->has_rot;
+    return fault == PIT_FAULT_FRAMING || fault == PIT_FAULT_EDC || fault == PIT_FAULT_FILLER;
 }
 
 static PitFault reconsider(const Files *files, PitFault fault, int lba)
@@ -46,9 +51,7 @@ static PitFault reconsider(const Files *files, PitFault fault, int lba)
     const gboolean is_in_file = pit_iso_entry_at(files->owners, lba) != NULL;
 
     if (pit_iso_is_unused(files->owners, lba))
-        return lba > files->safedisc_start && lba < PIT_SAFEDISC_END && may_be_safedisc(fault)
-                   ? PIT_FAULT_SAFEDISC
-                   : fault;
+        return may_be_safedisc(files, fault, lba) ? PIT_FAULT_SAFEDISC : fault;
     if (fault == PIT_FAULT_FILLER)
         return is_in_file ? PIT_FAULT_FILLED_FILE : PIT_FAULT_EDC;
     return is_in_file && !pit_fault_is_damage(fault) ? PIT_FAULT_FRAMING : fault;

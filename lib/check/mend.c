@@ -78,6 +78,7 @@ static gboolean mend_data(const Mender *mender, const PitSectors *ours, guint8 *
     guint8 own[PIT_SECTOR_SIZE];
     const gboolean is_corrected =
         track->mode != PIT_TRACK_AUDIO &&
+        !pit_sector_may_be_cut(track, ours->lba, ours->data[0], ours->status[0]) &&
         pit_mend_sector(memcpy(own, ours->data[0], sizeof own), ours->lba, ours->status[0], NULL);
     gboolean taken = FALSE;
 

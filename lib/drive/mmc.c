@@ -297,7 +297,8 @@ static void identify(PitMmc *mmc)
     const PitMmcResult result =
         pit_mmc_ask(mmc, &(PitCdb){ { PIT_OP_INQUIRY, [4] = sizeof reply } }, reply, sizeof reply);
 
-    if (mmc->last_reply.kind == PIT_REPLY_LOST && (mmc->last_reply.host_status || mmc->last_reply.key))
+    if (mmc->last_reply.kind == PIT_REPLY_LOST &&
+        (mmc->last_reply.host_status || mmc->last_reply.key))
         pit_mmc_give_up(mmc, "the drive does not answer");
     if (result != PIT_MMC_OK || (reply[0] & 0x1f) != 5)
         latch(mmc, PIT_ERROR_UNKNOWN_FORMAT, "not an optical drive", NULL);

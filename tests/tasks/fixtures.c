@@ -7,6 +7,7 @@
 #include "base/bytes.h"
 #include "cd/protection.h"
 #include "cd/sector.h"
+#include "iso9660/layout.h"
 #include "tasks.h"
 
 const char *const file_names[FILE_COUNT] = { "A.DAT", "B.STR", "C.DAT", "D.DAT" };
@@ -48,6 +49,27 @@ int run_task(char **output, const char *format, ...)
     return status;
 }
 
+/* So that a round plays out the same on every day. */
+static void fix_dates(GByteArray *iso)
+{
+    enum {
+        VOLUME_DATES = 813,
+        DATES_SIZE = 4 * 17,
+        DATE_SIZE = 7
+    };
+
+    for (gsize lba = ISO_FIRST_DESCRIPTOR; lba < ISO_FIRST_DESCRIPTOR + 2; lba++) {
+        guint8 *descriptor = iso->data + lba * PIT_USER_DATA_SIZE;
+        guint8 *record = iso->data + pit_load_le32(descriptor + ISO_ROOT + ISO_EXTENT) *
+                                         (gsize)PIT_USER_DATA_SIZE;
+
+        memset(descriptor + VOLUME_DATES, 0, DATES_SIZE);
+        memset(descriptor + ISO_ROOT + ISO_DATE, 1, DATE_SIZE);
+        for (; record[0]; record += record[0])
+            memset(record + ISO_DATE, 1, DATE_SIZE);
+    }
+}
+
 static void make_iso(Truth *truth)
 {
     g_autoptr(GRand) random = g_rand_new_with_seed(truth->kind);
@@ -67,11 +89,14 @@ static void make_iso(Truth *truth)
     if (truth->kind == PROTECTED)
         test_write_file(marker, "x", 1);
 
-    g_autofree char *command =
-        g_strdup_printf("genisoimage -quiet -no-pad -J -input-charset utf-8 -o truth.iso tree%d", truth->kind);
+    g_autofree char *command = g_strdup_printf(
+        "genisoimage -quiet -no-pad -J -input-charset utf-8 -o truth.iso tree%d", truth->kind);
     g_assert_true(g_spawn_command_line_sync(command, NULL, NULL, &status, NULL));
     g_assert_cmpint(status, ==, 0);
-    truth->iso = test_read_file("truth.iso");
+
+    GByteArray *iso = g_bytes_unref_to_array(test_read_file("truth.iso"));
+    fix_dates(iso);
+    truth->iso = g_byte_array_free_to_bytes(iso);
 }
 
 static guint8 *append_sector(GByteArray *bytes)
@@ -90,7 +115,8 @@ static void frame_iso(Truth *truth)
 
     truth->data_sectors = (int)(size / PIT_USER_DATA_SIZE);
     for (int lba = 0; lba < truth->data_sectors; lba++, iso += PIT_USER_DATA_SIZE) {
-        const gboolean is_form2 = has_form2 && iso >= stream && iso < stream + file_sizes[FORM2_FILE];
+        const gboolean is_form2 =
+            has_form2 && iso >= stream && iso < stream + file_sizes[FORM2_FILE];
         const PitSectorKind kind = is_form2                            ? PIT_SECTOR_FORM2
                                    : has_form2 || truth->kind == MODE2 ? PIT_SECTOR_FORM1
                                                                        : PIT_SECTOR_MODE1;
@@ -141,7 +167,8 @@ static Truth *make_truth(DiscKind kind)
     if (kind != MUSIC) {
         make_iso(truth);
         frame_iso(truth);
-        g_string_append_printf(sheet, "TRACK 01 MODE%d/2352\n", truth->bytes->data[PIT_MODE_OFFSET]);
+        g_string_append_printf(sheet, "TRACK 01 MODE%d/2352\n",
+                               truth->bytes->data[PIT_MODE_OFFSET]);
         append_index(sheet, 1, 0);
     }
     if (kind == PROTECTED)
@@ -178,20 +205,29 @@ static const struct {
     gboolean states_length;
 } recipes[] = {
     { "cue", "cue @ #/i", "i.cue", "i.bin", ALL, BY_SECTOR, 2352, 0, FALSE },
-    { "bin", "cue @ #/i;rm #/i.cue", "i.bin", "i.bin", ONLY(MODE1) | ALL_MODE2, BY_SECTOR, 2352, 0, FALSE },
-    { "2336", "cue @ #/i --trim-data-tracks", "i.cue", "i.bin", ALL_MODE2, BY_SECTOR, 2336, 16, FALSE },
+    { "bin", "cue @ #/i;rm #/i.cue", "i.bin", "i.bin", ONLY(MODE1) | ALL_MODE2, BY_SECTOR, 2352, 0,
+      FALSE },
+    { "2336", "cue @ #/i --trim-data-tracks", "i.cue", "i.bin", ALL_MODE2, BY_SECTOR, 2336, 16,
+      FALSE },
     { "ccd", "ccd @ #/i", "i.ccd", "i.img", ALL, BY_SECTOR, 2352, 0, TRUE },
     { "mds", "mds @ #/i", "i.mds", "i.mdf", ALL, BY_SECTOR, 2448, 0, TRUE },
     { "iso", "iso @ #/i", "i.iso", "i.iso", ONLY(MODE1), BY_LENGTH, 2048, 0, FALSE },
-    { "ecm", "cue @ #/i;ecm #/i.bin;rm #/i.bin", "i.cue", "i.bin.ecm", ALL, BY_CHECKSUM, 2352, 0, TRUE },
-    { "iso.ecm", "iso @ #/i;ecm #/i.iso", "i.iso.ecm", "i.iso.ecm", ONLY(MODE1), BY_CHECKSUM, 2048, 0, TRUE },
+    { "ecm", "cue @ #/i;ecm #/i.bin;rm #/i.bin", "i.cue", "i.bin.ecm", ALL, BY_CHECKSUM, 2352, 0,
+      TRUE },
+    { "iso.ecm", "iso @ #/i;ecm #/i.iso", "i.iso.ecm", "i.iso.ecm", ONLY(MODE1), BY_CHECKSUM, 2048,
+      0, TRUE },
     { "odi", "odi @ #/i", "i.odi", "i.odi", ALL, BY_CHECKSUM, 2448, 0, TRUE },
-    { "plain-odi", "odi @ #/i --compress=false", "i.odi", "i.odi", ALL, BY_CHECKSUM, 2448, 0, TRUE },
+    { "plain-odi", "odi @ #/i --compress=false", "i.odi", "i.odi", ALL, BY_CHECKSUM, 2448, 0,
+      TRUE },
     { "chd", "chd @ #/i", "i.chd", "i.chd", ALL, BY_CHECKSUM, 2448, 0, TRUE },
-    { "iso-chd", "iso @ #/i;chd #/i.iso #/i", "i.chd", "i.chd", ONLY(MODE1), BY_CHECKSUM, 2448, 0, TRUE },
-    { "flac", "cue @ #/i --audio-file-format=flac", "i.cue", "i.flac", ONLY(MUSIC), BY_CHECKSUM, 2352, 0, TRUE },
-    { "lone-track", "cue @ #/i --audio-file-format=flac", "i.cue", "i (Track 2).flac", ONLY(MIXED), BY_CHECKSUM, 2352, 0, TRUE },
-    { "wav", "cue @ #/i --audio-file-format=wav", "i.cue", "i.wav", ONLY(MUSIC), BY_LENGTH, 2352, 0, TRUE },
+    { "iso-chd", "iso @ #/i;chd #/i.iso #/i", "i.chd", "i.chd", ONLY(MODE1), BY_CHECKSUM, 2448, 0,
+      TRUE },
+    { "flac", "cue @ #/i --audio-file-format=flac", "i.cue", "i.flac", ONLY(MUSIC), BY_CHECKSUM,
+      2352, 0, TRUE },
+    { "lone-track", "cue @ #/i --audio-file-format=flac", "i.cue", "i (Track 2).flac", ONLY(MIXED),
+      BY_CHECKSUM, 2352, 0, TRUE },
+    { "wav", "cue @ #/i --audio-file-format=wav", "i.cue", "i.wav", ONLY(MUSIC), BY_LENGTH, 2352, 0,
+      TRUE },
 };
 
 static void run_recipe(const char *tasks, const Truth *truth, const char *folder)
@@ -225,9 +261,15 @@ const GPtrArray *get_fixtures(void)
                 continue;
             run_recipe(recipes[i].tasks, truth, folder);
 
-            Fixture fixture = { recipes[i].format, truth, g_build_filename(folder, recipes[i].image, NULL),
-                                g_build_filename(folder, recipes[i].victim, NULL), NULL, recipes[i].evidence,
-                                recipes[i].stride, recipes[i].omitted, recipes[i].states_length };
+            Fixture fixture = { recipes[i].format,
+                                truth,
+                                g_build_filename(folder, recipes[i].image, NULL),
+                                g_build_filename(folder, recipes[i].victim, NULL),
+                                NULL,
+                                recipes[i].evidence,
+                                recipes[i].stride,
+                                recipes[i].omitted,
+                                recipes[i].states_length };
             fixture.pristine = test_read_file(fixture.victim);
             g_ptr_array_add(fixtures, g_memdup2(&fixture, sizeof fixture));
         }

@@ -38,7 +38,7 @@ typedef struct {
     char *image, *victim; /* the file to open, and the one with the sectors */
     GBytes *pristine;     /* what that holds */
     Evidence evidence;
-    gsize stride, omitted; /* of sectors in it, and how much of the start of each it leaves out */
+    gsize stride, omitted;  /* of sectors in it, and how much of the start of each it leaves out */
     gboolean states_length; /* of the audio */
 } Fixture;
 

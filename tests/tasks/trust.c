@@ -6,6 +6,7 @@
 #include "base/bytes.h"
 #include "cd/sector.h"
 #include "fixtures.h"
+#include "iso9660/layout.h"
 
 typedef enum {
     FLIPS,
@@ -148,8 +149,10 @@ static void test_sound_images(void)
 
 static void test_samples(void)
 {
-    static const char *const names[] = { "cd/mixed.cue", "cd/mixed.odi", "cd/mixed.bin.ecm",
-                                         "cd/xa.cue", "libcdio/isofs-m1.cue", "libcdio/cdda.cue" };
+    static const char *const names[] = {
+        "cd/mixed.cue", "cd/mixed.odi",         "cd/mixed.bin.ecm",
+        "cd/xa.cue",    "libcdio/isofs-m1.cue", "libcdio/cdda.cue"
+    };
 
     for (gsize i = 0; i < G_N_ELEMENTS(names); i++) {
         g_autofree char *path = test_sample(names[i]);
@@ -181,11 +184,14 @@ static void spoil(GByteArray *file, const Fixture *fixture, Damage damage, GRand
                           : file->len;
     const gsize unit = (gsize[]){ 1, 512, 4096, stride }[pick(random, 4)];
     const gsize at = pick(random, end) / unit * unit;
-    const gsize length = unit > 1 ? unit << pick(random, 3) : 1 + pick(random, 2 << pick(random, 13));
+    const gsize length =
+        unit > 1 ? unit << pick(random, 3) : 1 + pick(random, 2 << pick(random, 13));
     const gsize size = MIN(length, end - at), sector = at / stride * stride;
+    const gsize slipped = (1 + pick(random, 5)) * stride;
 
     for (gsize i = pick(random, 3); damage == FLIPS && i < 3; i++)
-        file->data[sector + pick(random, MIN(stride, end - sector))] ^= (guint8)(1 << pick(random, 8));
+        file->data[sector + pick(random, MIN(stride, end - sector))] ^=
+            (guint8)(1 << pick(random, 8));
     if (damage == ZEROS)
         memset(file->data + at, 0, size);
     if (damage == NOISE)
@@ -194,7 +200,7 @@ static void spoil(GByteArray *file, const Fixture *fixture, Damage damage, GRand
         g_byte_array_set_size(file, (guint)at);
     if (damage == SLIP && sector + stride < end)
         memmove(file->data + sector, file->data + sector + stride,
-                MIN((1 + pick(random, 5)) * stride, end - sector - stride));
+                MIN(slipped, end - sector - stride));
 }
 
 static guint32 plain_edc(const guint8 *bytes, gsize size)
@@ -230,17 +236,23 @@ static gboolean is_betrayed(const GByteArray *file, const Fixture *fixture, Dama
 {
     const Truth *truth = fixture->truth;
 
+    /* ECM's checksum is the CRC that makes the EDC, so a Form 2 sector with a new EDC leaves it as
+     * it was. */
+    if (truth->kind == MODE2_WITH_FORM2 && g_str_equal(fixture->format, "ecm"))
+        return damage == CUT;
     if (fixture->evidence == BY_CHECKSUM)
         return TRUE;
     if (damage == CUT)
         return fixture->states_length || file->len % fixture->stride != 0 ||
-               file->len < (gsize)truth->data_sectors * fixture->stride;
+               (file->len > ISO_FIRST_DESCRIPTOR * fixture->stride &&
+                file->len < (gsize)truth->data_sectors * fixture->stride);
     for (gsize lba = 0; fixture->evidence == BY_SECTOR && lba < (gsize)truth->data_sectors; lba++) {
         const guint8 *true_sector = truth->bytes->data + lba * PIT_SECTOR_SIZE;
         guint8 sector[PIT_SECTOR_SIZE];
 
         memcpy(sector, true_sector, sizeof sector);
-        memcpy(sector + fixture->omitted, file->data + lba * fixture->stride, sizeof sector - fixture->omitted);
+        memcpy(sector + fixture->omitted, file->data + lba * fixture->stride,
+               sizeof sector - fixture->omitted);
         if (memcmp(sector, true_sector, sizeof sector) != 0 && fails_a_check(sector, true_sector))
             return TRUE;
     }
@@ -272,8 +284,10 @@ static gboolean play(GRand *random, int round, Score *score)
 
     test_write_file(fixture->victim, file->data ? file->data : (const guint8 *)"", file->len);
     const int status = run(task, fixture, pick(random, 4) == 0, &output);
-    const gboolean names_place = status == 1 ? strstr(output, "pitland: ") != NULL
-                                             : g_regex_match_simple("LBA \\d|byte|line \\d|SHA-1|MD5|trailer", output, G_REGEX_RAW, 0);
+    const gboolean names_place =
+        status == 1 ? strstr(output, "pitland: ") != NULL
+                    : g_regex_match_simple("LBA \\d|byte|line \\d|SHA-1|MD5|trailer", output,
+                                           G_REGEX_RAW, 0);
     if (status == 0 ? is_right(task, fixture) : status != 2 && names_place) {
         ++*(status == 0 ? &score->right : status == 1 ? &score->refused : &score->damaged);
     } else {

@@ -14,7 +14,6 @@
 
 typedef struct {
     PitReader reader;
-    gboolean has_warned;
     PitSource *file, *frames;
     PitChdTracks table;
     PitChdExtras extras;
@@ -56,10 +55,10 @@ static gboolean look_up_notes(ChdReader *chd, int lba, Patch *patch, GError **er
 
 static void warn_once(ChdReader *chd, int lba, guint64 frame)
 {
-    if (!chd->has_warned)
+    if (!pit_reader_has_rot(&chd->reader))
         pit_reader_warn(&chd->reader, "LBA %d: the hunk at byte %" G_GUINT64_FORMAT " is corrupt",
                         lba, pit_chd_frames_locate(chd->frames, frame));
-    chd->has_warned = TRUE;
+    pit_reader_note_rot(&chd->reader);
 }
 
 static void mark_damage(ChdReader *chd, const PitSectors *sectors, Patch *patches)

@@ -138,6 +138,7 @@ static void rescue_run(const OdiReader *odi, const PitSectors *sectors, int star
             has_culprit = TRUE;
         }
     }
+    pit_reader_note_rot(&odi->reader);
     pit_blame_sectors(run.data[0], PIT_SECTOR_SIZE, run.count, has_culprit, run.status);
     for (int i = 0; i < run.count; i++) {
         const PitOdiEntry *entry = entry_at(odi, start + i);
