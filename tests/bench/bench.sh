@@ -258,6 +258,25 @@ job_drive() {
     sed -n 's/^# failed/  failed/p' rounds
 }
 
+job_trust() {
+    PITLAND_ROUNDS=100000 TMPDIR=$PWD tasks-trust -p /trust/damaged-images >rounds
+    sed -n 's/^# \(.* runs: \)/\1/p' rounds
+}
+
+job_inject() {
+    local number pairs=()
+    mkdir -p tree/D
+    head -c 3000 /dev/urandom >new
+    for number in $(seq 20000); do
+        echo "$number" >"tree/D/F$number.TXT"
+        pairs+=("/D/F$number.TXT=new")
+    done
+    genisoimage -quiet -R -J -o many.iso tree
+    command time -f 'replacing 20,000 files: %e s' pitland inject --quiet many.iso replaced.iso "${pairs[@]}"
+    command time -f 'adding 20,000 files:    %e s' pitland inject --quiet many.iso added.iso "${pairs[@]/D/E}"
+    rm -r tree new {many,replaced,added}.iso
+}
+
 # measured COMMAND...: notes its time and memory for scaling().
 measured() {
     command time -f '%e %M' -a -o scale "$@"
