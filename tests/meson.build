@@ -72,6 +72,7 @@ unit_tests = {
   'drive_property': simulator_dep,
   'ecm': support_dep,
   'formats': support_dep,
+  'judge': support_dep,
   'library': pitland_dep,
   'lossless': support_dep,
   'obs': support_dep,

@@ -1,42 +1,9 @@
 #!/usr/bin/env bash
-# pitland ls, extract and inject, judged by genisoimage, isoinfo and xorriso.
+# pitland ls and extract, judged by genisoimage, isoinfo and xorriso.
 # shellcheck source=../support/tap.sh
 source "$(dirname "$0")/../support/tap.sh"
-
-make_tree() {
-    mkdir -p tree/{data/deep,empty}
-    seq 3000 >tree/data/script.txt
-    seq 5000 >'tree/data/deep/Ünï cödé.dat'
-    seq 100 >tree/readme
-    touch -d '2001-02-03 04:05:06 UTC' tree/zero
-}
-
-# make_disc [GENISOIMAGE OPTION...]
-make_disc() {
-    genisoimage -quiet -input-charset utf-8 "$@" -o disc.iso tree
-    make-disc --frame <disc.iso >disc.bin
-    printf 'FILE "disc.bin" BINARY\nTRACK 01 MODE1/2352\nINDEX 01 00:00:00\n' >disc.cue
-}
-
-# agrees IMAGE: xorriso finds the folder "tree" in each of its trees, and every sector is sound.
-agrees() {
-    local rock
-    pitland verify --no-hashes "$1"
-    pitland iso "$1" check.iso --force
-    for rock in ecma119 norock; do
-        rm -rf got
-        xorriso -report_about SORRY -read_fs "${rock/ecma119/any}" -osirrox on -indev check.iso -extract / got
-        chmod -R u+w got
-        diff -r got tree
-    done
-    same "$(isoinfo -l -i check.iso | awk '/^-/ { print $5 }' | sort)" "$(find tree -type f -printf '%s\n' | sort)"
-    same "$(isoinfo -p -i check.iso | awk 'NR > 1 { print $3 }' | while read -r hex; do echo $((16#$hex)); done | sort)" \
-        "$(isoinfo -l -i check.iso | tr -d '[' | awk '$NF == "." { print $9 }' | sort)"
-}
-
-lba_of() {
-    pitland ls --json "$1" "$2" | jq '.files[0].lba'
-}
+# shellcheck source=../support/data_discs.sh
+source "$(dirname "$0")/../support/data_discs.sh"
 
 test_every_kind_of_names() {
     local option
@@ -133,81 +100,73 @@ test_later_sessions() {
     fails_with 'was made for LBA 0' pitland inject two.cue new.cue readme=tree/readme
 }
 
-test_replacing_in_place() {
-    local lba
+test_zisofs() {
+    local size
     make_tree
-    make_disc -R -J
-    lba=$(lba_of disc.cue data/script.txt)
-    printf changed | poke tree/data/script.txt 5000
-    pitland inject disc.cue new.cue /data/script.txt=tree/data/script.txt
-    same "$({ cmp -l disc.bin new.bin || true; } | awk '{ print int(($1 - 1) / 2352) }' | uniq)" $((lba + 2))
-    seq 10 >tree/data/script.txt
-    pitland inject disc.cue short.odi DATA/SCRIPT.TXT=tree/data/script.txt
-    agrees short.odi
-}
-
-test_growing_and_adding() {
-    local number pairs=()
-    make_tree
-    make_disc -R -J
-    seq 9000 >tree/data/script.txt
-    seq 7 >tree/zero
-    seq 99999 >'tree/data/deep/A new file.text'
-    # Enough to overflow both folders.
-    for number in {1..45}; do
-        echo "$number" | tee "tree/number $number with a long name" >"tree/data/number $number with a long name"
+    { seq 30000; head -c 300000 /dev/zero; noise 1 70000; head -c 140000 /dev/zero; } >tree/big
+    for size in 32k 128k; do
+        xorriso -report_about SORRY -outdev $size.iso -zisofs block_size=$size -map tree / -set_filter_r --zisofs / --
+        (($(wc -c <$size.iso) < 900000))
+        pitland extract $size.iso -C $size
+        diff -r $size tree
     done
-    for number in tree/{zero,data/script.txt,data/deep/A*,number*,data/number*}; do
-        pairs+=("${number#tree/}=$number")
-    done
-    exits 0 pitland inject disc.cue new.cue "${pairs[@]}"
-    says out 'The last track grew'
-    agrees new.cue
-    same "$(isoinfo -d -i check.iso | awk '/Volume size/ { print $4 * 2352 }')" "$(wc -c <new.bin)"
+    same "$(pitland ls --json 32k.iso big | jq '.files[0].size')" "$(wc -c <tree/big)"
+    printf rot | poke 32k.iso $(($(lba_of 32k.iso big) * 2048 + 1000))
+    exits 3 pitland extract 32k.iso big -C rotten
+    says err 'has packed blocks that are corrupt'
+    cmp -i 32768 rotten/big tree/big
+    printf rot | poke 32k.iso $(($(lba_of 32k.iso big) * 2048))
+    exits 3 pitland extract 32k.iso big -C unknown
+    says err 'is packed in an unknown way'
 }
 
-test_shared_extents() {
-    make_tree
-    ln tree/data/script.txt tree/twin.txt
-    make_disc -R -J -cache-inodes
-    rm tree/twin.txt
-    echo other >tree/twin.txt
-    pitland inject disc.cue new.cue twin.txt=tree/twin.txt
-    agrees new.cue
+test_scattered_files() {
+    local first second
+    make_game 1
+    first=$(record_of good.iso A.DAT) second=$(record_of good.iso B.DAT)
+    cp good.iso joined.iso
+    printf '\x80' | poke joined.iso $((first + 25))
+    fails_with 'lacks the last extent of /A.DAT' pitland ls joined.iso
+    printf A | poke joined.iso $((second + 33))
+    pitland extract joined.iso -C joined
+    cmp joined/A.DAT <(cat game/{A,B}.DAT)
+    cmp joined/A.DAT <(isoinfo -i joined.iso -x '/A.DAT;1')
+    fails_with 'has several extents' pitland inject joined.iso new.iso A.DAT=game/A.DAT
+
+    # Two sectors of it, and then three of others.
+    cp good.iso woven.iso
+    both 9000 | poke woven.iso $((first + 10))
+    printf '\2\3' | poke woven.iso $((first + 26))
+    pitland extract woven.iso A.DAT -C woven
+    cmp woven/A.DAT <(for at in 0 5 10; do dd if=game/A.DAT bs=2048 skip=$at count=2 status=none; done | head -c 9000)
 }
 
-test_refusals() {
+test_files_of_one_tree_alone() {
     make_tree
-    make_disc -R -J
-    make-disc audio audio:200
-    printf 'FILE "audio.bin" BINARY\nTRACK 02 AUDIO\nINDEX 01 00:00:00\n' >>disc.cue
-    head -c 20000 /dev/urandom >big
-    fails_with 'big is 5664 bytes too large' pitland inject disc.cue new.cue data/script.txt=big
-    fails_with 'there can be no file' pitland inject disc.cue new.cue readme/x=big
-    fails_with 'is a folder' pitland inject disc.cue new.cue data=big
-    fails_with 'is part of the source' pitland inject disc.cue disc.cue readme=tree/readme --force
-    exits 2 pitland inject disc.cue new.cue readme
-    [[ ! -e new.bin ]]
+    make_disc -J -hide-joliet readme
+    pitland extract disc.cue -C got
+    cmp got/README tree/readme
 }
 
-test_mode_2() {
-    local lba
+test_wiped_folder() {
     make_tree
-    genisoimage -quiet -input-charset utf-8 -XA -R -J -o disc.iso tree
-    printf 'FILE "disc.iso" BINARY\nTRACK 01 MODE2/2048\nINDEX 01 00:00:00\n' >cooked.cue
-    pitland cue cooked.cue disc
-    seq 2000 >tree/added.txt
-    pitland inject disc.cue new.cue added.txt=tree/added.txt
-    agrees new.cue
-    lba=$(lba_of new.cue added.txt)
-    same "$(sectors new.bin $((lba + 4)) 1 | od -An -tx1 -j15 -N9)" ' 02 00 00 89 00 00 00 89 00'
+    make_disc -R
+    zeros disc.iso $(($(pitland ls --json disc.iso | jq '.files[] | select(.path == "/data/deep/").lba') * 2048)) 2048
+    fails_with 'the folder /data/deep has a corrupt record' pitland extract disc.iso -C got
+    exits 3 pitland extract disc.iso -C got --salvage
+    cmp got/readme tree/readme
+    fails_with 'repair it first' pitland inject disc.iso new.iso readme=tree/readme --salvage
+}
 
-    # A Form 2 sector without an EDC.
-    printf '\0\0\x20\0\0\0\x20\0' | poke new.bin $((lba * 2352 + 16))
-    head -c 4 /dev/zero | poke new.bin $((lba * 2352 + 2348))
-    exits 0 pitland extract new.cue added.txt -C raw
-    same "$(wc -c <raw/added.txt)" $((5 * 2336))
-    fails_with 'has Form 2 sectors' pitland inject new.cue no.cue added.txt=tree/readme
+test_force_replaces_a_link() {
+    make_tree
+    make_disc -R
+    mkdir got
+    echo precious >elsewhere
+    ln -s ../elsewhere got/readme
+    pitland extract disc.cue readme -C got --force
+    same "$(cat elsewhere)" precious
+    cmp got/readme tree/readme
 }
 
 run_tests

@@ -1,22 +1,11 @@
 #!/usr/bin/env bash
-# pitland verify and repair.
+# pitland verify.
 # shellcheck source=../support/tap.sh
 source "$(dirname "$0")/../support/tap.sh"
+# shellcheck source=../support/data_discs.sh
+source "$(dirname "$0")/../support/data_discs.sh"
 
 layout='mode1:300 audio:150+300 audio:10+200'
-
-findings() {
-    jq -r '[.findings[] | "\(.class) \(.kind) \(.lba)+\(.count)\(.files // [] | map(" " + .) | join(""))"] | join(", ")' out
-}
-
-# spoil FILE LBA BYTES [OFFSET]
-spoil() {
-    head -c "$3" /dev/zero | tr '\0' x | poke "$1" $(($2 * 2352 + ${4:-100}))
-}
-
-fill() {
-    head -c 2336 /dev/zero | tr '\0' '\125' | poke "$1" $(($2 * 2352 + 16))
-}
 
 # make_data_disc [GENISOIMAGE OPTION...]: disc.bin, with 150 unused sectors at its end.
 make_data_disc() {
@@ -114,60 +103,6 @@ test_rot_in_odi() {
     fails_with 'table, in the' pitland verify whole.odi
     exits 3 pitland verify whole.odi --salvage
     says err 'has a wrong checksum'
-}
-
-test_repair() {
-    make-disc disc "$layout"
-    make-disc one "$layout"
-    make-disc two "$layout"
-    make-disc other "$layout" 2
-    spoil one.bin 10 80
-    spoil one.bin 11 4 0
-    spoil one.bin 12 9 2300
-    spoil one.bin 20 1500
-    # Too much for the ECC of either copy alone.
-    spoil one.bin 30 170
-    head -c 170 /dev/zero | poke two.bin $((30 * 2352 + 100))
-    spoil one.bin 40 2000
-    spoil two.bin 40 2000 200
-    exits 3 pitland repair one.cue alone.cue --json
-    same "$(jq -c '[.corrected[], .still_bad[] | [.lba, .count]]' out)" '[[10,3],[20,1],[30,1],[40,1]]'
-    cmp <(sectors alone.bin 0 20) <(sectors disc.bin 0 20)
-    cmp <(sectors alone.bin 20 999) <(sectors one.bin 20 999)
-    exits 3 pitland repair one.cue both.cue --from two.cue
-    says out '1 still bad: LBA 40'
-    exits 0 pitland repair one.cue all.cue --from two.cue --from disc.cue
-    cmp all.bin disc.bin
-    fails_with 'other.cue is a different disc' pitland repair one.cue new.cue --from other.cue
-    fails_with 'is part of the source' pitland repair one.cue two.cue --from two.cue --force
-    exits 2 pitland repair one.cue new.xyz
-}
-
-test_repair_distrusts_audio() {
-    make-disc disc 'audio:300'
-    pitland odi disc.cue --compress=false
-    printf x | poke disc.odi $((32 + 2448 * 101 + 500))
-    make-disc shifted 'audio:300'
-    tail -c +25 disc.bin | poke shifted.bin 0
-    make-disc blanked 'audio:300'
-    head -c $((16 * 2352)) /dev/zero | poke blanked.bin $((96 * 2352))
-    exits 3 pitland repair disc.odi new.odi --from shifted.cue --from blanked.cue
-    says err 'the audio of shifted.cue differs'
-    says out '16 still bad'
-}
-
-test_bad_q() {
-    make-disc disc "$layout"
-    pitland ccd disc.cue
-    cp disc.sub good.sub
-    printf '\x40' | poke disc.sub $((50 * 96 + 12))
-    printf 'xx' | poke disc.sub $((60 * 96 + 15))
-    exits 3 pitland verify --json disc.ccd
-    same "$(findings)" 'damage q 50+1, damage q 60+1'
-    exits 3 pitland repair disc.ccd alone.ccd
-    says out '1 with Q mended: LBA 50'
-    exits 0 pitland repair disc.ccd new.ccd --from disc.cue
-    cmp new.sub good.sub
 }
 
 test_dat() {

@@ -2,86 +2,10 @@
 #include <math.h>
 
 #include "base/bytes.h"
-#include "cd/ecc.h"
-#include "cd/judge.h"
-#include "cd/sector.h"
-#include "cd/subchannel.h"
 #include "check/accuraterip.h"
 #include "check/spiral.h"
 #include "check/verify.h"
 #include "helpers.h"
-
-static void test_sector_faults(void)
-{
-    /* The LBA says which track; a byte is then flipped. */
-    static const struct {
-        int lba, offset;
-        PitFault fault;
-    } flips[] = {
-        { 5, 3, PIT_FAULT_FRAMING },    { 5, 14, PIT_FAULT_ADDRESS },   { 5, 999, PIT_FAULT_EDC },
-        { 5, 2065, PIT_FAULT_EDC },     { 5, 2070, PIT_FAULT_ECC },     { 5, 2351, PIT_FAULT_ECC },
-        { 99, 15, PIT_FAULT_EDC },      { 150, 13, PIT_FAULT_ADDRESS }, { 150, 999, PIT_FAULT_EDC },
-        { 150, 15, PIT_FAULT_FRAMING }, { 250, 999, PIT_FAULT_NONE },
-    };
-    g_autoptr(TestDisc) test = test_disc_new("mode1:100 mode2:100 audio:100", 1);
-    const PitDisc *disc = test->disc;
-    guint8 sector[PIT_SECTOR_SIZE];
-
-#define FAULT(lba)                                                                                 \
-    pit_judge_sector(disc, pit_disc_track_at(disc, lba), lba, sector, PIT_STATUS_GOOD)
-    for (gsize i = 0; i < G_N_ELEMENTS(flips); i++) {
-        test_disc_sector(test, flips[i].lba, sector);
-        g_assert_false(pit_fault_is_suspect(FAULT(flips[i].lba)));
-        sector[flips[i].offset] ^= 1;
-        g_assert_cmpint(FAULT(flips[i].lba), ==, flips[i].fault);
-    }
-    test_disc_sector(test, 5, sector);
-    memset(sector + PIT_HEADER_END, 0x55, PIT_MODE2_SIZE);
-    g_assert_cmpint(FAULT(5), ==, PIT_FAULT_FILLER);
-    pit_sector_make_empty(sector, 96, PIT_TRACK_MODE2);
-    g_assert_cmpint(FAULT(96), ==, PIT_FAULT_SECUROM);
-
-    pit_sector_make_empty(sector, 199, PIT_TRACK_MODE2);
-    sector[PIT_SUBMODE_OFFSET + 5] = 1;
-    pit_sector_seal(sector, PIT_SECTOR_FORM2);
-    g_assert_cmpint(FAULT(199), ==, PIT_FAULT_SUBHEADER);
-    pit_sector_invent_subheader(sector, PIT_SECTOR_FORM2);
-    memset(sector + PIT_SECTOR_SIZE - 4, 0, 4);
-    g_assert_cmpint(FAULT(199), ==, PIT_FAULT_NO_EDC);
-    pit_sector_invent_subheader(sector, PIT_SECTOR_FORM1);
-    pit_sector_seal(sector, PIT_SECTOR_FORM1);
-    pit_ecc()->generate(sector, FALSE, sector + PIT_ECC_P_OFFSET);
-    g_assert_cmpint(FAULT(199), ==, PIT_FAULT_ECC_OVER_HEADER);
-#undef FAULT
-}
-
-static void test_q_faults(void)
-{
-    static const struct {
-        const char *layout;
-        int lba;
-        guint16 crc_mask;
-        PitFault fault;
-    } cases[] = {
-        { "mode2:50000", 14105, 0x0080, PIT_FAULT_LIBCRYPT },
-        { "mode2:50000", 42045, 0, PIT_FAULT_LIBCRYPT },
-        { "mode2:50000", 20000, 0, PIT_FAULT_Q },
-        { "mode1:50000", 14105, 0, PIT_FAULT_Q },
-        { "mode1:50000", 40100, 0x8001, PIT_FAULT_SECUROM },
-    };
-
-    for (gsize i = 0; i < G_N_ELEMENTS(cases); i++) {
-        g_autoptr(TestDisc) test = test_disc_new(cases[i].layout, 1);
-        guint8 q[PIT_CHANNEL_SIZE];
-
-        pit_q_make_position(test->disc, cases[i].lba, q);
-        q[4] ^= 4;
-        q[8] ^= 0x20;
-        pit_store_be16(q + 10, pit_load_be16(q + 10) ^ cases[i].crc_mask);
-        g_assert_cmpint(pit_judge_q(test->disc, test->disc->tracks, cases[i].lba, q), ==,
-                        cases[i].fault);
-    }
-}
 
 /* Whatever is still called good must be right, and the damage must be found near its place. */
 static gboolean is_caught(const TestDisc *test)
@@ -197,8 +121,6 @@ static void test_spiral_fit(void)
 int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
-    g_test_add_func("/check/sector-faults", test_sector_faults);
-    g_test_add_func("/check/q-faults", test_q_faults);
     g_test_add_func("/check/any-flipped-bit", test_any_flipped_bit);
     g_test_add_func("/check/accuraterip-sample", test_accuraterip_sample);
     g_test_add_func("/check/spiral-fit", test_spiral_fit);
