@@ -10,6 +10,7 @@ enum {
     /* Sectors that are compared: all over each data track, and on each side of damage. */
     SPREAD_WITNESSES = 64,
     NEAR_WITNESSES = 8,
+    LONGEST_REACH = 300, /* for those, in sound sectors */
     /* Parity that was made for other data differs in stretches with equal bytes between them. A
      * burst of noise differs all along. */
     LEAST_STRETCHES = 6,
@@ -138,9 +139,10 @@ static gboolean hear_side(PitCopy *copy, const PitTrack *track, int step, Testim
     const int first = step < 0 ? copy->stretch.lba - 1 : copy->stretch.lba + copy->stretch.count;
     const int enough = testimony->agreeing + NEAR_WITNESSES;
 
-    for (int lba = first; lba >= MAX(track->index[0], 0) && lba < track->end &&
-                          testimony->agreeing < enough && testimony->differing == 0;
-         lba += step) {
+    for (int lba = first, left = LONGEST_REACH;
+         lba >= MAX(track->index[0], 0) && lba < track->end && left > 0 &&
+         testimony->agreeing < enough;
+         left -= !copy->is_bad[lba], lba += step) {
         const int blank = testimony->blank;
 
         if (!hear(copy, track, lba, testimony, error))
@@ -182,7 +184,7 @@ gboolean pit_copy_agrees_around(PitCopy *copy, int lba, gboolean *agrees, GError
     if (!hear_side(copy, track, -1, &testimony, error) ||
         !hear_side(copy, track, 1, &testimony, error))
         return FALSE;
-    /* Blank sectors show something only where the track has no others. */
+    /* Blank sectors show something only where there are no others. */
     *agrees = copy->agrees = testimony.differing == 0 &&
                              (testimony.agreeing > 0 || (testimony.blank > 0 && !testimony.untold));
     if (testimony.differing > 0)

@@ -1,5 +1,7 @@
 #include "check/lengthen.h"
 
+#include <string.h>
+
 #include "cd/findings.h"
 #include "cd/subchannel.h"
 
@@ -29,13 +31,21 @@ static gboolean load(PitReader *reader, const PitSectors *sectors, G_GNUC_UNUSED
     return TRUE;
 }
 
-static gboolean ends_in_damage(const PitDisc *disc, const PitTrack *track, const GArray *findings)
+/* Other damage at a track's end says nothing of its length, which a copy may have wrong. */
+static gboolean shows_cut(const PitReader *image, PitFault fault)
+{
+    const gboolean is_as_opened = !image->disc->origin.drive[0] && !pit_reader_has_rot(image);
+
+    return fault == PIT_FAULT_TRUNCATED || (fault == PIT_FAULT_UNCONFIRMED && is_as_opened) ||
+           (fault == PIT_FAULT_UNREADABLE && image->salvages && strcmp(image->format, "cue") == 0);
+}
+
+static gboolean is_cut(const PitReader *image, const PitTrack *track, const GArray *findings)
 {
     for (guint i = 0; i < findings->len; i++) {
         const PitFinding *finding = &g_array_index(findings, PitFinding, i);
 
-        if (pit_fault_is_damage(finding->fault) && finding->fault != PIT_FAULT_Q &&
-            pit_finding_track(finding, disc) == track &&
+        if (shows_cut(image, finding->fault) && pit_finding_track(finding, image->disc) == track &&
             finding->lba + finding->count >= track->end)
             return TRUE;
     }
@@ -86,7 +96,7 @@ PitReader *pit_lengthen(PitReader *image, const GArray *findings, const GPtrArra
             track->index[k] += shift;
         if (old->index[0] == image->disc->sessions[old->session].start)
             session->held_start = session->start = track->index[0];
-        if (ends_in_damage(image->disc, old, findings))
+        if (is_cut(image, old, findings))
             shift += count_missing(image->disc, old, copies);
         session->held_end = session->lead_out = track->end += shift;
     }

@@ -3,6 +3,6 @@
 
 #include "cd/reader.h"
 
-/* A track counts as cut if `findings` have damage at its end and one of `copies`, an array of
+/* A track counts as cut if `findings` show that at its end, and one of `copies`, an array of
  * readers, has it longer. NULL if none is. `image` must outlive the result. */
 PitReader *pit_lengthen(PitReader *image, const GArray *findings, const GPtrArray *copies);

@@ -155,6 +155,19 @@ test_cut_track_before_others() {
     done
 }
 
+test_longer_copy_of_an_image_that_is_not_cut() {
+    make-disc disc 'mode1:50 audio:150+200'
+    copy_disc disc long
+    noise 1 $((20 * 2352)) >>long.bin
+    pitland odi disc.cue --compress=false
+    printf x | poke disc.odi $((32 + 2448 * 400 + 500))
+    pitland repair disc.odi new.cue --from long.cue
+    cmp new.bin disc.bin
+    exits 3 with_drive 'disc=mode1:50 audio:150+200;concealed=398,2,30' pitland odi /dev/null read
+    pitland repair read.odi new.cue --from long.cue --force
+    cmp new.bin disc.bin
+}
+
 test_copy_that_fails_its_checksum() {
     make_game 1
     pitland ecm good.bin rotten.bin.ecm
