@@ -31,6 +31,9 @@ ExitStatus cli_batch_run_all(const CliBatch *batch, char **inputs, const char *t
     if (g_strv_contains((const char *const *)inputs, "-"))
         return cli_fail_usage("- cannot be one of several inputs");
     for (char **input = inputs; *input; input++) {
+        if (!input[1] && (g_str_has_suffix(*input, "/") || g_file_test(*input, G_FILE_TEST_IS_DIR)))
+            return cli_fail_usage("%s is a folder, but of several operands each is an input",
+                                  *input);
         g_ptr_array_add(taken, g_strdup(*input));
         if (batch->add_parts)
             batch->add_parts(*input, taken, batch->task);

@@ -4,6 +4,7 @@
 
 #include "batch.h"
 #include "drive/reader.h"
+#include "image/formats.h"
 #include "image/locate.h"
 #include "images.h"
 
@@ -58,7 +59,8 @@ static char *name_target(const char *device, const char *given, const char *exte
                : g_strconcat(given, ".", extension, NULL);
 }
 
-/* An image that does not open is one all the same, and an ISO may have any name. */
+/* An image that does not open is one all the same, and an ISO may have any name that a wildcard
+ * does not explain. */
 static gboolean is_input(const char *path, gpointer data)
 {
     static const char *const extensions[] = {
@@ -67,13 +69,14 @@ static gboolean is_input(const char *path, gpointer data)
     const CliConversion *conversion = data;
     g_autoptr(GError) error = NULL;
 
-    if (pit_has_extension(path, conversion->extension))
+    if (pit_has_extension(path, conversion->extension) || cli_file_is_empty(path))
         return FALSE;
 
     g_autoptr(PitReader) image = cli_open_image(conversion->settings, path, &error);
     if (image)
         return !g_str_equal(conversion->extension, "iso") || !g_str_equal(image->format, "iso") ||
-               pit_has_extension(path, "ecm");
+               pit_has_extension(path, "ecm") ||
+               g_strcmp0(strrchr(path, '.'), strrchr(conversion->operands[0], '.')) == 0;
     for (gsize i = 0; i < G_N_ELEMENTS(extensions); i++) {
         if (pit_has_extension(path, extensions[i]))
             return TRUE;
@@ -83,8 +86,13 @@ static gboolean is_input(const char *path, gpointer data)
 
 static void add_parts(const char *path, GPtrArray *paths, gpointer data)
 {
-    g_autoptr(PitReader) image = cli_open_image(((CliConversion *)data)->settings, path, NULL);
+    g_autofree char *encoding = NULL;
+    PitOpenOptions options = { .salvage = TRUE, .outside_files = TRUE, .named = paths };
 
+    g_object_get(((CliConversion *)data)->settings, "encoding", &encoding, NULL);
+    options.encoding = encoding;
+
+    g_autoptr(PitReader) image = pit_image_open(path, &options, NULL);
     for (guint i = 0; image && i < image->paths->len; i++)
         g_ptr_array_add(paths, g_strdup(image->paths->pdata[i]));
 }

@@ -69,6 +69,7 @@ core_sources = files(
   'image/sbi.c',
   'image/sheet_text.c',
   'image/sound_file.c',
+  'image/sound_header.c',
   'image/sound_source.c',
   'image/writer.c',
   'odb/builder.c',

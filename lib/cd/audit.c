@@ -23,6 +23,7 @@ PitAudit *pit_audit_new(PitDisc *disc)
     PitAudit *audit = g_new0(PitAudit, 1);
 
     audit->disc = pit_disc_ref(disc);
+    audit->lba = G_MININT;
     audit->faults = g_malloc0((gsize)pit_disc_lead_out(disc));
     return audit;
 }
@@ -61,12 +62,26 @@ static gboolean ends_zeroed(const guint8 *sector, PitFault fault)
            sector[PIT_SECTOR_SIZE - 1] == 0;
 }
 
+/* For what looked like SecuROM's mark, in a track that is Mode 2 and only called Mode 1. */
+static PitFault judge_as_mode2(const PitDisc *disc, const PitTrack *track, int lba,
+                               const guint8 *sector, PitStatus status)
+{
+    PitTrack relabelled = *track;
+
+    relabelled.mode = PIT_TRACK_MODE2;
+
+    const PitFault fault = pit_judge_sector(disc, &relabelled, lba, sector, status);
+    return pit_fault_is_suspect(fault) ? fault : PIT_FAULT_OTHER_MODE;
+}
+
 static void add_sector(PitAudit *audit, const PitTrack *track, int lba, const guint8 *sector,
                        PitStatus status)
 {
     const gboolean follows = lba == audit->lba + 1;
     PitFault fault = pit_judge_sector(audit->disc, track, lba, sector, status);
 
+    if (fault == PIT_FAULT_SECUROM && follows && audit->faults[lba - 1] == PIT_FAULT_OTHER_MODE)
+        fault = judge_as_mode2(audit->disc, track, lba, sector, status);
     /* A pregap turns from audio to data, and never back. */
     if (fault == PIT_FAULT_AUDIO_IN_GAP && follows && audit->is_framed && lba < track->index[1])
         fault = PIT_FAULT_FRAMING;
@@ -169,7 +184,12 @@ PitFault pit_audit_one(PitReader *reader, const PitSectors *batch, int position)
     const guint8 *sector = batch->data[position];
     const PitFault fault =
         pit_judge_sector(reader->disc, track, lba, sector, batch->status[position]);
+    guint8 first[PIT_SECTOR_SIZE], status;
 
+    if (fault == PIT_FAULT_SECUROM &&
+        pit_reader_read(reader, track->index[1], 1, first, NULL, &status, NULL) &&
+        first[PIT_MODE_OFFSET] == 2)
+        return judge_as_mode2(reader->disc, track, lba, sector, batch->status[position]);
     return lacks_proof(track, sector, fault) &&
                    (is_reached(reader, batch, lba, 1) ||
                     (is_wiped(sector, fault) && is_reached(reader, batch, lba, -1)))

@@ -43,11 +43,30 @@ static gboolean seems_mislabelled(PitReader *reader, const PitTrack *track)
     return *agreeing == 0 && count.data + count.others > SPOTS / 2;
 }
 
+/* Read as 2048 bytes each, raw sectors have their syncs inside the user data. */
+static gboolean seems_raw(PitReader *reader, const PitTrack *track)
+{
+    guint8 sectors[2][PIT_SECTOR_SIZE], statuses[2];
+
+    if (track->mode == PIT_TRACK_AUDIO ||
+        !pit_reader_read(reader, track->index[1], 2, sectors[0], NULL, statuses, NULL))
+        return FALSE;
+
+    const gsize data = pit_sector_user_data_offset(pit_sector_kind(sectors[0]));
+    return statuses[0] == PIT_STATUS_GENERATED && pit_sector_has_sync(sectors[0] + data) &&
+           pit_sector_has_sync(sectors[1] + data + PIT_SECTOR_SIZE - PIT_USER_DATA_SIZE);
+}
+
 void pit_reader_check_labels(PitReader *reader)
 {
     const PitDisc *disc = reader->disc;
 
     for (const PitTrack *track = disc->tracks; track < disc->tracks + disc->n_tracks; track++) {
+        if (seems_raw(reader, track))
+            pit_report_add(reader->report, PIT_DAMAGE,
+                           "%s: track %d is said to have sectors of 2048 bytes, but from LBA %d on "
+                           "they are raw ones of 2352",
+                           reader->name, track->number, track->index[1]);
         if (seems_mislabelled(reader, track))
             pit_reader_warn(reader, "track %d is called %s", track->number,
                             track->mode == PIT_TRACK_AUDIO

@@ -6,7 +6,7 @@
 void pit_user_data_losses_init(PitUserDataLosses *losses)
 {
     *losses = (PitUserDataLosses){ pit_ranges_new(), pit_ranges_new(), pit_ranges_new(),
-                                   pit_ranges_new() };
+                                   pit_ranges_new(), pit_ranges_new() };
 }
 
 void pit_user_data_losses_clear(PitUserDataLosses *losses)
@@ -14,6 +14,7 @@ void pit_user_data_losses_clear(PitUserDataLosses *losses)
     g_clear_pointer(&losses->mended, g_array_unref);
     g_clear_pointer(&losses->spared, g_array_unref);
     g_clear_pointer(&losses->form2, g_array_unref);
+    g_clear_pointer(&losses->modes, g_array_unref);
     g_clear_pointer(&losses->headers, g_array_unref);
 }
 
@@ -28,6 +29,8 @@ void pit_user_data_losses_report(PitUserDataLosses *losses, const char *name, Pi
         { losses->spared, PIT_NOTE, "the sync or ECC is wrong, but the data passes its EDC" },
         { losses->form2, PIT_DAMAGE,
           "Form 2 sectors hold 2324 bytes and do not fit an ISO; only the first 2048 are kept" },
+        { losses->modes, PIT_DAMAGE,
+          "the sectors are of another mode than their track is called, and trimming loses that" },
         { losses->headers, PIT_LOSS, "the sync or header is unusual, and is not kept" },
     };
 

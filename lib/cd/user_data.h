@@ -8,6 +8,7 @@ typedef struct {
     GArray *mended;
     GArray *spared;  /* their damage lies outside what the EDC covers */
     GArray *form2;   /* their last 276 bytes do not fit */
+    GArray *modes;   /* Mode 1 in a Mode 2 track, or the other way */
     GArray *headers; /* theirs are sound, but not the ones that their place implies */
 } PitUserDataLosses;
 

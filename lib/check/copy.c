@@ -100,8 +100,13 @@ static gboolean check_disc(const PitCopy *copy, GError **error)
 
         if (!twin && is_iso && track > disc->tracks)
             break;
-        if (!twin || twin->index[1] != track->index[1] ||
-            (twin->mode == PIT_TRACK_AUDIO) != is_audio)
+        if (twin && twin->index[1] != track->index[1])
+            return PIT_FAIL(error, ARGUMENT,
+                            "%s is a different disc from %s, unless one is cut short: track %d "
+                            "starts at LBA %d, not %d",
+                            copy->reader->name, copy->image->name, track->number, twin->index[1],
+                            track->index[1]);
+        if (!twin || (twin->mode == PIT_TRACK_AUDIO) != is_audio)
             return PIT_FAIL(error, ARGUMENT, "%s is a different disc from %s: track %d differs",
                             copy->reader->name, copy->image->name, track->number);
         /* The first ones hold the volume descriptors. */

@@ -11,6 +11,7 @@ typedef struct {
     gboolean swap_audio;    /* raw audio has the other byte order than the sheet says */
     gboolean salvage;       /* sectors that the files lack become unreadable, not an error */
     gboolean outside_files; /* a sheet may name files outside its folder */
+    GPtrArray *named; /* if not NULL, gets the files that a sheet names, even if it does not open */
 } PitOpenOptions;
 
 /* An image being opened. */

@@ -180,6 +180,8 @@ static PitSource *open_found(const PitImageFile *sheet, const char *path, PitRea
     if (is_named)
         sheet->data->is_described = TRUE;
     g_ptr_array_add(reader->paths, g_strdup(is_named ? sheet->data->path : path));
+    if (sheet->options->named)
+        g_ptr_array_add(sheet->options->named, g_strdup(path));
     if (source)
         pit_reader_watch(reader, source);
     return source;

@@ -4,6 +4,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "image/sound_header.h"
 
 gboolean pit_sound_has_magic(const guint8 *head, gsize size)
 {
@@ -16,12 +17,7 @@ gboolean pit_sound_has_magic(const guint8 *head, gsize size)
 
 #include <sndfile.h>
 
-enum {
-    CHUNK_SAMPLES = 16 * PIT_SAMPLES_PER_SECTOR,
-    /* In the STREAMINFO block, which comes first (RFC 9639, 8.2). */
-    FLAC_MD5_OFFSET = 26,
-    MD5_SIZE = 16,
-};
+#define CHUNK_SAMPLES (16 * PIT_SAMPLES_PER_SECTOR)
 
 typedef struct {
     PitSource source;
@@ -35,7 +31,7 @@ typedef struct {
     GHashTable *holes; /* the sectors, counted from the start, that did not decode */
     GChecksum *md5;    /* NULL if there is nothing to learn from it */
     guint64 hashed;
-    guint8 stated_md5[MD5_SIZE];
+    guint8 stated_md5[PIT_MD5_SIZE];
 } SoundSource;
 
 static sf_count_t input_length(void *data)
@@ -121,7 +117,7 @@ static void decode_by_sector(SoundSource *sound, guint64 offset, guint8 *into, g
 
 static void hash(SoundSource *sound, guint64 offset, const guint8 *bytes, gsize size)
 {
-    guint8 digest[MD5_SIZE];
+    guint8 digest[PIT_MD5_SIZE];
 
     if (!sound->md5 || sound->hashed < offset || sound->hashed >= offset + size)
         return;
@@ -192,37 +188,6 @@ static gboolean is_lossy(int format)
            (format & SF_FORMAT_TYPEMASK) == SF_FORMAT_MPEG;
 }
 
-/* libsndfile reads what there is of a file that was cut off, and says so only in its log. */
-static guint64 count_missing_bytes(SNDFILE *sound)
-{
-    g_autoptr(GRegex) line = g_regex_new("^ *(?:data|SSND) : ([0-9]+) \\(should be ([0-9]+)",
-                                         G_REGEX_MULTILINE | G_REGEX_RAW, 0, NULL);
-    g_autoptr(GMatchInfo) match = NULL;
-    char log[4096] = "";
-
-    sf_command(sound, SFC_GET_LOG_INFO, log, sizeof log);
-    if (!g_regex_match(line, log, 0, &match))
-        return 0;
-
-    g_auto(GStrv) sizes = g_match_info_fetch_all(match);
-    const guint64 stated = g_ascii_strtoull(sizes[1], NULL, 10);
-    /* A program that writes to a pipe cannot know the length, and states a huge one. */
-    return stated > (guint64)PIT_LBA_LIMIT * PIT_SECTOR_SIZE
-               ? 0
-               : stated - MIN(stated, g_ascii_strtoull(sizes[2], NULL, 10));
-}
-
-static void start_md5(SoundSource *sound)
-{
-    guint8 head[FLAC_MD5_OFFSET + MD5_SIZE];
-
-    if (!pit_source_read(sound->file, 0, head, sizeof head, NULL) || memcmp(head, "fLaC", 4) != 0 ||
-        pit_all_zero(head + FLAC_MD5_OFFSET, MD5_SIZE))
-        return;
-    memcpy(sound->stated_md5, head + FLAC_MD5_OFFSET, MD5_SIZE);
-    sound->md5 = g_checksum_new(G_CHECKSUM_MD5);
-}
-
 static gboolean check_format(const PitSource *file, const SF_INFO *info, GError **error)
 {
     const gboolean has_16_bits = (info->format & SF_FORMAT_SUBMASK) == SF_FORMAT_PCM_16;
@@ -255,14 +220,15 @@ PitSource *pit_sound_source_new(PitSource *file, PitReader *reader, GError **err
     if (is_lossy(info.format))
         pit_reader_warn(reader, "%s is lossy, so the audio is not the disc's own", file->name);
 
-    const guint64 missing = count_missing_bytes(sound->sound);
+    const guint64 missing = pit_sound_count_missing(file);
     if (missing)
         pit_reader_warn(reader, "%s is %" G_GUINT64_FORMAT " bytes shorter than its header says",
                         file->name, missing);
     sound->present = (guint64)info.frames * PIT_SAMPLE_SIZE;
     source->size =
         sound->present + (missing + PIT_SAMPLE_SIZE - 1) / PIT_SAMPLE_SIZE * PIT_SAMPLE_SIZE;
-    start_md5(sound);
+    if (pit_sound_get_md5(file, sound->stated_md5))
+        sound->md5 = g_checksum_new(G_CHECKSUM_MD5);
     pit_reader_watch(reader, source);
     return g_steal_pointer(&source);
 }

@@ -1,5 +1,8 @@
 #include "iso9660/cut.h"
 
+#include "iso9660/block.h"
+#include "iso9660/owners.h"
+
 /* Dumpers leave out a postgap, and mastering tools count the next pregap in. */
 #define GAPS (2 * PIT_PREGAP_SECTORS)
 
@@ -51,44 +54,78 @@ static int find_end_of_data(const PitDisc *disc)
     return track->end;
 }
 
-/* Copy protection makes up files far outside the volume, so only those inside count. Returns
- * whether a file stands for audio. */
-static gboolean name_cut_files(const PitDisc *disc, const PitIsoVolume *volume, gint64 end,
+static gint64 end_of(const PitIsoEntry *entry)
+{
+    return (gint64)entry->lba + pit_iso_sectors(entry->size);
+}
+
+/* Copy protection makes up files that reach far outside the volume, so those do not count. But a
+ * later session's volume may count from its own start, and a Video CD's covers only one track. */
+static gint64 find_reach(const PitDisc *disc, const PitIsoVolume *volume, const GPtrArray *entries,
+                         gint64 stated_end)
+{
+    for (guint i = 0; i < entries->len; i++) {
+        const PitIsoEntry *entry = entries->pdata[i];
+        const PitTrack *track = track_at(disc, entry->lba);
+
+        if (entry->size > 0 && entry->lba >= stated_end && track && track->mode != PIT_TRACK_AUDIO)
+            return PIT_LBA_LIMIT;
+    }
+    return stated_end + volume->track->index[1];
+}
+
+/* Moves `*end` up to the end of the last. Returns whether a file stands for audio. */
+static gboolean name_cut_files(const PitDisc *disc, const PitIsoVolume *volume, gint64 *end,
                                PitFinding *cut)
 {
     g_autoptr(GPtrArray) entries = pit_iso_volume_list(volume);
+    const gint64 reach = find_reach(disc, volume, entries, *end);
     gboolean has_audio = FALSE;
 
     for (guint i = 0; i < entries->len; i++) {
         const PitIsoEntry *entry = entries->pdata[i];
 
-        if (pit_iso_stands_for_audio(disc, entry))
+        if (pit_iso_stands_for_audio(disc, entry)) {
             has_audio = TRUE;
-        else if ((gint64)entry->lba + pit_iso_sectors(entry->size) <= end && !entry->link &&
-                 pit_iso_find_missing(disc, entry) >= 0)
+        } else if (end_of(entry) > cut->lba && end_of(entry) <= reach && !entry->link &&
+                   pit_iso_find_missing(disc, entry) >= 0) {
             pit_finding_add_file(cut, pit_iso_entry_label(entry));
+            *end = MAX(*end, end_of(entry));
+        }
     }
     return has_audio;
+}
+
+/* As a data track does that has been parted from the audio which its volume takes in. */
+static gboolean ends_in_postgap(PitReader *reader, const PitIsoVolume *volume, int end)
+{
+    g_autoptr(PitIsoOwners) owners = pit_iso_owners_new(volume, reader->disc);
+    guint8 block[PIT_USER_DATA_SIZE];
+
+    return pit_iso_is_unused(owners, end - 1) &&
+           pit_iso_read_block(reader, (guint32)end - 1, block, NULL) &&
+           pit_all_zero(block, sizeof block);
 }
 
 void pit_iso_find_cut(PitReader *reader, const PitIsoVolume *volume, GArray *findings)
 {
     const PitDisc *disc = reader->disc;
-    const gint64 end = pit_iso_stated_end(reader);
     const int lead_out = pit_disc_lead_out(disc);
-    PitFinding cut = { PIT_FAULT_TRUNCATED, end ? find_end_of_data(disc) : 0, .files = NULL };
+    gint64 end = pit_iso_stated_end(reader);
+    g_autoptr(PitIsoVolume) own = end && !volume ? pit_iso_volume_salvage(reader) : NULL;
 
-    if (end <= cut.lba)
+    if (!end || !(volume = volume ? volume : own))
         return;
 
-    g_autoptr(PitIsoVolume) own = volume ? NULL : pit_iso_volume_salvage(reader);
-    volume = volume ? volume : own;
-    const gboolean names_audio = volume && name_cut_files(disc, volume, end, &cut);
+    PitFinding cut = { PIT_FAULT_TRUNCATED, find_end_of_data(disc), .files = NULL };
+    const gboolean names_audio = name_cut_files(disc, volume, &end, &cut);
     const gboolean is_data_alone = cut.lba == lead_out;
+    if (end <= cut.lba)
+        return;
     /* Where the folders themselves are gone, nothing says that the rest held no file. */
-    if (!cut.files && volume && (volume->is_whole || !is_data_alone)) {
+    if (!cut.files && (volume->is_whole || !is_data_alone)) {
         if (end <= lead_out + GAPS + (disc->n_tracks - 1) * PIT_PREGAP_SECTORS ||
-            (names_audio && is_data_alone))
+            (is_data_alone && (names_audio || ends_in_postgap(reader, volume, lead_out))))
             return;
         cut.lba = lead_out;
     }

@@ -60,9 +60,15 @@ gboolean pit_iso_has_form2(PitReader *reader, const PitIsoEntry *entry, gboolean
                            GError **error)
 {
     const PitTrack *track = entry->size ? pit_disc_track_at(reader->disc, (int)entry->lba) : NULL;
+    guint8 first[PIT_SECTOR_SIZE], status;
 
     *found = FALSE;
-    if (!track || track->mode != PIT_TRACK_MODE2)
+    if (!track)
+        return TRUE;
+    /* Sheets often call Mode 2 Mode 1. */
+    if (!pit_reader_read(reader, (int)entry->lba, 1, first, NULL, &status, error))
+        return FALSE;
+    if (track->mode != PIT_TRACK_MODE2 && first[PIT_MODE_OFFSET] != 2)
         return TRUE;
 
     g_autofree guint8 *block = new_block(entry);

@@ -1,6 +1,7 @@
 #include "iso9660/inject.h"
 
 #include "base/error.h"
+#include "iso9660/block.h"
 #include "iso9660/cut.h"
 #include "iso9660/extract.h"
 #include "iso9660/folder_edit.h"
@@ -222,6 +223,22 @@ static gboolean is_done(const Editor *editor, const PitIsoEntry *entry, PitInjec
     return FALSE;
 }
 
+static gboolean update_second_descriptor(PitReader *overlay, const PitIsoTree *tree, GError **error)
+{
+    guint8 first[PIT_USER_DATA_SIZE], second[PIT_USER_DATA_SIZE];
+
+    if (!tree->second_descriptor)
+        return TRUE;
+    if (!pit_iso_read_block(overlay, (guint32)tree->descriptor, first, error) ||
+        !pit_iso_read_block(overlay, (guint32)tree->second_descriptor, second, error))
+        return FALSE;
+    memcpy(second + ISO_VOLUME_SIZE, first + ISO_VOLUME_SIZE, ISO_ESCAPES - ISO_VOLUME_SIZE);
+    memcpy(second + ISO_PATH_TABLE_SIZE, first + ISO_PATH_TABLE_SIZE,
+           ISO_ROOT + ISO_DATE - ISO_PATH_TABLE_SIZE);
+    pit_overlay_set_block(overlay, (guint32)tree->second_descriptor, second);
+    return TRUE;
+}
+
 static gboolean edit(const Editor *editor, guint count, GError **error)
 {
     PitInjection *const end = editor->injections + count;
@@ -247,7 +264,10 @@ static gboolean edit(const Editor *editor, guint count, GError **error)
         if (!pit_iso_write_new_entries(editor->overlay, editor->space, tree_at(editor, i), error))
             return FALSE;
     }
-    return pit_iso_space_finish(editor->space, error);
+    gboolean ok = pit_iso_space_finish(editor->space, error);
+    for (guint i = 0; ok && i < editor->volume->trees->len; i++)
+        ok = update_second_descriptor(editor->overlay, tree_at(editor, i), error);
+    return ok;
 }
 
 /* New sectors at the end would hide that the image is cut, and a folder that was passed over may
@@ -272,12 +292,39 @@ static gboolean check_volume(PitReader *image, const PitIsoVolume *volume, GErro
                     image->name, g_array_index(findings, PitFinding, 0).lba);
 }
 
+/* An Apple partition map, an HFS volume, or a second volume for xorriso's partition_offset. */
+static void warn_of_other_side(PitReader *image, const PitIsoVolume *volume)
+{
+    enum {
+        HFS_HEADER = 1024,
+        MBR_FIRST_START = 454,
+        MBR_SIGNATURE = 510
+    };
+    const guint32 start = (guint32)MAX(volume->track->index[1], 0);
+    guint8 block[PIT_USER_DATA_SIZE];
+
+    if (!pit_iso_read_block(image, start, block, NULL))
+        return;
+
+    const guint32 partition = pit_load_le32(block + MBR_FIRST_START) / 4;
+    if (memcmp(block, "ER", 2) == 0 || memcmp(block + HFS_HEADER, "BD", 2) == 0 ||
+        (pit_load_be16(block + MBR_SIGNATURE) == 0x55aa && partition > 0 &&
+         pit_iso_read_block(image, start + partition + ISO_FIRST_DESCRIPTOR, block, NULL) &&
+         memcmp(block + 1, "CD001", 5) == 0))
+        pit_report_add(
+            image->report, PIT_LOSS,
+            "%s: the disc also has an HFS side or a partition with its own folders; those "
+            "are not updated, and may show replaced files wrongly",
+            image->name);
+}
+
 PitReader *pit_iso_inject(PitReader *image, PitInjection *injections, guint count, GError **error)
 {
     g_autoptr(PitIsoVolume) volume = pit_iso_volume_read(image, error);
 
     if (!volume || !check_volume(image, volume, error))
         return NULL;
+    warn_of_other_side(image, volume);
 
     g_autoptr(PitReader) overlay = pit_overlay_new(image);
     g_autoptr(PitIsoSpace) space = pit_iso_space_new(overlay, image, volume);

@@ -24,8 +24,9 @@ typedef struct PitIsoEntry {
 } PitIsoEntry;
 
 typedef struct {
-    int descriptor; /* its LBA */
-    guint32 base;   /* what its own addresses count from; those below are the disc's */
+    int descriptor;        /* its LBA */
+    int second_descriptor; /* of the same tree, as ISO 9660:1999 has; or 0 */
+    guint32 base;          /* what its own addresses count from; those below are the disc's */
     gboolean is_joliet, has_rock_ridge, has_xa;
     GPtrArray *entries;    /* the root first, and each folder before what it holds */
     GArray *continuations; /* the LBAs of Rock Ridge's further areas */

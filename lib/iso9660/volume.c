@@ -24,8 +24,16 @@ static void add_structure(PitIsoVolume *volume, guint32 lba, guint32 size)
 static gboolean read_tree(PitIsoWalk *walk, PitIsoVolume *volume, const guint8 *descriptor, int lba,
                           GError **error)
 {
-    PitIsoTree *tree = pit_iso_tree_new();
+    for (guint i = 0; i < volume->trees->len; i++) {
+        PitIsoTree *known = volume->trees->pdata[i];
+        const PitIsoEntry *root = known->entries->pdata[0];
 
+        if (root->lba == known->base + pit_load_le32(descriptor + ISO_ROOT + ISO_EXTENT)) {
+            known->second_descriptor = lba;
+            return TRUE;
+        }
+    }
+    PitIsoTree *tree = pit_iso_tree_new();
     g_ptr_array_add(volume->trees, tree);
     tree->descriptor = lba;
     tree->base = find_base(volume->track, descriptor);
@@ -80,8 +88,12 @@ gint64 pit_iso_stated_end(PitReader *reader)
          track && lba < descriptors_end(track) &&
          pit_iso_read_block(reader, (guint32)lba, block, NULL) && is_descriptor(block);
          lba++) {
+        const gint64 size = pit_load_le32(block + ISO_VOLUME_SIZE);
+
+        /* mkisofs gives a later session's own length, and other programs where it ends. */
         if (block[0] == ISO_PRIMARY && pit_load_le16(block + ISO_BLOCK_SIZE) == PIT_USER_DATA_SIZE)
-            return (gint64)find_base(track, block) + pit_load_le32(block + ISO_VOLUME_SIZE);
+            return size +
+                   (size <= track->index[1] || find_base(track, block) ? track->index[1] : 0);
     }
     return 0;
 }

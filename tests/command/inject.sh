@@ -199,6 +199,28 @@ test_packed_file_is_replaced_by_a_plain_one() {
     cmp got tree/data/script.txt
 }
 
+test_one_tree_with_two_descriptors() {
+    make_tree
+    genisoimage -quiet -input-charset default -iso-level 4 -R -o disc.iso tree
+    mkdir tree/new
+    seq 99999 >tree/new/file
+    pitland inject disc.iso new.iso new/file=tree/new/file
+    xorriso -report_about SORRY -osirrox on -indev new.iso -extract / got
+    chmod -R u+w got
+    diff -r got tree
+    cmp -i $((16 * 2048 + 80)):$((17 * 2048 + 80)) -n 110 new.iso new.iso
+}
+
+test_other_sides() {
+    make_tree
+    genisoimage -quiet -hfs -o mac.iso tree
+    xorriso -as mkisofs -quiet -partition_offset 16 -o stick.iso tree
+    exits 0 pitland inject mac.iso new.iso readme=tree/zero
+    says err 'are not updated'
+    exits 0 pitland inject stick.iso new.iso readme=tree/zero --force
+    says err 'are not updated'
+}
+
 test_more_files_than_descriptors() {
     local number pairs=()
     make_tree

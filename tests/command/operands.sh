@@ -30,7 +30,13 @@ test_source_and_target() {
     cmp one.bin two.bin
     mkdir tree
     genisoimage -quiet -o old.img tree
+    cp old.img first.img
+    pitland iso first.img old.img --force
+    cmp old.iso old.img
+    : >reserved.bin
+    pitland iso one.cue reserved.bin --force
     pitland iso one.cue old.img --force
+    cmp reserved.bin old.img
     same "$(wc -c <old.img)" $((30 * 2048))
     [[ -e notes.chd && ! -e one.chd && ! -e one.iso ]]
 }
@@ -40,11 +46,11 @@ test_no_input_is_lost() {
     make-disc two mode1:30 2
     cp two.bin expected
     # An image that does not open is an input all the same, and the others go on.
-    : >broken.bin
+    echo x >broken.bin
     exits 1 pitland iso one.bin broken.bin --force
     printf 'FILE "gone" BINARY\n' >broken.txt
     exits 1 pitland iso two.bin broken.txt --force
-    [[ -e one.iso && -e two.iso && ! -s broken.bin ]]
+    [[ -e one.iso && -e two.iso && $(<broken.bin) == x ]]
 
     mkdir a b
     pitland chd one.cue a/two
@@ -52,6 +58,10 @@ test_no_input_is_lost() {
     mv two.cue sheet.cue
     exits 1 pitland cue a/two.chd b/two.chd sheet.cue --force
     cmp two.bin expected
+    printf 'FILE "gone.bin" BINARY\nTRACK 02 AUDIO\nINDEX 01 00:00:00\n' >>sheet.cue
+    exits 1 pitland cue a/two.chd b/two.chd sheet.cue --force
+    cmp two.bin expected
+    exits 2 pitland odi a/two.chd b/two.chd a
     exits 1 pitland odi a/two.chd b/two.chd --force
     says err 'two.odi: is one of the inputs, or the result of one'
     make-disc --dump two.odi | cmp - one.bin

@@ -95,6 +95,41 @@ test_image_shorter_than_its_volume() {
     pitland verify cut.iso
     both 425 | poke cut.iso $((16 * 2048 + 80))
     exits 3 pitland verify cut.iso
+    # A whole track, whose volume takes in the audio that followed it.
+    both 9000 | poke good.iso $((16 * 2048 + 80))
+    pitland verify good.iso
+    printf x | poke good.iso $((273 * 2048))
+    exits 3 pitland verify good.iso
+}
+
+test_files_beyond_the_volume() {
+    make_game 1
+    # As on a Video CD.
+    cp good.iso video.iso
+    both 24 | poke video.iso $((16 * 2048 + 80))
+    pitland verify video.iso
+    truncate -s $((50 * 2048)) video.iso
+    exits 3 pitland verify --json video.iso
+    same "$(findings)" 'oddity generated 0+50, damage truncated 50+74 /A.DAT /B.DAT'
+    # As copy protection makes them up.
+    both 600000000 | poke good.iso $(($(record_of good.iso B.DAT) + 10))
+    pitland verify good.iso
+}
+
+test_cut_later_session() {
+    local size
+    make_game 1
+    make-disc music audio:300
+    genisoimage -quiet -C 0,11700 -o data.iso game
+    printf '%s\n' 'REM SESSION 01' 'FILE "music.bin" BINARY' 'TRACK 01 AUDIO' 'INDEX 01 00:00:00' \
+        'REM SESSION 02' 'FILE "data.iso" BINARY' 'TRACK 02 MODE1/2048' 'INDEX 01 00:00:00' >two.cue
+    pitland cue two.cue whole
+    for size in 100 20; do
+        truncate -s $((size * 2048)) data.iso
+        exits 3 pitland verify two.cue
+        pitland repair two.cue new.cue --from whole.cue --force
+        cmp new.bin whole.bin
+    done
 }
 
 test_volume_takes_in_the_audio() {
@@ -167,6 +202,30 @@ test_wrong_labels() {
     cmp same.bin data.bin
 }
 
+test_wrong_mode_or_size() {
+    make-disc xa mode2:128
+    sed -i s/MODE2/MODE1/ xa.cue
+    exits 0 pitland verify --json xa.cue
+    same "$(findings)" 'oddity other-mode 0+128'
+    exits 3 pitland cue xa.cue out --trim-data-tracks
+    make-disc plain mode1:128
+    sed -i s/MODE1/MODE2/ plain.cue
+    exits 3 pitland cue plain.cue out --trim-data-tracks --force
+    says err 'LBA 0-127: the sectors are of another mode'
+    sed -i s,MODE2/2352,MODE1/2048, plain.cue
+    exits 3 pitland iso plain.cue
+    says err 'they are raw ones of 2352'
+
+    make_game 2
+    truncate -s $((124 * 2352)) good.bin
+    sed -i s/MODE2/MODE1/ good.cue
+    printf '\0\0\x20\0\0\0\x20\0' | poke good.bin $((120 * 2352 + 16))
+    zeros good.bin $((121 * 2352 - 4)) 4
+    pitland verify good.cue
+    pitland extract good.cue -C got
+    same "$(wc -c <got/B.DAT)" $((50 * 2336))
+}
+
 test_checksums_over_the_whole() {
     local image
     make_game 1
@@ -197,6 +256,7 @@ test_checksums_over_the_whole() {
 }
 
 test_sound_file_shorter_than_its_header() {
+    local format
     make-disc disc audio:100
     pitland cue disc.cue cut --audio-file-format=wav
     cp cut.wav piped.wav
@@ -207,6 +267,22 @@ test_sound_file_shorter_than_its_header() {
     cmp whole.bin disc.bin
     printf '\0\xf0\xff\x7f' | poke piped.wav 40
     pitland verify piped.wav
+
+    { head -c 36 cut.wav; printf 'LIST\xb9\x0b\0\0INFO'; head -c 2998 /dev/zero; tail -c +37 cut.wav; } >tagged.wav
+    exits 3 pitland verify tagged.wav
+    pitland cue disc.cue packed --audio-file-format=flac
+    for format in rf64 wave64 aiff; do
+        flac -sdf --force-$format-format -o sound packed.flac
+        sed s/packed.flac/sound/ packed.cue >sound.cue
+        pitland verify sound.cue
+        truncate -s -9408 sound
+        exits 3 pitland odi sound.cue --force
+        says err 'LBA 96-99: unreadable'
+    done
+    { printf 'ID3\3\0\0\0\0\1\0'; head -c 128 /dev/zero; cat packed.flac; } >sound
+    pitland verify sound.cue
+    printf x | poke sound $((138 + 30))
+    fails_with 'does not match its MD5' pitland verify sound.cue
 }
 
 run_tests

@@ -115,6 +115,12 @@ static PitSectors skip_unstored_pregap(CueWriter *cue, const PitSectors *sectors
 /* Mode 2 keeps all but its header, since its two forms differ in size. Returns the sector size. */
 static gsize trim(CueWriter *cue, const PitTrack *track, const PitSectors *sectors)
 {
+    for (int lba = MAX(sectors->lba, track->index[1]); lba < sectors->lba + sectors->count; lba++) {
+        if (pit_audit_fault(cue->writer.audit, lba) == PIT_FAULT_OTHER_MODE &&
+            sectors->data[lba - sectors->lba][PIT_MODE_OFFSET] ==
+                (track->mode == PIT_TRACK_MODE1 ? 2 : 1))
+            pit_ranges_add(cue->writer.data_losses.modes, lba, PIT_STATUS_GOOD);
+    }
     if (track->mode == PIT_TRACK_MODE1) {
         pit_extract_user_data(cue->writer.audit, sectors, track->mode, cue->trimmed,
                               &cue->writer.data_losses);
