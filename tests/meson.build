@@ -5,8 +5,8 @@ support_include = include_directories('support')
 disc_builder = files('support/disc_builder.c')
 simulator = files('support/sim_drive.c', 'support/sim_media.c', 'support/sim_read.c', 'support/sim_toc.c')
 support_dep = declare_dependency(
-  link_with: static_library('support', disc_builder, 'support/helpers.c', 'support/random_disc.c',
-    'support/vorbis_files.c',
+  link_with: static_library('support', disc_builder, 'support/helpers.c', 'support/memory_image.c',
+    'support/random_disc.c', 'support/vorbis_files.c',
     dependencies: test_dependencies,
   ),
   include_directories: support_include,
@@ -71,10 +71,13 @@ unit_tests = {
   'drive_trust': simulator_dep,
   'drive_property': simulator_dep,
   'ecm': support_dep,
+  'file': support_dep,
+  'findings': support_dep,
   'formats': support_dep,
   'judge': support_dep,
   'library': pitland_dep,
   'lossless': support_dep,
+  'mend': support_dep,
   'obs': support_dep,
   'odb': support_dep,
   'odi': support_dep,

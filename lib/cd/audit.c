@@ -93,7 +93,7 @@ static void add_sector(PitAudit *audit, const PitTrack *track, int lba, const gu
     if (follows && audit->ends_zeroed && is_wiped(sector, fault))
         fault = PIT_FAULT_ZEROED;
     audit->faults[lba] = (guint8)fault;
-    if (lba >= track->index[1] && status != PIT_STATUS_UNREADABLE)
+    if (lba >= track->index[1])
         pit_label_count(&audit->labels[track - audit->disc->tracks], sector);
 
     audit->lba = lba;

@@ -49,9 +49,8 @@ static PitFault judge_checks(const guint8 *sector, PitSectorKind kind)
         return pit_sector_is_filler(sector) ? PIT_FAULT_FILLER : PIT_FAULT_EDC;
     if ((kind == PIT_SECTOR_MODE1 || kind == PIT_SECTOR_FORM1) &&
         !pit_sector_has_right_ecc(sector, kind))
-        return kind == PIT_SECTOR_FORM1 && pit_sector_has_right_ecc(sector, PIT_SECTOR_MODE1)
-                   ? PIT_FAULT_ECC_OVER_HEADER
-                   : PIT_FAULT_ECC;
+        return pit_sector_has_right_ecc(sector, PIT_SECTOR_MODE1) ? PIT_FAULT_ECC_OVER_HEADER
+                                                                  : PIT_FAULT_ECC;
     if (kind >= PIT_SECTOR_FORM1 &&
         memcmp(sector + PIT_HEADER_END, sector + PIT_HEADER_END + 4, 4) != 0)
         return edc == PIT_EDC_ABSENT ? PIT_FAULT_BROKEN_SUBHEADER : PIT_FAULT_SUBHEADER;

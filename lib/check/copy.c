@@ -11,10 +11,10 @@ enum {
     SPREAD_WITNESSES = 64,
     NEAR_WITNESSES = 8,
     LONGEST_REACH = 300, /* for those, in sound sectors */
-    /* Parity that was made for other data differs in stretches with equal bytes between them. A
-     * burst of noise differs all along. */
-    LEAST_STRETCHES = 6,
-    LEAST_EQUAL_BYTES = 32,
+    /* Of the 86 columns of P parity; see checks_contradict(). */
+    LEAST_CHANGED_COLUMNS = 2,
+    LEAST_EQUAL_COLUMNS = 8,
+    MOST_HALF_CHANGED_COLUMNS = 4,
 };
 
 typedef struct {
@@ -197,31 +197,21 @@ gboolean pit_copy_agrees_around(PitCopy *copy, int lba, gboolean *agrees, GError
     return TRUE;
 }
 
-static gsize edc_offset(const guint8 *sector)
-{
-    return pit_sector_user_data_offset(pit_sector_kind(sector)) + PIT_USER_DATA_SIZE;
-}
-
-/* A revision may differ in this very sector and no other. What is left of our EDC and parity then
- * belongs to other data: the EDC differs, as does the parity of its columns, but not all the rest.
- */
+/* A revision may differ in this very sector and no other. Our parity, if it is intact, then differs
+ * in both bytes of some columns and in neither of the others. Damage does not keep to columns. */
 static gboolean checks_contradict(const guint8 *ours, const guint8 *theirs)
 {
-    const gsize edc = edc_offset(theirs);
-    int differing = 0, stretches = 0, equal = 0;
+    int columns[3] = { 0 }; /* by how many of their bytes differ */
 
-    for (gsize at = edc; at < edc + sizeof(guint32); at++) {
-        const gsize parity = PIT_ECC_P_OFFSET + (at - PIT_ECC_START) % PIT_ECC_ROW;
+    for (int at = PIT_ECC_P_OFFSET; at < PIT_ECC_P_OFFSET + PIT_ECC_ROW; at++) {
+        const int below = at + PIT_ECC_ROW;
 
-        differing += (ours[at] && ours[at] != theirs[at]) + (ours[parity] != theirs[parity]) +
-                     (ours[parity + PIT_ECC_ROW] != theirs[parity + PIT_ECC_ROW]);
+        /* Zeros in a row may have wiped just the columns that had anything in them. */
+        if (ours[at] || ours[below] || !theirs[at])
+            columns[(ours[at] != theirs[at]) + (ours[below] != theirs[below])]++;
     }
-    for (int at = PIT_ECC_P_OFFSET; at < PIT_SECTOR_SIZE; at++) {
-        equal += ours[at] == theirs[at];
-        stretches += ours[at] && ours[at] != theirs[at] && ours[at - 1] == theirs[at - 1];
-    }
-    return differing >= 3 * (int)sizeof(guint32) - 1 && stretches >= LEAST_STRETCHES &&
-           equal >= LEAST_EQUAL_BYTES;
+    return columns[2] >= LEAST_CHANGED_COLUMNS && columns[0] >= LEAST_EQUAL_COLUMNS &&
+           columns[1] <= MOST_HALF_CHANGED_COLUMNS;
 }
 
 static gboolean is_unused(PitCopy *copy, int lba)
@@ -237,7 +227,7 @@ static gboolean is_unused(PitCopy *copy, int lba)
  * what could not be read as zeros. */
 static gboolean is_believable_iso(PitCopy *copy, const PitSectors *ours, const guint8 *theirs)
 {
-    const gsize edc = edc_offset(theirs);
+    const gsize edc = pit_sector_user_data_offset(pit_sector_kind(theirs)) + PIT_USER_DATA_SIZE;
 
     if (memcmp(ours->data[0] + edc, theirs + edc, sizeof(guint32)) == 0 &&
         pit_sector_has_proof(theirs))
@@ -256,8 +246,7 @@ gboolean pit_copy_is_believable(PitCopy *copy, const PitSectors *ours, const Pit
     /* A format that cannot mark damage stores it as zeros, so those need silence around them. */
     if (track->mode == PIT_TRACK_AUDIO)
         return copy->is_amid_silence || !pit_all_zero(theirs->data, PIT_SECTOR_SIZE);
-    if (pit_sector_kind(theirs->data) != PIT_SECTOR_FORM2 &&
-        checks_contradict(ours->data[0], theirs->data)) {
+    if (checks_contradict(ours->data[0], theirs->data)) {
         warn_of_difference(copy, track, ours->lba);
         return FALSE;
     }

@@ -22,8 +22,6 @@ static gboolean combine(const PitSectors *ours, PitFetched *theirs)
 {
     guint8 erasures[PIT_C2_SIZE] = { 0 };
 
-    if (theirs->status == PIT_STATUS_UNREADABLE)
-        return FALSE;
     for (int i = 0; i < PIT_SECTOR_SIZE; i++)
         erasures[i / 8] |= (guint8)((ours->data[0][i] != theirs->data[i]) << (7 - i % 8));
     if (pit_mend_sector(ours->data[0], ours->lba, ours->status[0], erasures))

@@ -89,6 +89,10 @@ test_filters() {
     pitland odb from-csv ./*.csv --force
     pitland odb to-csv ./*.odb --json-lines --force
     same "$(cat {a,b}.jsonl | jq .n | paste -sd' ')" '1 2'
+    cmp <(pitland ecm - - <a.csv) a.csv.ecm
+    echo old >piped
+    pitland ecm - piped --force <a.csv
+    cmp piped a.csv.ecm
     : >reserved
     pitland ecm a.csv reserved --force
     cmp reserved a.csv.ecm

@@ -61,6 +61,8 @@ static void test_q_faults(void)
         { "mode2:50000", 14105, 0x0080, PIT_FAULT_LIBCRYPT },
         { "mode2:50000", 42045, 0, PIT_FAULT_LIBCRYPT },
         { "mode2:50000", 20000, 0, PIT_FAULT_Q },
+        { "mode2:50000", 13954, 0, PIT_FAULT_Q },
+        { "mode2:50000", 44168, 0, PIT_FAULT_Q },
         { "mode1:50000", 14105, 0, PIT_FAULT_Q },
         { "mode1:50000", 40100, 0x8001, PIT_FAULT_SECUROM },
     };
@@ -107,6 +109,49 @@ static void test_rot_is_no_libcrypt(void)
         q[flips[i][1]] ^= flips[i][0] != flips[i][1];
         g_assert_cmpint(pit_judge_q(test->disc, test->disc->tracks, 14105, q), ==, PIT_FAULT_Q);
     }
+}
+
+static void test_other_q(void)
+{
+    g_autoptr(TestDisc) test = test_disc_new("mode1:500", 1);
+    guint8 q[PIT_CHANNEL_SIZE] = { 0 };
+
+    g_assert_cmpint(pit_judge_q(test->disc, test->disc->tracks, 100, q), ==, PIT_FAULT_NO_Q);
+    /* SecuROM's mask over the CRC of another position. */
+    pit_q_make_position(test->disc, 101, q);
+    pit_store_be16(q + 10, pit_load_be16(q + 10) ^ 0x8001);
+    g_assert_cmpint(pit_judge_q(test->disc, test->disc->tracks, 100, q), ==, PIT_FAULT_SECUROM);
+}
+
+static void test_signs_of_a_cut(void)
+{
+    const PitTrack track = { .end = 10 };
+    guint8 sector[PIT_SECTOR_SIZE] = { 0 };
+
+    g_assert_true(pit_sector_may_be_cut(&track, 9, sector, PIT_STATUS_UNCONFIRMED));
+    g_assert_false(pit_sector_may_be_cut(&track, 8, sector, PIT_STATUS_UNCONFIRMED));
+    g_assert_false(pit_sector_may_be_cut(&track, 9, sector, PIT_STATUS_GOOD));
+    sector[PIT_SECTOR_SIZE - 1] = 1;
+    g_assert_false(pit_sector_may_be_cut(&track, 9, sector, PIT_STATUS_UNCONFIRMED));
+    g_assert_false(pit_sector_has_proof(sector));
+}
+
+static void test_flags_on_the_wrong_bytes(void)
+{
+    guint8 sector[PIT_SECTOR_SIZE], c2[PIT_C2_SIZE];
+
+    memset(c2, 0xff, sizeof c2);
+    for (PitSectorKind kind = PIT_SECTOR_MODE1; kind <= PIT_SECTOR_FORM1; kind++) {
+        make_data(sector, 70, kind);
+        sector[999] ^= 1;
+        g_assert_true(pit_mend_sector(sector, 70, PIT_STATUS_GOOD, c2));
+    }
+    /* Noise that is no address hides none. */
+    for (int i = 0; i < 2; i++) {
+        memset(sector, i ? 0xa1 : 0x1a, PIT_HEADER_END);
+        g_assert_true(pit_mend_sector(sector, 70, PIT_STATUS_GOOD, NULL));
+    }
+    g_assert_true(pit_mend_sector(sector, 70, PIT_STATUS_GOOD, NULL));
 }
 
 static void test_what_no_edc_covers(void)
@@ -289,6 +334,9 @@ int main(int argc, char **argv)
     g_test_add_func("/judge/sector-faults", test_sector_faults);
     g_test_add_func("/judge/q-faults", test_q_faults);
     g_test_add_func("/judge/rot-is-no-libcrypt", test_rot_is_no_libcrypt);
+    g_test_add_func("/judge/other-q", test_other_q);
+    g_test_add_func("/judge/signs-of-a-cut", test_signs_of_a_cut);
+    g_test_add_func("/judge/flags-on-the-wrong-bytes", test_flags_on_the_wrong_bytes);
     g_test_add_func("/judge/what-no-edc-covers", test_what_no_edc_covers);
     g_test_add_func("/judge/gaps-beside-audio", test_gaps_beside_audio);
     g_test_add_func("/judge/zeros-run-across-sectors", test_zeros_run_across_sectors);

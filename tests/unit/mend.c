@@ -1,0 +1,212 @@
+/* What repair takes from a copy, and what it must not. */
+#include "check/mend.h"
+#include "cd/subchannel.h"
+#include "check/lengthen.h"
+#include "memory_image.h"
+
+#define MIXED "mode1:60 audio:10+60"
+
+static guint8 mended[PIT_SECTOR_SIZE];
+
+/* Returns the outcome for the sector, which goes to `mended`, or -1 if the copy is refused. */
+static int repair(TestImage *image, TestImage *copy, int lba)
+{
+    g_autoptr(PitVerdict) verdict = pit_verify(&image->reader, FALSE, NULL, NULL, NULL);
+    g_autoptr(GPtrArray) copies = g_ptr_array_new();
+    g_autoptr(GByteArray) outcomes = g_byte_array_new();
+    guint8 status = 0;
+
+    g_ptr_array_add(copies, copy);
+    g_autoptr(PitReader) mender = pit_mend_open(&image->reader, verdict, copies, outcomes, NULL);
+    if (!mender)
+        return -1;
+    g_assert_true(pit_reader_read(mender, lba, 1, mended, NULL, &status, NULL));
+    return outcomes->data[lba];
+}
+
+static void blank(TestImage *image, int start, int end)
+{
+    memset(image->all.data[start], 0, (gsize)(end - start) * PIT_SECTOR_SIZE);
+}
+
+static void test_other_tracks(void)
+{
+    static const char *const others[] = { "mode1:60", "mode1:61 audio:10+59",
+                                          "mode1:60 mode1:10+60", "first=2 mode1:60 audio:10+60" };
+
+    for (gsize i = 0; i < G_N_ELEMENTS(others); i++) {
+        g_autoptr(TestImage) image = test_image_new(MIXED, 1), copy = test_image_new(others[i], 1);
+
+        test_image_lose(image, 30, 1);
+        g_assert_cmpint(repair(image, copy, 30), ==, -1);
+        copy->reader.format = "iso";
+        g_assert_cmpint(repair(image, copy, 30), ==, i == 0 ? PIT_MENDED_BY_COPY : -1);
+    }
+}
+
+static void test_witnesses(void)
+{
+    g_autoptr(TestImage) image = test_image_new(MIXED, 1), copy = test_image_new(MIXED, 1);
+
+    /* Damage in the copy says nothing against it, nor do the zeros that may stand for it. */
+    test_image_lose(image, 30, 1);
+    test_image_lose(image, 100, 1);
+    copy->all.data[31][999] ^= 1;
+    blank(copy, 102, 103);
+    g_assert_cmpint(repair(image, copy, 30), ==, PIT_MENDED_BY_COPY);
+    g_assert_cmpint(repair(image, copy, 100), ==, PIT_MENDED_BY_COPY);
+
+    /* A blank sector with an EDC is other data, unless that EDC is ours. */
+    test_image_fill(image, 28, PIT_SECTOR_MODE1, 5);
+    test_image_fill(copy, 28, PIT_SECTOR_MODE1, 0);
+    g_assert_cmpint(repair(image, copy, 30), ==, -1);
+    copy->all.status[28] = PIT_STATUS_GENERATED;
+    g_assert_cmpint(repair(image, copy, 30), ==, PIT_MENDED_BY_COPY);
+    copy->all.status[28] = PIT_STATUS_GOOD;
+    image->all.status[28] = PIT_STATUS_GENERATED;
+    g_assert_cmpint(repair(image, copy, 30), ==, PIT_MENDED_BY_COPY);
+}
+
+static void test_silence(void)
+{
+    g_autoptr(TestImage) image = test_image_new("audio:60", 1),
+                         copy = test_image_new("audio:60", 1);
+
+    blank(image, 20, 40);
+    blank(copy, 20, 40);
+    test_image_lose(image, 20, 1);
+    test_image_lose(image, 30, 1);
+    g_assert_cmpint(repair(image, copy, 20), ==, PIT_STILL_BAD);
+    g_assert_cmpint(repair(image, copy, 30), ==, PIT_MENDED_BY_COPY);
+    /* Silence shows nothing where the image has sound and the copy has none. */
+    blank(copy, 0, 60);
+    g_assert_cmpint(repair(image, copy, 30), ==, PIT_STILL_BAD);
+    blank(image, 0, 60);
+    g_assert_cmpint(repair(image, copy, 30), ==, PIT_MENDED_BY_COPY);
+}
+
+/* Damage of any shape must not pass for another revision, nor another revision for damage. */
+static void test_remains_of_the_checks(void)
+{
+    g_autoptr(GRand) random = g_rand_new_with_seed(5);
+    g_autoptr(TestImage) image = test_image_new("mode1:3 mode2:3", 1),
+                         copy = test_image_new("mode1:3 mode2:3", 1);
+    int refusals[2] = { 0 };
+
+    for (int round = 0; round < 1200; round++) {
+        const int lba = round % 2 ? 1 : 4, shape = round / 2 % 6;
+        const PitSectorKind kind = lba == 1     ? PIT_SECTOR_MODE1
+                                   : shape == 5 ? PIT_SECTOR_FORM2
+                                                : PIT_SECTOR_FORM1;
+        guint8 *theirs = test_image_fill(copy, lba, kind, 0), *ours = image->all.data[lba];
+        const gboolean is_revised = shape == 0;
+
+        test_fill_random(random, theirs + PIT_SUBHEADER_END, shape == 3 ? 1 : 2000);
+        pit_sector_seal(theirs, kind);
+        memcpy(ours, theirs, PIT_SECTOR_SIZE);
+        ours[1900] ^= is_revised;
+        pit_sector_seal(ours, kind);
+        test_fill_random(random, ours + 100,
+                         shape == 1 ? (gsize)g_rand_int_range(random, 2000, 2253) : 1500);
+        if (shape == 2 || shape == 3)
+            memset(ours + 1700, 0, PIT_SECTOR_SIZE - 1700);
+        for (int at = 2000; shape >= 4 && at < PIT_SECTOR_SIZE; at++)
+            ours[at] ^= g_rand_int_range(random, 0, 100) < round % 100;
+        refusals[is_revised] += repair(image, copy, lba) == PIT_STILL_BAD;
+        memcpy(ours, theirs, PIT_SECTOR_SIZE);
+    }
+    g_assert_cmpint(refusals[FALSE], ==, 0);
+    g_assert_cmpint(refusals[TRUE], ==, 200);
+}
+
+static void test_own_edc_overrules_a_copy(void)
+{
+    g_autoptr(TestImage) image = test_image_new(MIXED, 1), copy = test_image_new(MIXED, 1);
+    guint8 truth[PIT_SECTOR_SIZE];
+
+    memcpy(truth, test_image_fill(image, 30, PIT_SECTOR_MODE1, 5), sizeof truth);
+    memset(image->all.data[30] + 2064, 0, 4);
+    for (guint8 fill = 5; fill <= 6; fill++) {
+        test_image_fill(copy, 30, PIT_SECTOR_MODE1, fill);
+        copy->reader.format = "iso";
+        g_assert_cmpint(repair(image, copy, 30), ==, PIT_MENDED_BY_ECC);
+        g_assert_cmpmem(mended, sizeof mended, truth, sizeof truth);
+    }
+}
+
+static void test_zeros_of_a_copy(void)
+{
+    g_autoptr(TestImage) image = test_image_new("mode2:200 audio:10", 1),
+                         copy = test_image_new("mode2:200 audio:10", 1);
+
+    /* Our EDC is gone, and so equals that of an empty sector. */
+    test_image_lose(image, 30, 1);
+    memset(test_image_fill(copy, 30, PIT_SECTOR_FORM1, 0) + PIT_HEADER_END, 0, PIT_MODE2_SIZE);
+    copy->all.status[30] = PIT_STATUS_GENERATED;
+    g_assert_cmpint(repair(image, copy, 30), ==, PIT_STILL_BAD);
+    test_image_lose(image, 190, 1);
+    blank(copy, 190, 191);
+    g_assert_cmpint(repair(image, copy, 190), ==, PIT_STILL_BAD);
+}
+
+static void test_audio_is_never_decoded(void)
+{
+    g_autoptr(TestImage) image = test_image_new("audio:60", 1),
+                         copy = test_image_new("audio:60", 1);
+
+    test_image_fill(image, 30, PIT_SECTOR_MODE1, 5)[999] ^= 1;
+    test_image_fill(copy, 30, PIT_SECTOR_MODE1, 5)[888] ^= 1;
+    image->all.status[30] = copy->all.status[30] = PIT_STATUS_UNCONFIRMED;
+    g_assert_cmpint(repair(image, copy, 30), ==, PIT_STILL_BAD);
+}
+
+/* Returns the new lead-out, or 0. `lba` is unconfirmed. */
+static int lengthen(const char *layout, int lba, const char *other)
+{
+    g_autoptr(TestImage) image = test_image_new(layout, 1), copy = test_image_new(other, 1);
+    g_autoptr(GArray) findings = pit_findings_new();
+    g_autoptr(GPtrArray) copies = g_ptr_array_new();
+    guint8 sector[PIT_SECTOR_SIZE], subchannel[PIT_SUBCHANNEL_SIZE], status = 0;
+
+    g_ptr_array_add(copies, copy);
+    pit_findings_add(findings, pit_disc_track_at(image->reader.disc, lba), lba,
+                     PIT_FAULT_UNCONFIRMED);
+    image->all.subchannel[0][PIT_RW_OFFSET] = 7;
+
+    g_autoptr(PitReader) longer = pit_lengthen(&image->reader, findings, copies);
+    if (!longer)
+        return 0;
+    g_assert_true(pit_reader_read(longer, 0, 1, sector, subchannel, &status, NULL));
+    g_assert_cmpint(subchannel[PIT_RW_OFFSET], ==, 7);
+    for (int i = 0; i < longer->disc->n_sessions; i++)
+        g_assert_cmpint(pit_disc_track_at(longer->disc, longer->disc->sessions[i].start)->index[0],
+                        ==, longer->disc->sessions[i].start);
+    return pit_disc_lead_out(longer->disc);
+}
+
+static void test_lengthening(void)
+{
+    g_assert_cmpint(lengthen(MIXED, 59, "mode1:70 audio:10+65"), ==, 140);
+    g_assert_cmpint(lengthen(MIXED, 129, "mode1:70 audio:10+65"), ==, 135);
+    g_assert_cmpint(lengthen(MIXED, 58, "mode1:70 audio:10+65"), ==, 0);
+    /* The gap may be the data track's, or be missing as in an ISO. */
+    g_assert_cmpint(lengthen(MIXED, 59, "mode1:70 audio:60"), ==, 0);
+    g_assert_cmpint(lengthen(MIXED, 59, "mode1:70"), ==, 140);
+    g_assert_cmpint(lengthen(MIXED, 129, "mode1:70"), ==, 0);
+    g_assert_cmpint(lengthen("mode1:50", 49, MIXED), ==, 60);
+    g_assert_cmpint(lengthen("audio:50 | mode1:50", 49, "audio:60 | mode1:50"), ==, 11510);
+}
+
+int main(int argc, char **argv)
+{
+    test_init(&argc, &argv);
+    g_test_add_func("/mend/other-tracks", test_other_tracks);
+    g_test_add_func("/mend/witnesses", test_witnesses);
+    g_test_add_func("/mend/silence", test_silence);
+    g_test_add_func("/mend/remains-of-the-checks", test_remains_of_the_checks);
+    g_test_add_func("/mend/own-edc-overrules-a-copy", test_own_edc_overrules_a_copy);
+    g_test_add_func("/mend/zeros-of-a-copy", test_zeros_of_a_copy);
+    g_test_add_func("/mend/audio-is-never-decoded", test_audio_is_never_decoded);
+    g_test_add_func("/mend/lengthening", test_lengthening);
+    return test_run();
+}
