@@ -20,5 +20,5 @@ void gst_odi_src_report_warnings(GstOdiSrcReports *reports);
 /* A batch without sectors is the end. */
 void gst_odi_src_report_batch(GstOdiSrcReports *reports, const PitSectors *batch);
 void gst_odi_src_report_jump(GstOdiSrcReports *reports, int lba);
-/* For PitDriveOptions. `reports` is passed over until it has a reader. */
-void gst_odi_src_report_drive(gpointer reports, const PitDriveProgress *progress);
+/* For PitDriveOptions. `data` is the reports, which are passed over until they have a reader. */
+void gst_odi_src_report_drive(gpointer data, const PitDriveProgress *progress);

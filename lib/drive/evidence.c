@@ -202,7 +202,8 @@ void pit_evidence_add(PitEvidence *evidence, const PitRead *read, guint8 *wrong)
     if (read->outcome == PIT_READ_SKIPPED)
         return;
     evidence->passes++;
-    if (read->outcome == PIT_READ_FAILED || (read->outcome == PIT_READ_SUSPECT && read->is_audio)) {
+    if (!read->data || read->outcome == PIT_READ_FAILED ||
+        (read->outcome == PIT_READ_SUSPECT && read->is_audio)) {
         evidence->is_troubled = TRUE;
         return;
     }

@@ -131,9 +131,10 @@ static gboolean bisect(Search *search, int low, int high, Place at_high, int *en
 }
 
 /* One odd reply must not cost a track its end, so what would be cut off is looked at again. */
-static gboolean is_past_track(Search *search, int start, int end)
+static gboolean is_past_track(Search *search, int first)
 {
-    const int spots[] = { MIN(start + TOLERANCE / 2, end - 1), (start + end) / 2, end - 1 };
+    const int end = search->last->end;
+    const int spots[] = { MIN(first + TOLERANCE / 2, end - 1), (first + end) / 2, end - 1 };
     gboolean is_confirmed = FALSE;
 
     for (gsize i = 0; i < G_N_ELEMENTS(spots); i++) {
@@ -175,7 +176,7 @@ static int find_lead_out(Search *search, int limit)
     if (!is_in_track(before)) {
         const gboolean is_certain = bisect(search, start, given - TOLERANCE, before, &end);
 
-        return is_certain && end < given && is_past_track(search, end, given) ? end : given;
+        return is_certain && end < given && is_past_track(search, end) ? end : given;
     }
     const int beyond = find_sector_beyond(search, limit);
     if (!beyond)

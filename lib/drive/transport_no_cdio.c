@@ -13,7 +13,7 @@ void pit_cdio_close(G_GNUC_UNUSED PitCdio *cdio)
     g_assert_not_reached();
 }
 
-PitReply pit_cdio_run(G_GNUC_UNUSED PitCdio *cdio, G_GNUC_UNUSED const PitCommand *command)
+PitReply pit_cdio_run(G_GNUC_UNUSED PitCdio *handle, G_GNUC_UNUSED const PitCommand *command)
 {
     g_assert_not_reached();
 }

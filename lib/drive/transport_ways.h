@@ -13,4 +13,4 @@ typedef struct PitCdio PitCdio;
 /* NULL if libcdio cannot open the device, or the build has no libcdio. */
 PitCdio *pit_cdio_open(const char *path);
 void pit_cdio_close(PitCdio *cdio);
-PitReply pit_cdio_run(PitCdio *cdio, const PitCommand *command);
+PitReply pit_cdio_run(PitCdio *handle, const PitCommand *command);

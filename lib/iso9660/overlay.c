@@ -174,14 +174,14 @@ void pit_overlay_set_blocks(PitReader *overlay, guint32 lba, const GByteArray *b
     }
 }
 
-void pit_overlay_set_file(PitReader *reader, const PitOverlayFile *file)
+void pit_overlay_set_file(PitReader *overlay, const PitOverlayFile *file)
 {
-    Overlay *overlay = (Overlay *)reader;
+    Overlay *own = (Overlay *)overlay;
 
     pit_source_ref(file->content);
-    g_array_append_vals(overlay->files, file, 1);
+    g_array_append_vals(own->files, file, 1);
     for (int lba = (int)file->lba; file->content->size > 0 && lba < end_of(file); lba++)
-        overlay->file_at[lba] = overlay->files->len;
+        own->file_at[lba] = own->files->len;
 }
 
 gboolean pit_overlay_grow(PitReader *overlay, int sectors, GError **error)

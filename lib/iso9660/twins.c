@@ -158,8 +158,8 @@ static PitIsoEntry *find_directly(const PitIsoTwins *twins, PitIsoEntry *entry, 
 
     if (group)
         return group[to];
-    if (from == to || !entry->parent)
-        return from == to ? entry : tree->entries->pdata[0];
+    if (!entry->parent)
+        return tree->entries->pdata[0];
 
     PitIsoEntry *twin = entry->is_folder ? find_by_content(twins, entry, from, to) : NULL;
     if (twin)
@@ -195,6 +195,9 @@ static PitIsoEntry *find_by_name(const PitIsoTwins *twins, const PitIsoEntry *en
 PitIsoEntry *pit_iso_twins_find(const PitIsoTwins *twins, PitIsoEntry *entry, guint from, guint to,
                                 GPtrArray *candidates)
 {
+    if (from == to)
+        return entry;
+
     g_autoptr(GPtrArray) unknown = g_ptr_array_new();
     PitIsoEntry *twin = find_directly(twins, entry, from, to);
 

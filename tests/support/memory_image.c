@@ -64,7 +64,7 @@ static void put_record(guint8 *record, const char *name, guint32 lba, guint32 se
     pit_iso_store_both(record + ISO_EXTENT, lba);
     pit_iso_store_both(record + ISO_SIZE, sectors * PIT_USER_DATA_SIZE);
     record[ISO_NAME_LENGTH] = (guint8)length;
-    memcpy(record + ISO_NAME, name, length);
+    memcpy(record + ISO_NAME, name, strlen(name) + 1);
 }
 
 void test_image_add_volume(TestImage *image, guint32 sectors)

@@ -147,7 +147,7 @@ static void test_unconfirmed_audio_is_kept(void)
     sim.event = SIM_EVENT_EJECT;
     sim.event_at = 3000;
     g_autoptr(PitReader) reader = open_drive();
-    g_autofree char *nothing = describe_reading(reader, &error);
+    g_free(describe_reading(reader, &error));
     assert_contains(error->message, "the disc was taken out at LBA 29");
 
     sim.disc = disc;

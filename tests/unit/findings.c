@@ -127,6 +127,20 @@ static void test_labels(void)
     assert_warned(&image->reader, NULL);
 }
 
+static void test_syncs_in_user_data(void)
+{
+    for (int missing = 0; missing < 4; missing++) {
+        g_autoptr(TestImage) image = test_image_new("mode1:16", 1);
+
+        memcpy(image->all.data[0] + PIT_HEADER_END, pit_sync, PIT_SYNC_SIZE * (missing != 0));
+        memcpy(image->all.data[1] + PIT_HEADER_END + PIT_SECTOR_SIZE - PIT_USER_DATA_SIZE, pit_sync,
+               PIT_SYNC_SIZE * (missing != 1));
+        image->all.status[0] = missing == 2 ? PIT_STATUS_GOOD : PIT_STATUS_GENERATED;
+        pit_reader_check_labels(&image->reader);
+        g_assert_cmpint(pit_report_has_damage(image->reader.report), ==, missing == 3);
+    }
+}
+
 static void test_marks_that_are_none(void)
 {
     g_autoptr(TestImage) image = test_image_new("mode1:60", 1);
@@ -141,6 +155,7 @@ static void test_marks_that_are_none(void)
     image->all.data[50][999] ^= 1;
     test_image_fill(image, 55, PIT_SECTOR_FORM2, 0);
     test_image_add_file(image, "A", 55, 1);
+    g_assert_cmpint(pit_audit_one(&image->reader, &image->all, 55), ==, PIT_FAULT_SECUROM);
     assert_findings(image,
                     "edc 3+1, edc 5+1, edc 33+1, edc 35+1, securom 46+1, edc 50+1, sync 55+1 /A");
 }
@@ -179,6 +194,9 @@ static void test_files_are_named(void)
     test_image_add_file(image, "B", 25, 5);
     test_image_lose(image, 23, 4);
     assert_findings(image, "unreadable 23+4 /A /B");
+    image->all.data[27][999] ^= 1;
+    test_image_lose(image, 29, 1);
+    assert_findings(image, "unreadable 23+4 /A /B, edc 27+1 /B, unreadable 29+1 /B");
 }
 
 static void test_stand_ins_for_audio(void)
@@ -258,6 +276,7 @@ int main(int argc, char **argv)
                     test_blank_sectors_beside_other_damage);
     g_test_add_func("/findings/audio-in-gaps", test_audio_in_gaps);
     g_test_add_func("/findings/labels", test_labels);
+    g_test_add_func("/findings/syncs-in-user-data", test_syncs_in_user_data);
     g_test_add_func("/findings/marks-that-are-none", test_marks_that_are_none);
     g_test_add_func("/findings/safedisc", test_safedisc);
     g_test_add_func("/findings/files-are-named", test_files_are_named);

@@ -197,6 +197,35 @@ static void test_lengthening(void)
     g_assert_cmpint(lengthen("audio:50 | mode1:50", 49, "audio:60 | mode1:50"), ==, 11510);
 }
 
+static void test_what_shows_a_cut(void)
+{
+    static const PitFault faults[] = { PIT_FAULT_UNREADABLE, PIT_FAULT_EDC };
+
+    for (int i = 0; i < 8; i++) {
+        g_autoptr(TestImage) image = test_image_new("mode1:50", 1),
+                             copy = test_image_new("mode1:60", 1);
+        g_autoptr(GArray) findings = pit_findings_new();
+        g_autoptr(GPtrArray) copies = g_ptr_array_new();
+
+        g_ptr_array_add(copies, copy);
+        pit_findings_add(findings, image->reader.disc->tracks, 49, faults[i & 1]);
+        image->reader.salvages = !(i & 2);
+        image->reader.format = i & 4 ? "ccd" : "cue";
+
+        g_autoptr(PitReader) longer = pit_lengthen(&image->reader, findings, copies);
+        g_assert_cmpint(longer != NULL, ==, i == 0);
+    }
+}
+
+static void test_mislabelled_track_is_not_replaced(void)
+{
+    g_autoptr(TestImage) image = test_image_new("mode1:20", 1),
+                         copy = test_image_new("mode1:20", 1);
+
+    memset(image->all.data, 9, 20UL * PIT_SECTOR_SIZE);
+    g_assert_cmpint(repair(image, copy, 10), ==, 0);
+}
+
 int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
@@ -208,5 +237,8 @@ int main(int argc, char **argv)
     g_test_add_func("/mend/zeros-of-a-copy", test_zeros_of_a_copy);
     g_test_add_func("/mend/audio-is-never-decoded", test_audio_is_never_decoded);
     g_test_add_func("/mend/lengthening", test_lengthening);
+    g_test_add_func("/mend/what-shows-a-cut", test_what_shows_a_cut);
+    g_test_add_func("/mend/mislabelled-track-is-not-replaced",
+                    test_mislabelled_track_is_not_replaced);
     return test_run();
 }
