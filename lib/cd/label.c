@@ -62,8 +62,12 @@ void pit_reader_check_labels(PitReader *reader)
     const PitDisc *disc = reader->disc;
 
     for (const PitTrack *track = disc->tracks; track < disc->tracks + disc->n_tracks; track++) {
+        /* A disc may hold a piece of a raw image as data, but hardly just a whole one. */
+        const gboolean fits =
+            (gint64)(track->end - track->index[1]) * PIT_USER_DATA_SIZE % PIT_SECTOR_SIZE == 0;
+
         if (seems_raw(reader, track))
-            pit_report_add(reader->report, PIT_DAMAGE,
+            pit_report_add(reader->report, fits ? PIT_DAMAGE : PIT_NOTE,
                            "%s: track %d is said to have sectors of 2048 bytes, but from LBA %d on "
                            "they are raw ones of 2352",
                            reader->name, track->number, track->index[1]);

@@ -203,6 +203,9 @@ static gboolean checks_contradict(const guint8 *ours, const guint8 *theirs)
 {
     int columns[3] = { 0 }; /* by how many of their bytes differ */
 
+    /* Parity that fits the damage was made from it, as a CHD's is. */
+    if (pit_sector_has_right_ecc(ours, pit_sector_kind(theirs)))
+        return FALSE;
     for (int at = PIT_ECC_P_OFFSET; at < PIT_ECC_P_OFFSET + PIT_ECC_ROW; at++) {
         const int below = at + PIT_ECC_ROW;
 

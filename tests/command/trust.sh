@@ -148,6 +148,7 @@ test_volume_takes_in_the_audio() {
     # The data track alone needs the mark that the file is audio.
     exits 3 pitland verify good.iso
     printf '\x45' | poke good.iso $((record + 44))
+    truncate -s $((74 * 2048)) good.iso
     pitland verify good.iso
     pitland extract good.iso -C alone
 }

@@ -261,6 +261,7 @@ static gboolean is_betrayed(const GByteArray *file, const Fixture *fixture, Dama
 
 typedef struct {
     int runs, right, refused, damaged, wrong;
+    int gave_up; /* on a true copy, as if it were another revision */
 } Score;
 
 /* Returns FALSE if the round's choices do not go together. */
@@ -288,6 +289,8 @@ static gboolean play(GRand *random, int round, Score *score)
         status == 1 ? strstr(output, "pitland: ") != NULL
                     : g_regex_match_simple("LBA \\d|byte|line \\d|SHA-1|MD5|trailer", output,
                                            G_REGEX_RAW, 0);
+    score->gave_up +=
+        status == 3 && strstr(output, "another revision") && strstr(tasks[task].line, "--from #");
     if (status == 0 ? is_right(task, fixture) : status != 2 && names_place) {
         ++*(status == 0 ? &score->right : status == 1 ? &score->refused : &score->damaged);
     } else {
@@ -320,7 +323,9 @@ static void test_damaged_images(void)
     }
     g_test_message("%d runs: %d gave the right bytes, %d failed, %d named damage, %d were wrong",
                    score.runs, score.right, score.refused, score.damaged, score.wrong);
+    g_test_message("the true copy was distrusted %d times", score.gave_up);
     g_assert_cmpint(score.wrong, ==, 0);
+    g_assert_cmpint(score.gave_up, <=, score.runs / 1000);
 }
 
 int main(int argc, char **argv)

@@ -130,7 +130,7 @@ static void test_labels(void)
 static void test_syncs_in_user_data(void)
 {
     for (int missing = 0; missing < 4; missing++) {
-        g_autoptr(TestImage) image = test_image_new("mode1:16", 1);
+        g_autoptr(TestImage) image = test_image_new("mode1:147", 1);
 
         memcpy(image->all.data[0] + PIT_HEADER_END, pit_sync, PIT_SYNC_SIZE * (missing != 0));
         memcpy(image->all.data[1] + PIT_HEADER_END + PIT_SECTOR_SIZE - PIT_USER_DATA_SIZE, pit_sync,
@@ -236,6 +236,24 @@ static void test_volumes_beside_audio(void)
     assert_findings(image, "unreadable 18+1 /");
 }
 
+static void test_lone_data_track(void)
+{
+    g_autoptr(TestImage) image = test_image_new("mode1:60", 1);
+
+    /* A file that copy protection has made up. */
+    test_image_add_volume(image, 60);
+    test_image_add_file(image, "A", 20, 5);
+    test_image_add_file(image, "HUGE", 20, 300000);
+    test_image_add_file(image, "EMPTY", 59, 0);
+    assert_findings(image, "");
+
+    test_image_add_volume(image, 9000);
+    test_image_fill(image, 59, PIT_SECTOR_MODE1, 0);
+    assert_findings(image, "");
+    test_image_add_file(image, "ZEROS", 59, 1);
+    assert_findings(image, "truncated 60+8940");
+}
+
 static void test_user_data(void)
 {
     g_autoptr(TestImage) image = test_image_new("mode2:10 mode1:200 audio:10", 1);
@@ -282,6 +300,7 @@ int main(int argc, char **argv)
     g_test_add_func("/findings/files-are-named", test_files_are_named);
     g_test_add_func("/findings/stand-ins-for-audio", test_stand_ins_for_audio);
     g_test_add_func("/findings/volumes-beside-audio", test_volumes_beside_audio);
+    g_test_add_func("/findings/lone-data-track", test_lone_data_track);
     g_test_add_func("/findings/user-data", test_user_data);
     return test_run();
 }
