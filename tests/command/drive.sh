@@ -135,8 +135,8 @@ test_time_limit() {
 }
 
 test_progress_line() {
-    with_drive "disc=$layout;dead=500;failure_sleep_ms=400" \
-        script -qec 'pitland odi /dev/null' terminal >/dev/null || (($? == 3))
+    export PITLAND_SIM="disc=$layout;dead=500;failure_sleep_ms=400"
+    exits 3 script -qec "LD_PRELOAD='$sanitizer $PITLAND_BUILD/tests/libsimdrive.so' pitland odi /dev/null" terminal
     tr '\r' '\n' <terminal >lines
     says lines 'Examining the disc'
     grep -E '^0:0. .* retrying LBA 500, 1 in doubt' lines

@@ -33,14 +33,14 @@ seed_ccd() {
 seed_chd() {
     local codecs
     make-disc disc "$layout"
-    # Quiet sectors make small files.
+    # Quiet sectors make small files. The last track is then damaged.
     head -c $((15 * 2352)) <(tr -c '\0\1' '\2' <disc.bin) >quiet.bin
     head -c $((4 * 2048)) /dev/zero | make-disc --frame | dd of=quiet.bin conv=notrunc status=none
     mv quiet.bin disc.bin
     for codecs in cdlz cdzl cdfl cdzs; do
-        pitland chd disc.cue seeds/$codecs --codecs=$codecs
+        pitland chd disc.cue seeds/$codecs --codecs=$codecs || (($? == 3))
     done
-    pitland chd disc.cue seeds/subcode --subcode
+    pitland chd disc.cue seeds/subcode --subcode || (($? == 3))
     # As another program's file, which has no description, and with the codecs that we do not write.
     LC_ALL=C sed 's/PITD/ELSE/' seeds/subcode.chd >seeds/foreign
     for codecs in huff flac lzma; do
