@@ -80,8 +80,7 @@ static gboolean add_sectors(GstOdiMux *mux, GstBuffer *buffer, GError **error)
     if (!owner)
         return FALSE;
     if (!mux->audit)
-        mux->audit = pit_audit_new(mux->sectors.disc);
-    pit_audit_add(mux->audit, &sectors);
+        pit_odi_writer_set_audit(writer_of(mux), mux->audit = pit_audit_new(mux->sectors.disc));
     return pit_odi_writer_add(writer_of(mux), mux->sectors.disc, &sectors, owner);
 }
 
@@ -114,8 +113,6 @@ static const PitDisc *conclude_sectors(GstOdiMux *mux, GError **error)
         }
         gst_pit_post_warning(mux, TRUE, "%s; the rest is marked unreadable", shortfall->message);
     }
-    if (mux->audit)
-        gst_cd_report_audit(mux->sink, mux->sectors.disc, mux->audit);
     return mux->sectors.disc;
 }
 
@@ -135,6 +132,8 @@ static void finish(GstOdiMux *mux)
     if (!disc || !pit_odi_writer_finish(writer_of(mux), disc, header) ||
         !gst_patched_output_finish(&mux->output, header, sizeof header))
         gst_patched_output_fail_at_end(&mux->output, error);
+    else if (mux->audit)
+        gst_cd_report_audit(mux->sink, disc, mux->audit);
 }
 
 static gboolean set_caps(GstOdiMux *mux, GstEvent *event, GError **error)

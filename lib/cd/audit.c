@@ -75,10 +75,9 @@ static PitFault judge_as_mode2(const PitDisc *disc, const PitTrack *track, int l
 }
 
 static void add_sector(PitAudit *audit, const PitTrack *track, int lba, const guint8 *sector,
-                       PitStatus status)
+                       PitStatus status, PitFault fault)
 {
     const gboolean follows = lba == audit->lba + 1;
-    PitFault fault = pit_judge_sector(audit->disc, track, lba, sector, status);
 
     if (fault == PIT_FAULT_SECUROM && follows && audit->faults[lba - 1] == PIT_FAULT_OTHER_MODE)
         fault = judge_as_mode2(audit->disc, track, lba, sector, status);
@@ -101,15 +100,44 @@ static void add_sector(PitAudit *audit, const PitTrack *track, int lba, const gu
     audit->ends_zeroed = ends_zeroed(sector, fault);
 }
 
-void pit_audit_add(PitAudit *audit, const PitSectors *sectors)
+static PitSectors part_in(const PitSectors *sectors, const PitTrack *track)
+{
+    return pit_sectors_within(sectors, MAX(track->index[0], 0), track->end);
+}
+
+void pit_audit_prepare(const PitAudit *audit, const PitSectors *sectors, guint8 *faults)
 {
     const PitDisc *disc = audit->disc;
 
     for (const PitTrack *track = disc->tracks; track < disc->tracks + disc->n_tracks; track++) {
-        const PitSectors part = pit_sectors_within(sectors, MAX(track->index[0], 0), track->end);
+        const PitSectors part = part_in(sectors, track);
 
-        for (int i = 0; i < part.count; i++)
-            add_sector(audit, track, part.lba + i, part.data[i], part.status[i]);
+        for (int i = 0, lba = part.lba; i < part.count; i++, lba++)
+            faults[lba - sectors->lba] =
+                (guint8)pit_judge_sector(disc, track, lba, part.data[i], part.status[i]);
+    }
+}
+
+void pit_audit_add_prepared(PitAudit *audit, const PitSectors *sectors, const guint8 *faults)
+{
+    const PitDisc *disc = audit->disc;
+
+    for (const PitTrack *track = disc->tracks; track < disc->tracks + disc->n_tracks; track++) {
+        const PitSectors part = part_in(sectors, track);
+
+        for (int i = 0, lba = part.lba; i < part.count; i++, lba++)
+            add_sector(audit, track, lba, part.data[i], part.status[i], faults[lba - sectors->lba]);
+    }
+}
+
+void pit_audit_add(PitAudit *audit, const PitSectors *sectors)
+{
+    for (int lba = sectors->lba; lba < sectors->lba + sectors->count; lba += PIT_BATCH_SECTORS) {
+        const PitSectors part = pit_sectors_within(sectors, lba, lba + PIT_BATCH_SECTORS);
+        guint8 faults[PIT_BATCH_SECTORS] = { 0 };
+
+        pit_audit_prepare(audit, &part, faults);
+        pit_audit_add_prepared(audit, &part, faults);
     }
 }
 

@@ -12,6 +12,10 @@ void pit_audit_free(PitAudit *audit);
 
 /* Sectors outside the tracks are passed over. */
 void pit_audit_add(PitAudit *audit, const PitSectors *sectors);
+/* The same in two steps, of which any thread may take the first, which is nearly all the work.
+ * `faults` has a byte for each sector. */
+void pit_audit_prepare(const PitAudit *audit, const PitSectors *sectors, guint8 *faults);
+void pit_audit_add_prepared(PitAudit *audit, const PitSectors *sectors, const guint8 *faults);
 /* Of a sector that has been added. The sectors that follow may yet cast doubt on it. */
 PitFault pit_audit_fault(const PitAudit *audit, int lba);
 /* Corrects a data sector that has been added, if it needs that and can be. Returns whether it did.

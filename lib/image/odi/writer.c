@@ -19,6 +19,8 @@ typedef struct {
     PitSectors sectors;
     GBytes *owner; /* NULL if the batch came packed */
     gboolean compress;
+    PitAudit *audit; /* may be NULL */
+    guint8 faults[PIT_BATCH_SECTORS];
     gboolean may_be_audio[PIT_BATCH_SECTORS];
     Packed packed[PIT_BATCH_SECTORS];
     guint8 *bytes;
@@ -29,6 +31,7 @@ struct PitOdiWriter {
     gboolean compress;
     PitEmitFunc emit;
     gpointer user_data;
+    PitAudit *audit;
     PitPool *pool;
     PitRecycler *blocks;
     Batch *open; /* being filled by pit_odi_writer_add_block() */
@@ -82,7 +85,8 @@ static void pack_batch(gpointer data)
                             batch->may_be_audio[i], batch->bytes + batch->size);
         pack_subchannel(batch, packed, batch->sectors.subchannel[i]);
     }
-    g_clear_pointer(&batch->owner, g_bytes_unref);
+    if (batch->owner && batch->audit)
+        pit_audit_prepare(batch->audit, &batch->sectors, batch->faults);
 }
 
 static Batch *new_batch(PitOdiWriter *writer)
@@ -90,6 +94,7 @@ static Batch *new_batch(PitOdiWriter *writer)
     Batch *batch = g_new0(Batch, 1);
 
     batch->compress = writer->compress;
+    batch->audit = writer->audit;
     batch->bytes = pit_recycler_take(writer->blocks);
     return batch;
 }
@@ -144,17 +149,31 @@ static void skip_to(PitOdiWriter *writer, int lba)
         append_entry(writer, ODI_HEADER_SIZE, &writer->blank);
 }
 
-static void add_to_sum(const PitOdiWriter *writer, int lba, const guint8 *bytes,
-                       const Packed *packed)
+static void add_to_sum(const PitOdiWriter *writer, guint run, const guint8 *bytes, gsize size)
 {
     GArray *sums = writer->trailer.sums;
-    const guint run = pit_odi_run_of(lba);
 
     if (run >= sums->len)
         g_array_set_size(sums, run + 1);
     g_array_index(sums, guint32, run) =
-        pit_edc_dsp()->update(g_array_index(sums, guint32, run), bytes,
-                              (gsize)packed->data.size + packed->subchannel.size);
+        pit_edc_dsp()->update(g_array_index(sums, guint32, run), bytes, size);
+}
+
+/* A run's bytes lie together, and the EDC is far quicker over all of them than sector by sector. */
+static void add_to_sums(const PitOdiWriter *writer, const Batch *batch, const guint8 *bytes)
+{
+    for (int i = 0; i < batch->sectors.count;) {
+        const guint run = pit_odi_run_of(batch->sectors.lba + i);
+        gsize size = 0;
+
+        for (; i < batch->sectors.count && pit_odi_run_of(batch->sectors.lba + i) == run; i++) {
+            if (batch->packed[i].status != PIT_STATUS_UNREADABLE)
+                size += (gsize)batch->packed[i].data.size + batch->packed[i].subchannel.size;
+        }
+        if (size > 0)
+            add_to_sum(writer, run, bytes, size);
+        bytes += size;
+    }
 }
 
 /* Frees the batch. */
@@ -170,10 +189,11 @@ static gboolean emit_batch(PitOdiWriter *writer, Batch *batch)
             continue;
         skip_to(writer, batch->sectors.lba + i);
         append_entry(writer, offset, packed);
-        add_to_sum(writer, batch->sectors.lba + i,
-                   (const guint8 *)g_bytes_get_data(bytes, NULL) + (offset - writer->size), packed);
         offset += packed->data.size + packed->subchannel.size;
     }
+    if (batch->owner && batch->audit)
+        pit_audit_add_prepared(batch->audit, &batch->sectors, batch->faults);
+    add_to_sums(writer, batch, g_bytes_get_data(bytes, NULL));
     free_batch(batch);
     return emit(writer, bytes);
 }
@@ -215,7 +235,8 @@ static gboolean emit_cd_text(PitOdiWriter *writer, const PitDisc *disc)
         const Packed packed = pack_silence(writer, subchannel, PIT_STATUS_GENERATED, both);
         fill_entry(writer->table->data + ODI_TABLE_HEADER_SIZE + (gsize)i * ODI_ENTRY_SIZE,
                    writer->size + bytes->len, &packed);
-        add_to_sum(writer, PIT_FIRST_LBA + i, both, &packed);
+        add_to_sum(writer, pit_odi_run_of(PIT_FIRST_LBA + i), both,
+                   (gsize)packed.data.size + packed.subchannel.size);
         g_byte_array_append(bytes, both, packed.data.size + packed.subchannel.size);
     }
     if (count > 0)
@@ -291,6 +312,11 @@ gboolean pit_odi_writer_add(PitOdiWriter *writer, const PitDisc *disc, const Pit
             return FALSE;
     }
     return TRUE;
+}
+
+void pit_odi_writer_set_audit(PitOdiWriter *writer, PitAudit *audit)
+{
+    writer->audit = audit;
 }
 
 gboolean pit_odi_writer_add_block(PitOdiWriter *writer, const PitDisc *disc, int lba,

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/file.h"
-#include "cd/disc.h"
+#include "cd/audit.h"
 #include "image/odi/block.h"
 
 typedef struct PitOdiWriter PitOdiWriter;
@@ -16,6 +16,9 @@ void pit_odi_writer_free(PitOdiWriter *writer);
  * keeps the sectors' memory alive, and the writer takes a reference to it. */
 gboolean pit_odi_writer_add(PitOdiWriter *writer, const PitDisc *disc, const PitSectors *sectors,
                             GBytes *owner);
+/* The workers judge those sectors for `audit`, which must outlive the writer, and is complete once
+ * that has finished. */
+void pit_odi_writer_set_audit(PitOdiWriter *writer, PitAudit *audit);
 /* Adds one sector whose data is compressed already, and generates its subchannel. */
 gboolean pit_odi_writer_add_block(PitOdiWriter *writer, const PitDisc *disc, int lba,
                                   PitOdiBlock block, const guint8 *bytes, PitStatus status);
