@@ -96,7 +96,7 @@ test_mode_2() {
     exits 0 pitland extract new.cue added.txt -C raw
     same "$(wc -c <raw/added.txt)" $((5 * 2336))
     fails_with 'must consist of sectors of 2336 bytes' pitland inject new.cue no.cue added.txt=tree/readme
-    seq 9999 | head -c 4672 >plain
+    head -c 4672 tree/data/script.txt >plain
     fails_with 'must consist of sectors of 2336 bytes' pitland inject new.cue no.cue added.txt=plain
     pitland inject new.cue same.cue added.txt=raw/added.txt
     cmp same.bin new.bin

@@ -180,7 +180,8 @@ static gboolean is_recoverable(int lba)
         if (fault && near != lba && has_c2() && (!has_ecc(lba) || sim_find_fault(lba)) &&
             (fault->kind == FAULT_CONCEALED || fault->kind == FAULT_SAFEDISC ||
              fault->kind == FAULT_RAW_ONLY ||
-             (near > lba && (sim.c2 >= SIM_C2_LATE || sim.cuts_replies) && !is_within_reach(near))))
+             (near > lba && (sim.c2 >= SIM_C2_LATE || sim.cuts_replies) &&
+              (!is_within_reach(near) || fault->kind == FAULT_SPEED))))
             return FALSE;
     }
     return is_within_reach(lba);
