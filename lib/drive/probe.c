@@ -191,6 +191,9 @@ PitAbilities pit_drive_probe(PitReadCd *reply, const PitDisc *disc, gboolean aud
             Spot spot = { reply, audio, lba, count, count, FALSE, FALSE };
             const PitAbilities found = probe_spot(&spot);
 
+            /* Q alone may come without its CRC, so a stretch of bad frames may fit it by chance. */
+            spot.troubled |=
+                found.for_subchannel.subchannel == PIT_DRIVE_SUBCHANNEL_Q && spot.saw_bad_q;
             if (found.probed && !spot.troubled)
                 return found;
             best = count_abilities(&found) > count_abilities(&best) ? found : best;

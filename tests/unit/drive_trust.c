@@ -166,6 +166,15 @@ static void test_late_flags_before_a_flaky_sector(void)
     }
 }
 
+static void test_bad_q_is_no_binary_q(void)
+{
+    insert("audio:225+367 audio:553");
+    sim_add_fault(FAULT_BAD_Q, 267, 26, 0);
+
+    g_autoptr(PitReader) reader = open_drive();
+    g_assert_cmpstr(reader->disc->origin.subchannel, ==, "raw");
+}
+
 int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
@@ -186,5 +195,6 @@ int main(int argc, char **argv)
     g_test_add_func("/trust/false-lead-out-before-damage", test_false_lead_out_before_damage);
     g_test_add_func("/trust/late-flags-before-a-flaky-sector",
                     test_late_flags_before_a_flaky_sector);
+    g_test_add_func("/trust/bad-q-is-no-binary-q", test_bad_q_is_no_binary_q);
     return test_run();
 }
