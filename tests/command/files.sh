@@ -121,7 +121,7 @@ test_zisofs() {
 }
 
 test_scattered_files() {
-    local first second
+    local first second at
     make_game 1
     first=$(record_of good.iso A.DAT) second=$(record_of good.iso B.DAT)
     cp good.iso joined.iso
@@ -138,7 +138,9 @@ test_scattered_files() {
     both 9000 | poke woven.iso $((first + 10))
     printf '\2\3' | poke woven.iso $((first + 26))
     pitland extract woven.iso A.DAT -C woven
-    cmp woven/A.DAT <(for at in 0 5 10; do dd if=game/A.DAT bs=2048 skip=$at count=2 status=none; done | head -c 9000)
+    for at in 0 5 10; do dd if=game/A.DAT bs=2048 skip=$at count=2 status=none; done >expected
+    truncate -s 9000 expected
+    cmp woven/A.DAT expected
 }
 
 test_files_of_one_tree_alone() {
