@@ -136,10 +136,10 @@ static void warn_with_name(gpointer data, gboolean is_damage, const char *text)
 }
 
 /* Leaves an error of the input in `failure`, and one of the output where the output has it. */
-static gboolean copy_packets(PitSource *source, PitObsWriter *writer, gboolean *has_audio,
-                             GError **failure)
+static gboolean copy_packets(PitSource *source, PitObsWriter *writer, const PitWarner *warner,
+                             gboolean *has_audio, GError **failure)
 {
-    g_autoptr(PitOggReader) reader = pit_ogg_reader_new(source);
+    g_autoptr(PitOggReader) reader = pit_ogg_reader_new(source, warner);
     ogg_packet packet;
 
     /* The first audio packet gives no samples. */
@@ -165,7 +165,7 @@ gboolean pit_obs_from_ogg(PitSource *source, int version, PitFile *file, PitWarn
     gboolean has_audio = FALSE;
     GError *failure = NULL;
 
-    if (!copy_packets(source, writer, &has_audio, &failure) ||
+    if (!copy_packets(source, writer, &warner, &has_audio, &failure) ||
         !settle(g_steal_pointer(&failure), has_audio, &warner, error))
         return FALSE;
 

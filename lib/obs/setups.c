@@ -96,7 +96,7 @@ static void search_bytes(PitObsSetups *setups, const guint8 *bytes, gsize size, 
 /* An Ogg page's header may stand in the middle of the setup. */
 static void search_ogg(PitObsSetups *setups, PitSource *source, const char *origin)
 {
-    g_autoptr(PitOggReader) reader = pit_ogg_reader_new(source);
+    g_autoptr(PitOggReader) reader = pit_ogg_reader_new(source, NULL);
     ogg_packet packet;
 
     for (int i = 0;

@@ -88,7 +88,7 @@ GPtrArray *test_ogg_packets(const char *path)
 {
     GPtrArray *packets = g_ptr_array_new_with_free_func((GDestroyNotify)g_bytes_unref);
     g_autoptr(PitSource) source = pit_source_open(path, NULL);
-    g_autoptr(PitOggReader) reader = pit_ogg_reader_new(source);
+    g_autoptr(PitOggReader) reader = pit_ogg_reader_new(source, NULL);
     g_autoptr(GError) error = NULL;
     ogg_packet packet;
 
