@@ -185,6 +185,11 @@ gboolean pit_obs_writer_has_headers(const PitObsWriter *writer)
     return writer->vorbis.headers == PIT_VORBIS_HEADERS;
 }
 
+guint64 pit_obs_writer_tell(const PitObsWriter *writer)
+{
+    return writer->position;
+}
+
 /* Enough stays behind for a good last page. */
 static gboolean has_page_to_spare(const PitObsWriter *writer)
 {

@@ -15,6 +15,8 @@ void pit_obs_writer_free(PitObsWriter *writer);
 gboolean pit_obs_writer_add(PitObsWriter *writer, const guint8 *packet, gsize size, gint64 granule,
                             GError **error);
 gboolean pit_obs_writer_has_headers(const PitObsWriter *writer);
+/* The samples that the audio so far decodes to. */
+guint64 pit_obs_writer_tell(const PitObsWriter *writer);
 /* Returns the bytes to write over the start of the stream, now that its length is known. */
 GBytes *pit_obs_writer_finish(PitObsWriter *writer, GError **error);
 
