@@ -1,98 +1,159 @@
-/* pitland info */
+/* pitland info finds out what kind of thing it was given. */
+#include "config.h"
+
 #include "tasks.h"
 
-#include "cd/cd_text.h"
 #include "cd/disc_json.h"
+#include "codec/ecm_record.h"
+#include "codec/ecm_summary.h"
+#include "image/locate.h"
+#include "image/odi/frame.h"
+#include "info.h"
+#include "odb/frame.h"
 #include "options.h"
 #include "pipeline.h"
-#include "summary.h"
+#if HAVE_OBS
+#include "obs/page.h"
+#endif
 
-static void append_time(GString *line, int frames)
+#define HEAD_SIZE 64
+
+typedef struct {
+    const char *extension;
+    gboolean (*recognise)(const guint8 *head, gsize size);
+    gboolean (*describe)(PitSource *file, GError **error);
+} Kind;
+
+typedef struct {
+    guint64 size, unpacked_size;
+} EcmSizes;
+
+static gboolean has_odb_magic(const guint8 *head, gsize size)
 {
-    guint8 msf[3];
-
-    pit_frames_to_msf(frames, msf);
-    g_string_append_printf(line, "%02d:%02d:%02d", msf[0], msf[1], msf[2]);
+    return size >= PIT_ODB_MAGIC_SIZE && memcmp(head, PIT_ODB_MAGIC, PIT_ODB_MAGIC_SIZE) == 0;
 }
 
-static void print_text(char *const *fields, const char *indent)
-{
-    for (int field = 0; field < PIT_TEXT_FIELDS; field++) {
-        const char *name = pit_text_field_name(field);
+/* What never holds a disc. */
+static const Kind kinds[] = {
+    { "odia", pit_frame_has_magic, cli_describe_frames },
+    { "odb", has_odb_magic, cli_describe_odb },
+#if HAVE_OBS
+    { "oor", pit_obs_has_signature, cli_describe_obs },
+#endif
+};
 
-        if (fields[field])
-            cli_print("%s%c%s: %s", indent, g_ascii_toupper(name[0]), name + 1, fields[field]);
+static ExitStatus describe_file(const Kind *kind, PitSource *file)
+{
+    g_autoptr(GError) error = NULL;
+
+    return kind->describe(file, &error) ? EXIT_CLEAN : cli_fail(error);
+}
+
+/* Either may be NULL. */
+static void print_image(const PitReader *reader, const EcmSizes *ecm)
+{
+    if (reader)
+        cli_print_disc(reader);
+    else
+        cli_print("Format: ecm");
+    if (ecm)
+        cli_print("ECM: %" G_GUINT64_FORMAT " bytes, which unpack to %" G_GUINT64_FORMAT "%s",
+                  ecm->size, ecm->unpacked_size, reader ? "; the checksum is left to verify" : "");
+}
+
+static void print_image_json(const PitReader *reader, const EcmSizes *ecm)
+{
+    g_autoptr(JsonObject) report =
+        reader ? pit_disc_to_json_object(reader->disc) : json_object_new();
+
+    json_object_set_string_member(report, "format", reader ? reader->format : "ecm");
+    if (!ecm) {
+        cli_print_json(report);
+        return;
     }
+
+    JsonObject *sizes = json_object_new();
+    json_object_set_int_member(sizes, "size", (gint64)ecm->size);
+    json_object_set_int_member(sizes, "unpacked_size", (gint64)ecm->unpacked_size);
+    json_object_set_object_member(report, "ecm", sizes);
+    cli_print_json_report(report);
 }
 
-static void print_track(const PitTrack *track)
+/* Opening a disc has taken over Ctrl-C. */
+static gssize read_until_interrupted(gpointer span, guint64 offset, guint8 *into, gsize size,
+                                     GError **error)
 {
-    g_autoptr(GString) line = g_string_new(NULL);
-
-    g_string_printf(line, "   %02d  %-5s  %6d  %6d  %7d  ", track->number,
-                    pit_track_mode_name(track->mode), track->index[1] - track->index[0],
-                    track->index[1], track->end - track->index[1]);
-    append_time(line, track->end - track->index[1]);
-    if (track->control & PIT_FLAG_PRE_EMPHASIS)
-        g_string_append(line, "  pre-emphasis");
-    if (track->control & PIT_FLAG_COPY_PERMITTED)
-        g_string_append(line, "  copy permitted");
-    if (track->control & PIT_FLAG_FOUR_CHANNELS)
-        g_string_append(line, "  four channels");
-    if (track->isrc[0])
-        g_string_append_printf(line, "  ISRC %s", track->isrc);
-    cli_print("%s", line->str);
-    for (int i = 2; i <= track->last_index; i++)
-        cli_print("       Index %02d: LBA %d", i, track->index[i]);
+    return cli_is_interrupted(error) ? -1 : pit_span_read(span, offset, into, size, error);
 }
 
-static void print_disc(const PitReader *reader)
+/* A disc's checksums are left to "pitland verify", as for any other image. */
+static ExitStatus describe_ecm(GstElement *source, const char *path, PitSource *file)
 {
-    const PitDisc *disc = reader->disc;
-    g_autoptr(PitCdText) text = pit_cd_text_decode(disc->cd_text);
+    PitSpan span = { file, 0, file->size };
+    g_autoptr(PitEcmReader) packed = pit_ecm_reader_new(read_until_interrupted, &span, file->name);
+    g_autoptr(GError) refusal = NULL, error = NULL;
+    const PitReader *reader = cli_open_source(source, path, FALSE, &refusal);
+    EcmSizes ecm = { file->size, 0 };
 
-    cli_print("Format: %s", reader->format);
-    cli_print_origin(&disc->origin);
-    if (disc->catalog[0])
-        cli_print("Catalogue number: %s", disc->catalog);
-    print_text(text->fields[0], "");
-    for (const PitTrack *track = disc->tracks; track < disc->tracks + disc->n_tracks; track++) {
-        const PitSession *session = &disc->sessions[track->session];
+    /* Such as a DVD, or a sound file that is not CD audio: "pitland unecm" still reads it. */
+    if (g_error_matches(refusal, PIT_ERROR, PIT_ERROR_UNSUPPORTED))
+        cli_warn(PIT_NOTE, "%s", refusal->message);
+    else if (!reader && !g_error_matches(refusal, PIT_ERROR, PIT_ERROR_UNKNOWN_FORMAT))
+        return cli_fail(refusal);
+    if (!pit_ecm_summarise(packed, !reader, &cli_warner, &ecm.unpacked_size, &error))
+        return cli_fail(error);
+    (cli_json ? print_image_json : print_image)(reader, &ecm);
+    return EXIT_CLEAN;
+}
 
-        if (track->index[0] == session->start) {
-            cli_print("Session %d: LBA %d to the lead-out at %d", track->session + 1,
-                      session->start, session->lead_out);
-            cli_print("Track  Mode   Pregap   Start  Sectors  Length");
+/* `file` is NULL for a drive, and for whatever else has no bytes to look at. */
+static ExitStatus describe_disc(GstElement *source, const char *path, PitSource *file)
+{
+    g_autoptr(GError) error = NULL;
+    const PitReader *reader = cli_open_source(source, path, FALSE, &error);
+
+    if (reader) {
+        (cli_json ? print_image_json : print_image)(reader, NULL);
+        return EXIT_CLEAN;
+    }
+    /* The name is the last clue. That format's reader can say what is wrong with the start. */
+    if (file && g_error_matches(error, PIT_ERROR, PIT_ERROR_UNKNOWN_FORMAT)) {
+        for (const Kind *kind = kinds; kind < kinds + G_N_ELEMENTS(kinds); kind++) {
+            if (pit_has_extension(path, kind->extension))
+                return describe_file(kind, file);
         }
-        print_track(track);
-        print_text(text->fields[track->number], "       ");
     }
+    return cli_fail(error);
+}
+
+static ExitStatus describe(GstElement *source, const char *path)
+{
+    g_autoptr(PitSource) file =
+        g_file_test(path, G_FILE_TEST_IS_REGULAR) ? pit_source_open(path, NULL) : NULL;
+    const gsize size = file ? MIN(file->size, HEAD_SIZE) : 0;
+    guint8 head[HEAD_SIZE];
+
+    if (size == 0 || !pit_source_read(file, 0, head, size, NULL))
+        return describe_disc(source, path, NULL);
+    if (pit_ecm_has_magic(head, size))
+        return describe_ecm(source, path, file);
+    for (const Kind *kind = kinds; kind < kinds + G_N_ELEMENTS(kinds); kind++) {
+        if (kind->recognise(head, size))
+            return describe_file(kind, file);
+    }
+    return describe_disc(source, path, file);
 }
 
 ExitStatus cli_info(char **arguments)
 {
-    g_autoptr(CliOptions) options =
-        cli_options_new("SOURCE", "Describes the disc in a drive or an image.");
+    g_autoptr(CliOptions) options = cli_options_new(
+        "SOURCE", "Describes the disc in a drive or an image, or a file of ECM, lossless audio\n"
+                  "frames, OptimizedObs or ODB-2.");
     g_autoptr(GstElement) source = cli_make_element("odisrc");
-    g_autoptr(GError) error = NULL;
 
     cli_options_add_json(options);
     cli_options_add_source(options, source, FALSE, TRUE);
     cli_options_add_properties(options, source, "trace");
     g_auto(GStrv) operands = cli_options_parse(options, arguments, 1, 1);
-    if (!operands)
-        return EXIT_USAGE;
-
-    const PitReader *reader = cli_open_source(source, operands[0], FALSE, &error);
-    if (!reader)
-        return cli_fail(error);
-    if (cli_json) {
-        g_autoptr(JsonObject) report = pit_disc_to_json_object(reader->disc);
-
-        json_object_set_string_member(report, "format", reader->format);
-        cli_print_json(report);
-    } else {
-        print_disc(reader);
-    }
-    return EXIT_CLEAN;
+    return operands ? describe(source, operands[0]) : EXIT_USAGE;
 }

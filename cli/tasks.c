@@ -26,7 +26,7 @@ static const struct {
     { "chd", "... as CHD", cli_chd },
     { "ecm", "pack a file as ECM", cli_ecm },
     { "unecm", "unpack an ECM file", cli_unecm },
-    { "info", "describe a disc or an image", cli_info },
+    { "info", "describe a disc, an image, audio or a table", cli_info },
     { "verify", "check images, and match them with a DAT or AccurateRip", cli_verify },
     { "repair", "mend an image, from its own ECC and from other copies", cli_repair },
     { "ls", "list the files on a disc", cli_ls },

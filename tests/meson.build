@@ -117,8 +117,8 @@ test('trust', executable('tasks-trust', 'tasks/trust.c', 'tasks/fixtures.c', dep
 )
 
 command_tests = {'builds': 'builds', 'install': 'install', 'qemu': 'qemu', 'threads': 'threads'}
-foreach name : ['chd', 'convert', 'drive', 'ecm', 'files', 'inject', 'limits', 'manual', 'obs', 'obs_ogg', 'odb',
-                'odi', 'operands', 'peers', 'play', 'released', 'repair', 'trust', 'verify', 'writers']
+foreach name : ['chd', 'convert', 'drive', 'ecm', 'files', 'info', 'inject', 'limits', 'manual', 'obs', 'obs_ogg',
+                'odb', 'odi', 'operands', 'peers', 'play', 'released', 'repair', 'trust', 'verify', 'writers']
   command_tests += {name: 'command'}
 endforeach
 foreach name, suite : command_tests

@@ -50,6 +50,11 @@ void pit_ecm_reader_free(PitEcmReader *reader)
     g_free(reader);
 }
 
+const char *pit_ecm_reader_get_name(const PitEcmReader *reader)
+{
+    return reader->name;
+}
+
 /* Points `*bytes` at the input from the cursor on, and returns how much is there: at least
  * `wanted`, unless the input ends first. -1 on failure. */
 static gssize peek(PitEcmReader *reader, gsize wanted, const guint8 **bytes, GError **error)
@@ -272,6 +277,11 @@ gboolean pit_ecm_reader_get_size(PitEcmReader *reader, guint64 *size, GError **e
         return FALSE;
     *size = reader->end_out;
     return TRUE;
+}
+
+gboolean pit_ecm_reader_has_seen_end(const PitEcmReader *reader)
+{
+    return reader->knows_end;
 }
 
 gboolean pit_ecm_reader_has_trailing_bytes(const PitEcmReader *reader)

@@ -137,6 +137,11 @@ gboolean pit_obs_packets_saw_end(const PitObsPackets *packets)
     return (packets->page.flags & PIT_OBS_LAST) != 0;
 }
 
+guint64 pit_obs_packets_get_granule(const PitObsPackets *packets)
+{
+    return packets->page.granule;
+}
+
 PitObsPlace pit_obs_packets_tell(const PitObsPackets *packets)
 {
     return packets->place;

@@ -26,6 +26,8 @@ void pit_obs_packets_free(PitObsPackets *packets);
 gboolean pit_obs_packets_next(PitObsPackets *packets, PitObsPacket *packet, GError **error);
 /* Whether the page in hand is marked as the last. */
 gboolean pit_obs_packets_saw_end(const PitObsPackets *packets);
+/* The sample at which its last whole packet ends. Only version 1 states it. */
+guint64 pit_obs_packets_get_granule(const PitObsPackets *packets);
 
 PitObsPlace pit_obs_packets_tell(const PitObsPackets *packets);
 /* To a place that was told after the first packet. */

@@ -25,29 +25,38 @@ struct PitObsReader {
     gboolean has_warned;
 };
 
-static gboolean next_header_packet(PitObsReader *reader, PitObsPacket *packet, GError **error)
+static gboolean next_header_packet(PitObsPackets *packets, PitObsPacket *packet, GError **error)
 {
-    return pit_obs_packets_next(reader->packets, packet, error) &&
+    return pit_obs_packets_next(packets, packet, error) &&
            (packet->data || PIT_FAIL(error, CORRUPT,
                                      "the stream is truncated: it ends at byte %" G_GUINT64_FORMAT
                                      ", before its setup",
                                      packet->offset));
 }
 
+gboolean pit_obs_next_setup(PitObsPackets *packets, int *id, PitObsPacket *setup, GError **error)
+{
+    if (!next_header_packet(packets, setup, error))
+        return FALSE;
+
+    const guint64 offset = setup->offset;
+    *id = setup->size == 1 ? setup->data[0] & PIT_OBS_SETUP_ID_MASK : -1;
+    if (*id >= 0 && !next_header_packet(packets, setup, error))
+        return FALSE;
+    if (*id < 0 || (*id > 0 && setup->size > 0))
+        return PIT_FAIL(error, CORRUPT, "the setup's id at byte %" G_GUINT64_FORMAT " is corrupt",
+                        offset);
+    setup->offset = offset;
+    return TRUE;
+}
+
 static gboolean read_setup(PitObsReader *reader, const PitObsInput *input, GError **error)
 {
     PitObsPacket packet;
+    int id = 0;
 
-    if (!next_header_packet(reader, &packet, error))
+    if (!pit_obs_next_setup(reader->packets, &id, &packet, error))
         return FALSE;
-
-    const guint64 offset = packet.offset;
-    const int id = packet.size == 1 ? packet.data[0] & PIT_OBS_SETUP_ID_MASK : -1;
-    if (id >= 0 && !next_header_packet(reader, &packet, error))
-        return FALSE;
-    if (id < 0 || (id > 0 && packet.size > 0))
-        return PIT_FAIL(error, CORRUPT, "the setup's id at byte %" G_GUINT64_FORMAT " is corrupt",
-                        offset);
 
     g_autoptr(GBytes) setup = id > 0 ? pit_obs_setups_require(input->setups, id, input->near, error)
                                      : g_bytes_new(packet.data, packet.size);
@@ -60,7 +69,7 @@ static gboolean read_setup(PitObsReader *reader, const PitObsInput *input, GErro
             return PIT_FAIL(error, CORRUPT,
                             "the setup at byte %" G_GUINT64_FORMAT
                             " is corrupt, or does not suit the stream's channels",
-                            offset);
+                            packet.offset);
     }
     return TRUE;
 }
@@ -79,14 +88,16 @@ static gboolean name_error(const PitObsReader *reader, GError **error)
     return FALSE;
 }
 
-static gboolean read_headers(PitObsReader *reader, const PitObsInput *input, GError **error)
+PitObsPackets *pit_obs_open_packets(const PitObsInput *input, PitObsInfo *info, GError **error)
 {
-    reader->packets = pit_obs_packets_open(input->read, input->data, &reader->info, error);
-    if (!reader->packets)
-        return FALSE;
-    if (reader->info.length > MAX_LENGTH)
-        return PIT_FAIL(error, CORRUPT, "the page at byte 0 is corrupt: its length is impossible");
-    return read_setup(reader, input, error);
+    g_autoptr(PitObsPackets) packets = pit_obs_packets_open(input->read, input->data, info, error);
+
+    if (packets && info->length > MAX_LENGTH) {
+        g_set_error(error, PIT_ERROR, PIT_ERROR_CORRUPT,
+                    "the page at byte 0 is corrupt: its length is impossible");
+        return NULL;
+    }
+    return g_steal_pointer(&packets);
 }
 
 PitObsReader *pit_obs_reader_open(const PitObsInput *input, GError **error)
@@ -97,7 +108,8 @@ PitObsReader *pit_obs_reader_open(const PitObsInput *input, GError **error)
     reader->warner = input->warner;
     reader->marks = g_array_new(FALSE, FALSE, sizeof(Mark));
     pit_vorbis_init(&reader->vorbis);
-    if (!read_headers(reader, input, error)) {
+    reader->packets = pit_obs_open_packets(input, &reader->info, error);
+    if (!reader->packets || !read_setup(reader, input, error)) {
         name_error(reader, error);
         return NULL;
     }

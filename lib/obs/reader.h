@@ -24,6 +24,11 @@ typedef struct {
     int trimmed;        /* how many more it decodes to, past the stream's length */
 } PitObsAudio;
 
+/* The first two steps of opening, which need no predefined setup. Their errors lack the name. */
+PitObsPackets *pit_obs_open_packets(const PitObsInput *input, PitObsInfo *info, GError **error);
+/* `setup` is empty unless `*id` is 0. Its offset is the id's. */
+gboolean pit_obs_next_setup(PitObsPackets *packets, int *id, PitObsPacket *setup, GError **error);
+
 PitObsReader *pit_obs_reader_open(const PitObsInput *input, GError **error);
 void pit_obs_reader_free(PitObsReader *reader);
 

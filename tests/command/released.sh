@@ -77,6 +77,7 @@ list_disc_json() {
 }
 
 list_other_json() {
+    local file
     mkdir tree
     seq 9 >tree/file
     ln -s file tree/link
@@ -91,6 +92,11 @@ list_other_json() {
     report 'obs setups' pitland obs setups
     printf '"f:BITFIELD[a:1]"\n1\n' | pitland odb from-csv - table.odb
     report 'odb info' pitland odb info table.odb
+    pitland ecm --quiet tree/file packed
+    echo more >>packed
+    for file in voice.oor table.odb packed "$released/frames-1.odia"; do
+        report info pitland info "$file"
+    done
 }
 
 # A new line of the surface is added to the record when it is released. None is ever taken out.

@@ -42,6 +42,11 @@ gsize pit_frame_encode(const guint8 *pcm, int samples, guint8 *out)
     return PIT_FRAME_HEADER_SIZE + (gsize)block.size;
 }
 
+gboolean pit_frame_has_magic(const guint8 *head, gsize size)
+{
+    return size >= MAGIC_SIZE && memcmp(head, MAGIC, MAGIC_SIZE) == 0;
+}
+
 gboolean pit_frame_parse(const guint8 *bytes, gsize size, PitFrame *frame, GError **error)
 {
     *frame = (PitFrame){ 0 };

@@ -19,6 +19,7 @@ typedef struct {
 /* Returns the frame's size. `out` holds PIT_FRAME_MAX_SIZE and PIT_BITS_PADDING bytes. */
 gsize pit_frame_encode(const guint8 *pcm, int samples, guint8 *out);
 
+gboolean pit_frame_has_magic(const guint8 *head, gsize size);
 /* Checks the frame that starts at `bytes`, as far as `size` goes. */
 gboolean pit_frame_parse(const guint8 *bytes, gsize size, PitFrame *frame, GError **error);
 /* Decodes up to PIT_BATCH_SECTORS frames that lie in a row, each to a whole sector. */
