@@ -90,6 +90,8 @@ seed_obs() {
         gst-launch-1.0 -q audiotestsrc wave=ticks num-buffers=9 ! "audio/x-raw,channels=$((version + 1))" ! \
             vorbisenc quality=0 ! obsmux version=$version ! filesink location=seeds/$version
     done
+    gst-launch-1.0 -q audiotestsrc wave=ticks num-buffers=9 ! vorbisenc quality=0 ! oggmux skeleton=true ! filesink location=ogg
+    { printf 'ID3\3\0\0\0\0\0\2..' && cat ogg && printf 'TAG%125s' ''; } >seeds/ogg
 }
 
 seed_csv() {

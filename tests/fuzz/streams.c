@@ -6,6 +6,7 @@
 #include "image/odi/frame.h"
 #include "obs/carver.h"
 #include "obs/convert.h"
+#include "obs/summary.h"
 #include "odb/export.h"
 #include "odb/import.h"
 
@@ -74,18 +75,27 @@ void fuzz_ecm(const guint8 *bytes, gsize size)
     g_assert_cmpmem(back, unpacked->size, bytes, size);
 }
 
+static void convert_ogg(PitSource *source, int version)
+{
+    g_autoptr(PitFile) file = pit_file_create_spool(NULL);
+    GError *error = NULL;
+
+    fuzz_check(pit_obs_from_ogg(source, version, file, fuzz_warner, &error), &error);
+}
+
 static void convert_obs(const PitObsInput *input, int version)
 {
-    g_autoptr(PitFile) ogg = pit_file_create_spool(NULL), back = pit_file_create_spool(NULL);
+    g_autoptr(PitFile) ogg = pit_file_create_spool(NULL);
     GError *error = NULL;
 
     if (!fuzz_check(pit_obs_to_ogg(input, ogg, &error), &error))
         return;
 
     g_autoptr(PitSource) source = pit_file_reread(ogg, "ogg", NULL);
-    fuzz_check(pit_obs_from_ogg(source, version, back, fuzz_warner, &error), &error);
+    convert_ogg(source, version);
 }
 
+/* As OptimizedObs, and as Ogg. */
 void fuzz_obs(const guint8 *bytes, gsize size)
 {
     g_autoptr(PitSource) source = fuzz_source(bytes, size);
@@ -99,6 +109,8 @@ void fuzz_obs(const guint8 *bytes, gsize size)
 
     while (pit_obs_carver_tell(carver) < size)
         g_assert_true(pit_obs_carver_step(carver, &(PitObsFind){ 0 }, NULL));
+    convert_ogg(source, size % 2);
+    fuzz_check(pit_obs_summarise(&input, &(PitObsSummary){ 0 }, &error), &error);
 
     g_autoptr(PitObsReader) reader = pit_obs_reader_open(&input, &error);
     if (!fuzz_check(reader != NULL, &error))
