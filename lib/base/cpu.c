@@ -20,9 +20,11 @@ PitCpuLevel pit_cpu_level(void)
 #define HAS __builtin_cpu_supports
     if (!HAS("avx2") || !HAS("bmi") || !HAS("bmi2") || !HAS("pclmul") || !has_lzcnt_and_movbe())
         return PIT_CPU_C;
-    if (!HAS("avx512bw") || !HAS("avx512cd") || !HAS("avx512dq") || !HAS("avx512vl") ||
-        !HAS("avx512vbmi") || !HAS("avx512vbmi2") || !HAS("gfni") || !HAS("vpclmulqdq"))
+    if (!HAS("vpclmulqdq"))
         return PIT_CPU_AVX2;
+    if (!HAS("avx512bw") || !HAS("avx512cd") || !HAS("avx512dq") || !HAS("avx512vl") ||
+        !HAS("avx512vbmi") || !HAS("avx512vbmi2") || !HAS("gfni"))
+        return PIT_CPU_VPCLMUL;
     return PIT_CPU_AVX512;
 #elif PIT_ARCH_ARM
     return getauxval(AT_HWCAP) & HWCAP_PMULL ? PIT_CPU_PMULL : PIT_CPU_NEON;
@@ -34,7 +36,7 @@ PitCpuLevel pit_cpu_level(void)
 const char *pit_cpu_level_name(PitCpuLevel level)
 {
     static const char *const names[] = { "c", PIT_ARCH_ARM ? "neon" : "avx2",
-                                         PIT_ARCH_ARM ? "pmull" : "avx512" };
+                                         PIT_ARCH_ARM ? "pmull" : "vpclmul", "avx512" };
 
     return names[level];
 }

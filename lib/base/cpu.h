@@ -23,14 +23,16 @@ typedef enum {
     PIT_CPU_PMULL, /* which the Raspberry Pi 4 lacks */
     PIT_CPU_CLMUL = PIT_CPU_PMULL,
 #else
-    PIT_CPU_AVX2,   /* with BMI2, LZCNT, MOVBE and PCLMULQDQ: Haswell, Zen */
-    PIT_CPU_AVX512, /* with VBMI2, GFNI and VPCLMULQDQ: Ice Lake, Zen 4 */
+    PIT_CPU_AVX2,    /* with BMI2, LZCNT, MOVBE and PCLMULQDQ: Haswell, Zen */
+    PIT_CPU_VPCLMUL, /* carry-less multiplication of 256 bits: Zen 3, Alder Lake */
+    PIT_CPU_AVX512,  /* with VBMI2 and GFNI: Ice Lake, Zen 4 */
     PIT_CPU_CLMUL = PIT_CPU_AVX2,
 #endif
 } PitCpuLevel;
 
-#define PIT_AVX2_FEATURES "avx2,bmi,bmi2,lzcnt,movbe,popcnt,pclmul"
-#define PIT_TARGET_AVX2   __attribute__((target(PIT_AVX2_FEATURES)))
+#define PIT_AVX2_FEATURES  "avx2,bmi,bmi2,lzcnt,movbe,popcnt,pclmul"
+#define PIT_TARGET_AVX2    __attribute__((target(PIT_AVX2_FEATURES)))
+#define PIT_TARGET_VPCLMUL __attribute__((target(PIT_AVX2_FEATURES ",vpclmulqdq")))
 #define PIT_TARGET_AVX512                                                                          \
     __attribute__((target(PIT_AVX2_FEATURES ",avx512f,avx512bw,avx512cd,avx512dq,avx512vl,"        \
                                             "avx512vbmi,avx512vbmi2,gfni,vpclmulqdq")))

@@ -4,8 +4,8 @@
 #include "base/simd.h"
 #include "cd/edc.h"
 
-/* Multipliers that move a 16-byte block forward by 16, 64 and 256 bytes. */
-static PitHalves by_16, by_64, by_256;
+/* Multipliers that move a 16-byte block forward by so many bytes. */
+static PitHalves by_16, by_64, by_128, by_256;
 
 static guint64 reflected_power_of_x(int exponent)
 {
@@ -26,6 +26,7 @@ static gpointer fill_multipliers(G_GNUC_UNUSED gpointer unused)
 {
     by_16 = find_multipliers(16);
     by_64 = find_multipliers(64);
+    by_128 = find_multipliers(128);
     by_256 = find_multipliers(256);
     return NULL;
 }
