@@ -7,7 +7,7 @@ project('pitland', 'c',
 
 cc = meson.get_compiler('c')
 add_project_arguments(
-  '-D_GNU_SOURCE', '-D_FILE_OFFSET_BITS=64',
+  '-D_GNU_SOURCE', '-D_FILE_OFFSET_BITS=64', '-DG_LOG_DOMAIN="Pitland"',
   cc.get_supported_arguments('-fvisibility=hidden', '-Wshadow', '-Wmissing-prototypes', '-Wvla'),
   get_option('fuzz') ? ['-fsanitize=fuzzer-no-link'] : [],
   language: 'c',
@@ -34,6 +34,9 @@ config.set_quoted('PACKAGE', meson.project_name())
 config.set_quoted('PIT_VERSION', meson.project_version())
 config.set_quoted('PIT_DISC_LICENSE', libcdio.found() ? 'GPL' : 'LGPL')
 config.set_quoted('PIT_DATA_FOLDER', get_option('prefix') / get_option('datadir'))
+doc_folder = get_option('prefix') / get_option('datadir') / 'doc' / 'pitland'
+origin = get_option('package_origin')
+config.set_quoted('PIT_ORIGIN', origin != '' ? origin : 'file://' + doc_folder / 'README.md')
 config.set10('HAVE_OBS', has_obs)
 config.set10('HAVE_SNDFILE', sndfile.found())
 config.set10('HAVE_ZSTD', zstd.found())
@@ -45,6 +48,8 @@ if gstreamer.found()
   subdir('gst')
   subdir('cli')
   subdir('data')
+  install_data('README.md', install_dir: doc_folder)
+  install_subdir('docs', install_dir: doc_folder)
 endif
 
 has_all = has_obs and zstd.found() and sndfile.found() and libcdio.found()

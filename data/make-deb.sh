@@ -3,7 +3,6 @@
 set -euo pipefail
 umask 022
 
-source=$(dirname "$(dirname "$(realpath "$0")")")
 build=$(realpath "$1")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -14,8 +13,7 @@ meson install -C "$build" --destdir "$tree" --no-rebuild --quiet
 version=$(sed -n 's/^Version: //p' "$tree"/usr/lib/*/pkgconfig/pitland.pc)
 architecture=$(dpkg --print-architecture)
 gzip -9n "$tree/usr/share/man/man1/pitland.1"
-mkdir -p "$tree/DEBIAN" "$docs"
-cp -r "$source/README.md" "$source/docs" "$docs"
+mkdir -p "$tree/DEBIAN"
 cat >"$docs/copyright" <<'COPYRIGHT'
 Copyright the Pitland authors, under the GNU LGPL, version 2.1 or later. The command and the
 pitlanddisc plugin link libcdio, and so are under the GNU GPL, version 3 or later. Both texts are in

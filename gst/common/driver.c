@@ -1,253 +1,7 @@
 #include "common/driver.h"
 
-#include "base/error.h"
-#include "common/element.h"
+#include "common/driver_task.h"
 #include "common/messages.h"
-
-static void push_with_seqnum(GstPad *pad, GstEvent *event, guint32 seqnum)
-{
-    gst_event_set_seqnum(event, seqnum);
-    gst_pad_push_event(pad, event);
-}
-
-static void post_with_seqnum(GstDriver *driver, GstMessage *message)
-{
-    gst_message_set_seqnum(message, driver->seqnum);
-    gst_element_post_message(&driver->element, message);
-}
-
-static void start_stream(GstDriver *driver)
-{
-    g_autoptr(GstEvent) ours = gst_pad_get_sticky_event(driver->source, GST_EVENT_STREAM_START, 0);
-    g_autoptr(GstEvent) upstream =
-        gst_pad_get_sticky_event(driver->sink, GST_EVENT_STREAM_START, 0);
-    guint group = 0;
-
-    if (ours)
-        return;
-    g_autofree char *id = gst_pad_create_stream_id(driver->source, &driver->element, "0");
-    GstEvent *event = gst_event_new_stream_start(id);
-    gst_event_set_group_id(event, upstream && gst_event_parse_group_id(upstream, &group)
-                                      ? group
-                                      : gst_util_group_id_next());
-    gst_pad_push_event(driver->source, event);
-}
-
-/* Applies a seek to a copy of the segment. Called with the object lock held. */
-static gboolean plan_seek(GstDriver *driver, GstEvent *event, GstSegment *segment)
-{
-    const GstDriverClass *klass = driver->klass;
-    GstFormat format;
-    GstSeekFlags flags;
-    GstSeekType types[2];
-    gint64 values[2];
-    gdouble rate;
-
-    gst_event_parse_seek(event, &rate, &format, &flags, &types[0], &values[0], &types[1],
-                         &values[1]);
-    if (rate <= 0 || flags & GST_SEEK_FLAG_INSTANT_RATE_CHANGE)
-        return FALSE;
-    for (int i = 0; i < 2; i++) {
-        gint64 end = -1;
-
-        if (types[i] == GST_SEEK_TYPE_END) {
-            if (!klass->convert(driver, klass->format, (gint64)driver->segment.duration, format,
-                                &end) ||
-                end < 0)
-                return FALSE;
-            values[i] = MAX(end + values[i], 0);
-            types[i] = GST_SEEK_TYPE_SET;
-        }
-        if (types[i] != GST_SEEK_TYPE_NONE &&
-            !klass->convert(driver, format, values[i], klass->format, &values[i]))
-            return FALSE;
-    }
-    *segment = driver->segment;
-    return gst_segment_do_seek(segment, rate, klass->format, flags, types[0], (guint64)values[0],
-                               types[1], (guint64)values[1], NULL);
-}
-
-static gboolean open_input(GstDriver *driver, GError **error)
-{
-    guint64 duration = G_MAXUINT64;
-    GstSegment sought;
-
-    if (!gst_input_wait(driver->input, error))
-        return FALSE;
-    start_stream(driver);
-    if (!driver->klass->open(driver, &duration, error)) {
-        driver->klass->close(driver);
-        return FALSE;
-    }
-    GST_OBJECT_LOCK(driver);
-    driver->is_open = TRUE;
-    driver->segment.duration = duration;
-    if (driver->early_seek && plan_seek(driver, driver->early_seek, &sought)) {
-        driver->segment = sought;
-        driver->seqnum = gst_event_get_seqnum(driver->early_seek);
-    }
-    gst_clear_event(&driver->early_seek);
-    GST_OBJECT_UNLOCK(driver);
-    gst_element_post_message(&driver->element,
-                             gst_message_new_duration_changed(GST_OBJECT(driver)));
-    return TRUE;
-}
-
-void gst_driver_start_segment_as(GstDriver *driver, const GstSegment *segment)
-{
-    driver->segment_due = FALSE;
-    push_with_seqnum(driver->source, gst_event_new_segment(segment), driver->seqnum);
-}
-
-gboolean gst_driver_start_segment(GstDriver *driver)
-{
-    if (!driver->segment_due)
-        return FALSE;
-    gst_driver_start_segment_as(driver, &driver->segment);
-    return TRUE;
-}
-
-GstFlowReturn gst_driver_push(GstDriver *driver, GstBuffer *buffer, guint64 position)
-{
-    GST_OBJECT_LOCK(driver);
-    driver->segment.position = MIN(position, driver->segment.stop);
-    GST_OBJECT_UNLOCK(driver);
-    return gst_pad_push(driver->source, buffer);
-}
-
-GstFlowReturn gst_driver_push_bytes(GstDriver *driver, GstBuffer *buffer)
-{
-    GST_BUFFER_OFFSET(buffer) = driver->segment.position;
-    GST_BUFFER_OFFSET_END(buffer) = driver->segment.position + gst_buffer_get_size(buffer);
-    return gst_driver_push(driver, buffer, GST_BUFFER_OFFSET_END(buffer));
-}
-
-static GstFlowReturn report(GstDriver *driver, const GError *error)
-{
-    if (!gst_input_has_aborted(driver->input)) {
-        if (g_error_matches(error, PIT_ERROR, PIT_ERROR_CANCELLED))
-            return GST_FLOW_FLUSHING;
-        gst_pit_post_error(driver, error);
-    }
-    start_stream(driver);
-    gst_pad_push_event(driver->source, gst_pit_aborted_event_new());
-    return GST_FLOW_ERROR;
-}
-
-static void close_input(GstDriver *driver)
-{
-    GST_OBJECT_LOCK(driver);
-    driver->is_open = FALSE;
-    GST_OBJECT_UNLOCK(driver);
-    driver->klass->close(driver);
-}
-
-/* Where we cannot go back ourselves, a flush from upstream starts a new file. */
-static gboolean ensure_open(GstDriver *driver, GError **error)
-{
-    if (driver->was_flushed && driver->is_open &&
-        !(driver->klass->convert && gst_input_can_seek(driver->input)))
-        close_input(driver);
-    driver->was_flushed = FALSE;
-    return driver->is_open || open_input(driver, error);
-}
-
-static void loop(gpointer data)
-{
-    GstDriver *driver = data;
-    g_autoptr(GError) error = NULL;
-    GstFlowReturn flow =
-        ensure_open(driver, &error) ? driver->klass->step(driver, &error) : GST_FLOW_ERROR;
-
-    if (flow == GST_FLOW_OK)
-        return;
-    if (error)
-        flow = report(driver, error);
-    gst_pad_pause_task(driver->source);
-    if (flow == GST_FLOW_FLUSHING)
-        return;
-
-    gst_input_rest(driver->input);
-    if (flow == GST_FLOW_EOS && driver->segment.flags & GST_SEGMENT_FLAG_SEGMENT) {
-        const GstFormat format = driver->klass->format;
-        const gint64 stop = (gint64)MIN(driver->segment.stop, driver->segment.duration);
-
-        post_with_seqnum(driver, gst_message_new_segment_done(GST_OBJECT(driver), format, stop));
-        push_with_seqnum(driver->source, gst_event_new_segment_done(format, stop), driver->seqnum);
-        return;
-    }
-    if (flow != GST_FLOW_EOS && flow != GST_FLOW_ERROR)
-        GST_ELEMENT_FLOW_ERROR(driver, flow);
-    push_with_seqnum(driver->source, gst_event_new_eos(), driver->seqnum);
-}
-
-/* Leaves the task paused, and the input ready for it. */
-static void halt(GstDriver *driver)
-{
-    gst_input_interrupt(driver->input, TRUE);
-    gst_pad_pause_task(driver->source);
-    gst_input_interrupt(driver->input, FALSE);
-}
-
-static void resume(GstDriver *driver)
-{
-    driver->segment_due = TRUE;
-    gst_pad_start_task(driver->source, loop, driver, NULL);
-}
-
-static void perform_seek(GstDriver *driver, GstEvent *event)
-{
-    const guint32 seqnum = gst_event_get_seqnum(event);
-    const gboolean pulling = GST_PAD_MODE(driver->sink) == GST_PAD_MODE_PULL;
-    GstSeekFlags flags;
-    GstSegment segment;
-
-    gst_event_parse_seek(event, NULL, NULL, &flags, NULL, NULL, NULL, NULL);
-    if (flags & GST_SEEK_FLAG_FLUSH) {
-        push_with_seqnum(driver->source, gst_event_new_flush_start(), seqnum);
-        if (pulling)
-            push_with_seqnum(driver->sink, gst_event_new_flush_start(), seqnum);
-    }
-    halt(driver);
-    GST_PAD_STREAM_LOCK(driver->source);
-    if (flags & GST_SEEK_FLAG_FLUSH) {
-        if (pulling)
-            push_with_seqnum(driver->sink, gst_event_new_flush_stop(TRUE), seqnum);
-        push_with_seqnum(driver->source, gst_event_new_flush_stop(TRUE), seqnum);
-    }
-    /* Planned anew, now that the position stands still. */
-    GST_OBJECT_LOCK(driver);
-    if (plan_seek(driver, event, &segment))
-        driver->segment = segment;
-    driver->seqnum = seqnum;
-    GST_OBJECT_UNLOCK(driver);
-    if (flags & GST_SEEK_FLAG_SEGMENT)
-        post_with_seqnum(driver,
-                         gst_message_new_segment_start(GST_OBJECT(driver), driver->klass->format,
-                                                       (gint64)driver->segment.position));
-    resume(driver);
-    GST_PAD_STREAM_UNLOCK(driver->source);
-}
-
-gboolean gst_driver_seek(GstDriver *driver, GstEvent *event)
-{
-    g_autoptr(GRecMutexLocker) locker = g_rec_mutex_locker_new(&driver->control);
-    GstSegment segment;
-
-    if (!driver->klass->convert)
-        return FALSE;
-    GST_OBJECT_LOCK(driver);
-    const gboolean is_open = driver->is_open;
-    const gboolean is_repeat = gst_event_get_seqnum(event) == driver->seqnum;
-    const gboolean possible =
-        is_open && gst_input_can_seek(driver->input) && plan_seek(driver, event, &segment);
-    if (!is_open)
-        gst_event_replace(&driver->early_seek, event);
-    GST_OBJECT_UNLOCK(driver);
-    if (possible && !is_repeat)
-        perform_seek(driver, event);
-    return possible || !is_open;
-}
 
 gboolean gst_driver_source_event(GstPad *pad, GstObject *parent, GstEvent *event)
 {
@@ -255,6 +9,8 @@ gboolean gst_driver_source_event(GstPad *pad, GstObject *parent, GstEvent *event
 
     if (GST_EVENT_TYPE(event) == GST_EVENT_SEEK)
         return gst_driver_seek((GstDriver *)parent, event);
+    if (gst_pit_event_is_explained(event))
+        g_atomic_int_set(&((GstDriver *)parent)->is_explained, TRUE);
     return gst_pad_event_default(pad, parent, g_steal_pointer(&owned));
 }
 
@@ -278,16 +34,17 @@ static gboolean sink_event(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstEven
         gst_event_unref(event);
         return TRUE;
     }
+    GST_PIT_DEBUG(driver, "passes on upstream's %s", GST_EVENT_TYPE_NAME(event));
     gst_pad_push_event(driver->source, event);
     if (type == GST_EVENT_FLUSH_START) {
-        halt(driver);
+        gst_driver_halt(driver);
         return TRUE;
     }
     GST_OBJECT_LOCK(driver);
     driver->segment.position = driver->segment.start;
     GST_OBJECT_UNLOCK(driver);
     driver->was_flushed = TRUE;
-    resume(driver);
+    gst_driver_resume(driver);
     return TRUE;
 }
 
@@ -327,29 +84,21 @@ static gboolean activate_sink(GstPad *pad, G_GNUC_UNUSED GstObject *parent)
     return gst_pad_activate_mode(pad, pull ? GST_PAD_MODE_PULL : GST_PAD_MODE_PUSH, TRUE);
 }
 
-/* Stops the task and the streaming thread. The input outlasts this, since a flush may arrive at
- * any time. */
-static void stop(GstDriver *driver)
-{
-    if (driver->input)
-        gst_input_shut(driver->input);
-    gst_pad_stop_task(driver->source);
-    close_input(driver);
-}
-
 static gboolean activate_sink_mode(GstPad *pad, GstObject *parent, GstPadMode mode, gboolean active)
 {
     GstDriver *driver = (GstDriver *)parent;
     g_autoptr(GRecMutexLocker) locker = g_rec_mutex_locker_new(&driver->control);
 
-    stop(driver);
+    gst_driver_stop(driver);
     if (!active)
         return TRUE;
     g_clear_pointer(&driver->input, gst_input_free);
-    driver->input = gst_input_new(pad, mode == GST_PAD_MODE_PULL, driver->klass->spool_pipes);
+    driver->input = gst_input_new(pad, mode == GST_PAD_MODE_PULL, driver->klass->need);
+    GST_OBJECT_LOCK(driver);
     driver->seqnum = gst_util_seqnum_next();
     gst_segment_init(&driver->segment, driver->klass->format);
-    resume(driver);
+    GST_OBJECT_UNLOCK(driver);
+    gst_driver_resume(driver);
     return TRUE;
 }
 
@@ -361,8 +110,59 @@ static gboolean activate_source_mode(G_GNUC_UNUSED GstPad *pad, GstObject *paren
     g_autoptr(GRecMutexLocker) locker = g_rec_mutex_locker_new(&driver->control);
 
     if (!active)
-        stop(driver);
+        gst_driver_stop(driver);
     return mode == GST_PAD_MODE_PUSH;
+}
+
+static GstElementClass *element_class(void)
+{
+    return g_type_class_peek(GST_TYPE_ELEMENT);
+}
+
+/* A seek that is still waiting was meant for this file, not for the next. */
+static GstStateChangeReturn change_state(GstElement *element, GstStateChange transition)
+{
+    GstDriver *driver = (GstDriver *)element;
+    const GstStateChangeReturn result = element_class()->change_state(element, transition);
+
+    if (transition == GST_STATE_CHANGE_PAUSED_TO_READY ||
+        transition == GST_STATE_CHANGE_READY_TO_NULL) {
+        GST_OBJECT_LOCK(driver);
+        gst_clear_event(&driver->early_seek);
+        driver->cannot_open = FALSE;
+        GST_OBJECT_UNLOCK(driver);
+    }
+    return result;
+}
+
+static gboolean end_input(GstDriver *driver)
+{
+    g_autoptr(GRecMutexLocker) locker = g_rec_mutex_locker_new(&driver->control);
+
+    if (GST_PAD_IS_ACTIVE(driver->sink))
+        gst_input_end(driver->input);
+    return GST_PAD_IS_ACTIVE(driver->sink);
+}
+
+/* The default would hand these to a pad, which refuses seeks in READY and takes an EOS for the end
+ * of the input. */
+static gboolean send_event(GstElement *element, GstEvent *event)
+{
+    GstDriver *driver = (GstDriver *)element;
+
+    if (GST_EVENT_TYPE(event) == GST_EVENT_SEEK || GST_EVENT_TYPE(event) == GST_EVENT_TOC_SELECT)
+        return GST_PAD_EVENTFUNC(driver->source)(driver->source, GST_OBJECT(element), event);
+    if (GST_EVENT_TYPE(event) != GST_EVENT_EOS || driver->klass->format != GST_FORMAT_TIME)
+        return element_class()->send_event(element, event);
+    gst_event_unref(event);
+    return end_input(driver);
+}
+
+void gst_driver_class_init(gpointer klass, const GstPitElementInfo *info)
+{
+    gst_pit_class_describe(klass, info);
+    GST_ELEMENT_CLASS(klass)->change_state = change_state;
+    GST_ELEMENT_CLASS(klass)->send_event = send_event;
 }
 
 static void clear_driver(gpointer data)

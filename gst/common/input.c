@@ -2,7 +2,12 @@
 
 #include "base/error.h"
 #include "base/file.h"
+#include "common/element.h"
+#include "common/ending.h"
 #include "common/messages.h"
+
+/* Half of what a buffer of audio lasts. */
+#define CHECK_INTERVAL (20 * G_TIME_SPAN_MILLISECOND)
 
 typedef enum {
     UNDECIDED,
@@ -15,9 +20,17 @@ typedef enum {
 
 struct GstInput {
     GstPad *sink;
-    gboolean is_pulled, spool_pipes;
+    gboolean is_pulled;
+    GstInputNeed need;
+
+    /* The streaming thread's. */
     gboolean no_ranges; /* an HTTP server did not offer them */
+    guint64 position;
     PitFile *spool;
+
+    /* The reader's. */
+    guint64 last_pulled; /* the offset of a byte that is known to be there */
+    gint64 check_due;
 
     GMutex lock;
     GCond changed;
@@ -25,6 +38,8 @@ struct GstInput {
     GstPushInput *pushed; /* unless pulled or spooled */
     guint64 size;
     gboolean size_is_known, ended, aborted, interrupted, shut;
+    gboolean was_ended; /* by the application */
+    gint cancel;        /* atomic: it was that, or is interrupted or shut */
 };
 
 typedef struct {
@@ -32,14 +47,16 @@ typedef struct {
     GstInput *input;
 } InputSource;
 
-GstInput *gst_input_new(GstPad *sink, gboolean pull, gboolean spool_pipes)
+GstInput *gst_input_new(GstPad *sink, gboolean pull, GstInputNeed need)
 {
     GstInput *input = g_new0(GstInput, 1);
 
     input->sink = sink;
     input->is_pulled = pull;
-    input->spool_pipes = spool_pipes;
+    input->need = need;
     input->mode = pull ? PULLED : UNDECIDED;
+    if (pull)
+        GST_PIT_INFO(GST_PAD_PARENT(sink), "pulls its input");
     g_mutex_init(&input->lock);
     g_cond_init(&input->changed);
     return input;
@@ -56,12 +73,17 @@ void gst_input_free(GstInput *input)
 
 static void decide(GstInput *input, Mode mode, GstInputUnit unit)
 {
+    static const char *const ways[] = { [SOUGHT] = "as bytes, and can seek",
+                                        [STREAMED] = "as bytes, and is read in order",
+                                        [SPOOLED] = "as bytes, and is spooled",
+                                        [UNITS] = "as sectors" };
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
 
+    GST_PIT_INFO(GST_PAD_PARENT(input->sink), "its input is pushed %s", ways[mode]);
     input->mode = mode;
     if (mode != SPOOLED) {
         input->pushed = gst_push_input_new(input->sink, unit);
-        gst_push_input_interrupt(input->pushed, input->interrupted);
+        gst_push_input_interrupt(input->pushed, input->cancel);
         if (input->shut)
             gst_push_input_shut(input->pushed);
     }
@@ -75,14 +97,30 @@ static GstPushInput *pushed_stream(GstInput *input)
     return input->pushed;
 }
 
-/* Sets a flag, and returns the pushed stream if there is one yet. */
-static GstPushInput *announce(GstInput *input, gboolean *flag, gboolean value)
+static void announce(GstInput *input, gboolean *flag, gboolean value)
 {
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
 
     *flag = value;
+    g_atomic_int_set(&input->cancel, input->interrupted || input->shut || input->was_ended);
+    if (input->pushed)
+        gst_push_input_interrupt(input->pushed, input->cancel);
     g_cond_broadcast(&input->changed);
-    return input->pushed;
+}
+
+static gboolean is_set(GstInput *input, const gboolean *flag)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
+
+    return *flag;
+}
+
+static void tell_pushed(GstInput *input, void (*tell)(GstPushInput *pushed))
+{
+    GstPushInput *pushed = pushed_stream(input);
+
+    if (pushed)
+        tell(pushed);
 }
 
 static gboolean query_size(GstInput *input)
@@ -126,10 +164,11 @@ GstFlowReturn gst_input_chain(GstInput *input, GstBuffer *buffer)
 
     if (input->mode == UNDECIDED)
         decide(input,
-               can_seek(input)      ? SOUGHT
-               : input->spool_pipes ? SPOOLED
-                                    : STREAMED,
-               (GstInputUnit){ GST_FORMAT_BYTES, 1, 0 });
+               can_seek(input)                      ? SOUGHT
+               : input->need == GST_INPUT_AT_RANDOM ? SPOOLED
+                                                    : STREAMED,
+               (GstInputUnit){ GST_FORMAT_BYTES, 1, 0, NULL });
+    input->position += gst_buffer_get_size(owned);
     if (input->pushed)
         return gst_push_input_chain(input->pushed, g_steal_pointer(&owned));
     if (spool(input, owned, &error))
@@ -162,12 +201,35 @@ void gst_input_expect_units(GstInput *input, GstInputUnit unit)
         decide(input, UNITS, unit);
 }
 
+static void note_segment(GstInput *input, GstEvent *event)
+{
+    const GstSegment *segment = NULL;
+
+    gst_event_parse_segment(event, &segment);
+    if (segment->format == GST_FORMAT_BYTES)
+        input->position = segment->start;
+}
+
+static gboolean is_asked_to_end(GstInput *input, GstEvent *event)
+{
+    if (input->need == GST_INPUT_ANY_BYTES)
+        return FALSE;
+    if (GST_EVENT_TYPE(event) != GST_EVENT_EOS)
+        return input->need == GST_INPUT_AT_RANDOM && gst_pit_event_is_ending(event);
+    return input->mode != UNITS && !gst_input_has_aborted(input) &&
+           gst_pit_eos_was_asked_for(input->sink, event, input->position);
+}
+
 gboolean gst_input_event(GstInput *input, GstEvent *event)
 {
     const GstEventType type = GST_EVENT_TYPE(event);
 
+    if (is_asked_to_end(input, event))
+        gst_input_end(input);
     if (type == GST_EVENT_EOS)
         announce(input, &input->ended, TRUE);
+    else if (type == GST_EVENT_SEGMENT)
+        note_segment(input, event);
     else if (gst_pit_event_is_aborted(event))
         announce(input, &input->aborted, TRUE);
     else if (type == GST_EVENT_CUSTOM_DOWNSTREAM_STICKY &&
@@ -178,32 +240,78 @@ gboolean gst_input_event(GstInput *input, GstEvent *event)
         g_clear_pointer(&input->spool, pit_file_free);
 
     GstPushInput *pushed = pushed_stream(input);
-    return pushed ? gst_push_input_event(pushed, event)
-                  : type != GST_EVENT_FLUSH_START && type != GST_EVENT_FLUSH_STOP;
+    const gboolean is_ours = pushed ? gst_push_input_event(pushed, event)
+                                    : type != GST_EVENT_FLUSH_START && type != GST_EVENT_FLUSH_STOP;
+    if (!is_ours && type == GST_EVENT_FLUSH_STOP)
+        announce(input, &input->was_ended, FALSE);
+    return is_ours;
 }
 
 void gst_input_interrupt(GstInput *input, gboolean interrupted)
 {
-    GstPushInput *pushed = announce(input, &input->interrupted, interrupted);
-
-    if (pushed)
-        gst_push_input_interrupt(pushed, interrupted);
+    announce(input, &input->interrupted, interrupted);
 }
 
 void gst_input_rest(GstInput *input)
 {
-    GstPushInput *pushed = pushed_stream(input);
-
-    if (pushed)
-        gst_push_input_rest(pushed);
+    tell_pushed(input, gst_push_input_rest);
 }
 
 void gst_input_shut(GstInput *input)
 {
-    GstPushInput *pushed = announce(input, &input->shut, TRUE);
+    announce(input, &input->shut, TRUE);
+    tell_pushed(input, gst_push_input_shut);
+}
 
-    if (pushed)
-        gst_push_input_shut(pushed);
+void gst_input_end(GstInput *input)
+{
+    announce(input, &input->was_ended, TRUE);
+    gst_input_rest(input);
+}
+
+void gst_input_revive(GstInput *input)
+{
+    if (!gst_input_was_ended(input))
+        return;
+    announce(input, &input->was_ended, FALSE);
+    tell_pushed(input, gst_push_input_revive);
+}
+
+gboolean gst_input_was_ended(GstInput *input)
+{
+    return is_set(input, &input->was_ended);
+}
+
+const gint *gst_input_get_cancel(const GstInput *input)
+{
+    return &input->cancel;
+}
+
+/* A source that has been sent an EOS refuses even the bytes that it has. */
+static void probe_for_end(GstInput *input)
+{
+    g_autoptr(GstBuffer) byte = NULL;
+    gint64 size = 0;
+
+    if (input->need != GST_INPUT_ANY_BYTES &&
+        gst_pad_pull_range(input->sink, input->last_pulled, 1, &byte) == GST_FLOW_EOS &&
+        gst_pad_peer_query_duration(input->sink, GST_FORMAT_BYTES, &size) &&
+        size > (gint64)input->last_pulled)
+        gst_input_end(input);
+}
+
+gboolean gst_input_check_going(GstInput *input, GError **error)
+{
+    const gint64 now = g_get_monotonic_time();
+
+    if (now >= input->check_due) {
+        input->check_due = now + CHECK_INTERVAL;
+        if (input->is_pulled)
+            probe_for_end(input);
+        else if (input->mode != UNITS)
+            tell_pushed(input, gst_push_input_nudge);
+    }
+    return pit_check_cancel(&input->cancel, error);
 }
 
 gboolean gst_input_wait(GstInput *input, GError **error)
@@ -212,7 +320,7 @@ gboolean gst_input_wait(GstInput *input, GError **error)
         query_size(input);
 
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
-    while (!input->interrupted && !input->shut) {
+    while (!input->cancel) {
         if (input->mode != UNDECIDED && input->mode != SPOOLED)
             return TRUE;
         if (input->aborted)
@@ -259,8 +367,10 @@ static gssize pull_some(GstInput *input, guint64 offset, guint8 *into, gsize siz
     GstBuffer *filled = ours;
     const GstFlowReturn flow = gst_pad_pull_range(input->sink, offset, (guint)size, &filled);
 
-    if (flow == GST_FLOW_EOS)
-        return 0;
+    if (flow == GST_FLOW_EOS) {
+        probe_for_end(input);
+        return pit_check_cancel(&input->cancel, error) ? 0 : -1;
+    }
     if (flow != GST_FLOW_OK) {
         announce(input, &input->aborted, flow == GST_FLOW_ERROR);
         g_set_error(
@@ -268,11 +378,13 @@ static gssize pull_some(GstInput *input, guint64 offset, guint8 *into, gsize siz
             "cannot read at byte %" G_GUINT64_FORMAT ": %s", offset, gst_flow_get_name(flow));
         return -1;
     }
-    if (ours && filled == ours)
-        return (gssize)MIN(gst_buffer_get_size(ours), GST_BUFFER_OFFSET_END(ours) - offset);
+    g_autoptr(GstBuffer) theirs = filled == ours ? NULL : filled;
+    const gsize got = theirs ? gst_buffer_extract(theirs, 0, into, size)
+                             : MIN(gst_buffer_get_size(ours), GST_BUFFER_OFFSET_END(ours) - offset);
 
-    g_autoptr(GstBuffer) theirs = filled;
-    return (gssize)gst_buffer_extract(theirs, 0, into, size);
+    if (got > 0)
+        input->last_pulled = offset + got - 1;
+    return (gssize)got;
 }
 
 static gssize fetch_some(GstInput *input, guint64 offset, guint8 *into, gsize size, GError **error)
@@ -340,7 +452,5 @@ PitSource *gst_input_to_source(GstInput *input, GError **error)
 
 gboolean gst_input_has_aborted(GstInput *input)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
-
-    return input->aborted;
+    return is_set(input, &input->aborted);
 }

@@ -1,8 +1,10 @@
 #include "common/messages.h"
 
 #include "base/text.h"
+#include "common/element.h"
 
-#define ABORTED_EVENT "stream-aborted"
+#define ABORTED_EVENT   "stream-aborted"
+#define EXPLAINED_EVENT "pitland-explained"
 
 static void classify(const GError *error, GQuark *domain, int *code)
 {
@@ -34,7 +36,12 @@ void gst_pit_post_error(gpointer element, const GError *error)
 {
     GQuark domain;
     int code;
+    g_autoptr(GstPad) sink = gst_element_get_static_pad(element, "sink");
 
+    GST_PIT_INFO(element, "error: %s", error->message);
+    if (sink)
+        gst_pad_push_event(sink, gst_event_new_custom(GST_EVENT_CUSTOM_UPSTREAM,
+                                                      gst_structure_new_empty(EXPLAINED_EVENT)));
     classify(error, &domain, &code);
     gst_element_message_full(element, GST_MESSAGE_ERROR, domain, code,
                              pit_text_printable(error->message), NULL, __FILE__, G_STRFUNC,
@@ -45,6 +52,7 @@ static void post_message(gpointer element, PitSeverity severity, const char *tex
 {
     const gboolean is_damage = severity == PIT_DAMAGE;
 
+    GST_PIT_INFO(element, "%s: %s", pit_severity_name(severity), text);
     gst_element_message_full_with_details(
         element, GST_MESSAGE_WARNING, GST_STREAM_ERROR,
         is_damage ? GST_STREAM_ERROR_DECODE : GST_STREAM_ERROR_FORMAT, pit_text_printable(text),
@@ -92,7 +100,13 @@ PitWarner gst_pit_warner(gpointer element)
     return (PitWarner){ post_text, element };
 }
 
-gboolean gst_pit_is_echo_of_error(GstMessage *message)
+gboolean gst_pit_event_is_explained(GstEvent *event)
+{
+    return GST_EVENT_TYPE(event) == GST_EVENT_CUSTOM_UPSTREAM &&
+           gst_event_has_name(event, EXPLAINED_EVENT);
+}
+
+gboolean gst_pit_is_flow_error(GstMessage *message)
 {
     const GstStructure *details = NULL;
     int flow = GST_FLOW_OK;

@@ -6,6 +6,7 @@
 #include "base/error.h"
 #include "base/report.h"
 
+/* It also tells upstream, so that no vaguer error follows from there. */
 void gst_pit_post_error(gpointer element, const GError *error);
 /* With `is_damage`, the message's details say so: the output differs from the disc. */
 void gst_pit_post_warning(gpointer element, gboolean is_damage, const char *format, ...)
@@ -16,9 +17,10 @@ void gst_pit_post_report(gpointer element, PitReport *report);
 PitSeverity gst_pit_warning_severity(GstMessage *warning);
 PitWarner gst_pit_warner(gpointer element);
 
-/* Whether this is the "Internal data stream error" that a source adds to an error which has been
- * posted already. */
-gboolean gst_pit_is_echo_of_error(GstMessage *message);
+/* Whether this upstream event says that the GST_FLOW_ERROR to come has its message already. */
+gboolean gst_pit_event_is_explained(GstEvent *event);
+/* Whether this is the "Internal data stream error" that a source posts for a flow that failed. */
+gboolean gst_pit_is_flow_error(GstMessage *message);
 
 /* Sent before the end of a stream that an error cut short, so that nobody reports it again. */
 GstEvent *gst_pit_aborted_event_new(void);

@@ -60,8 +60,10 @@ GstFlowReturn gst_patched_output_fail(GstPatchedOutput *output, const GError *er
 {
     if (error)
         gst_pit_post_error(GST_PAD_PARENT(output->pad), error);
-    if (error || output->flow == GST_FLOW_OK)
+    if (error || output->flow == GST_FLOW_OK) {
         output->flow = GST_FLOW_ERROR;
+        output->is_explained = TRUE;
+    }
     output->failed = TRUE;
     return output->flow;
 }
@@ -70,7 +72,7 @@ void gst_patched_output_fail_at_end(GstPatchedOutput *output, const GError *erro
 {
     const GstFlowReturn flow = gst_patched_output_fail(output, error);
 
-    if (flow != GST_FLOW_ERROR && flow != GST_FLOW_FLUSHING)
+    if (!output->is_explained && flow != GST_FLOW_FLUSHING)
         GST_ELEMENT_FLOW_ERROR(GST_PAD_PARENT(output->pad), flow);
 }
 
@@ -108,6 +110,9 @@ static gboolean start(GstPatchedOutput *output)
     gst_pad_set_caps(output->pad, caps);
     if (gst_pad_peer_query(output->pad, query))
         gst_query_parse_seeking(query, NULL, &seekable, NULL, NULL);
+    GST_PIT_INFO(GST_PAD_PARENT(output->pad), "%s",
+                 seekable ? "downstream can seek, so the header will be patched"
+                          : "downstream cannot seek, so the output is spooled");
     output->started = TRUE;
     seek(output, 0);
     return seekable || (output->spool = pit_file_create_spool(&error)) || fail(output, error);
@@ -150,6 +155,7 @@ static gboolean replay(GstPatchedOutput *output)
 
 gboolean gst_patched_output_finish(GstPatchedOutput *output, const guint8 *header, gsize size)
 {
+    GST_PIT_DEBUG(GST_PAD_PARENT(output->pad), "writes the header");
     /* Never by a flush: filesink would truncate. */
     if (!output->spool)
         seek(output, 0);

@@ -11,7 +11,8 @@ typedef struct {
     gboolean started, failed;
     guint64 offset;
     PitFile *spool;
-    GstFlowReturn flow; /* why the last call failed; an error has been posted for GST_FLOW_ERROR */
+    GstFlowReturn flow;    /* why the last call failed */
+    gboolean is_explained; /* by an error of ours, or of upstream's */
 } GstPatchedOutput;
 
 /* Adds the element's two pads, and returns "sink". */

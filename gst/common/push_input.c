@@ -1,12 +1,15 @@
 #include "common/push_input.h"
 
 #include "base/error.h"
+#include "common/element.h"
 
-#define MAX_QUEUED_BYTES (1 << 20)
+#define MAX_QUEUED_BYTES (256 << 10)
+#define MAX_NUDGED_BYTES (4 << 20)
 /* Up to here, waiting is quicker than seeking. */
 #define NEAR_BYTES (256 << 10)
 
-#define NO_STOP G_MAXUINT64
+#define NO_STOP      G_MAXUINT64
+#define UNKNOWN_STOP 0
 
 struct GstPushInput {
     GstPad *sink;
@@ -19,12 +22,13 @@ struct GstPushInput {
     gsize queued_bytes;
     guint64 next; /* the offset that is expected after them */
     guint64 stop; /* that upstream was last given */
-    guint64 seek_target;
+    guint64 seek_target, skip_target;
     guint32 seek_seqnum;
     gboolean seeking; /* our seek is under way, and what arrives is stale */
     gboolean flowing; /* data has come since the last flush */
     gboolean rewound; /* ... and upstream has gone back to write over it */
-    gboolean refused, flushing, ended, interrupted, resting, shut;
+    gboolean stands;  /* upstream has got as far as a buffer or its end, so we have been plugged */
+    gboolean nudged, refused, flushing, ended, interrupted, resting, shut;
 };
 
 GstPushInput *gst_push_input_new(GstPad *sink, GstInputUnit unit)
@@ -64,12 +68,14 @@ GstFlowReturn gst_push_input_chain(GstPushInput *input, GstBuffer *buffer)
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
     const gsize size = gst_buffer_get_size(owned);
 
-    while (input->queued_bytes >= MAX_QUEUED_BYTES && !input->flushing && !input->shut)
+    while (input->queued_bytes >= (input->nudged ? MAX_NUDGED_BYTES : MAX_QUEUED_BYTES) &&
+           !input->flushing && !input->shut)
         g_cond_wait(&input->changed, &input->lock);
+    input->nudged = FALSE;
     if (input->flushing || input->shut)
         return GST_FLOW_FLUSHING;
 
-    input->flowing = TRUE;
+    input->stands = input->flowing = TRUE;
     if (input->in_bytes)
         GST_BUFFER_OFFSET(owned) = input->next;
     input->next = GST_BUFFER_OFFSET_END(owned) = GST_BUFFER_OFFSET(owned) + size / input->unit.size;
@@ -97,6 +103,7 @@ gboolean gst_push_input_event(GstPushInput *input, GstEvent *event)
         input->flushing = input->ended = input->seeking = input->flowing = input->rewound = FALSE;
         /* Where someone else's seek leads, the next segment or buffer will tell. */
         input->next = ours ? input->seek_target : 0;
+        input->skip_target = 0;
         return ours;
     case GST_EVENT_SEGMENT:
         gst_event_parse_segment(event, &segment);
@@ -106,7 +113,7 @@ gboolean gst_push_input_event(GstPushInput *input, GstEvent *event)
         }
         return TRUE;
     case GST_EVENT_EOS:
-        input->ended = TRUE;
+        input->stands = input->ended = TRUE;
         return TRUE;
     default:
         return TRUE;
@@ -134,6 +141,18 @@ void gst_push_input_rest(GstPushInput *input)
     set_flag(input, &input->resting, !input->in_bytes);
 }
 
+void gst_push_input_nudge(GstPushInput *input)
+{
+    set_flag(input, &input->nudged, TRUE);
+}
+
+void gst_push_input_revive(GstPushInput *input)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
+
+    input->stop = UNKNOWN_STOP;
+}
+
 void gst_push_input_shut(GstPushInput *input)
 {
     set_flag(input, &input->shut, TRUE);
@@ -153,6 +172,8 @@ static void seek(GstPushInput *input, guint64 offset, guint64 stop)
         1.0, input->unit.format, GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE, GST_SEEK_TYPE_SET,
         to_seek_position(input, offset), GST_SEEK_TYPE_SET, to_seek_position(input, stop));
 
+    GST_PIT_DEBUG(GST_PAD_PARENT(input->sink), "asks upstream for a %" GST_PTR_FORMAT,
+                  (gpointer)event);
     input->seek_seqnum = gst_event_get_seqnum(event);
     input->seek_target = offset;
     input->stop = stop;
@@ -164,20 +185,36 @@ static void seek(GstPushInput *input, guint64 offset, guint64 stop)
     input->seeking &= accepted;
 }
 
-static gboolean is_out_of_reach(const GstPushInput *input, guint64 offset, guint64 first)
+/* Only a stream that still runs on towards `offset` can skip. Called like seek(). */
+static gboolean skip(GstPushInput *input, guint64 offset, guint64 stop)
 {
-    const guint64 near = MAX(input->next, input->unit.origin) + NEAR_BYTES / input->unit.size;
+    if (!input->unit.new_skip || input->stop != NO_STOP)
+        return FALSE;
+    g_mutex_unlock(&input->lock);
+    const gboolean accepted = gst_pad_push_event(input->sink, input->unit.new_skip(offset, stop));
+    g_mutex_lock(&input->lock);
+    if (accepted) {
+        input->skip_target = offset;
+        input->stop = stop;
+    }
+    return accepted;
+}
 
-    return offset < first || (offset > near && !input->refused);
+static gboolean is_on_its_way(const GstPushInput *input, guint64 offset, guint64 stop)
+{
+    const guint64 reached = MAX(MAX(input->next, input->skip_target), input->unit.origin);
+
+    return input->refused ||
+           (offset <= reached + NEAR_BYTES / input->unit.size && stop == input->stop);
 }
 
 GstBuffer *gst_push_input_fetch(GstPushInput *input, guint64 offset, guint64 stop, GError **error)
 {
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
-    gboolean sought = FALSE;
+    gboolean has_moved = FALSE, may_skip = TRUE;
 
-    input->resting = FALSE;
     while (!input->interrupted && !input->shut) {
+        input->resting = FALSE;
         if (input->seeking || input->flushing) {
             g_cond_wait(&input->changed, &input->lock);
             continue;
@@ -190,17 +227,23 @@ GstBuffer *gst_push_input_fetch(GstPushInput *input, guint64 offset, guint64 sto
         drop_before(input, offset);
 
         GstBuffer *oldest = g_queue_peek_head(&input->buffers);
-        const guint64 first = oldest ? GST_BUFFER_OFFSET(oldest) : input->next;
-        if (!sought &&
-            (is_out_of_reach(input, offset, first) || (stop != input->stop && !input->refused))) {
+        const gboolean has_passed =
+            offset < (oldest ? GST_BUFFER_OFFSET(oldest) : MAX(input->next, input->skip_target));
+        const gboolean must_move =
+            !has_moved && (has_passed || !is_on_its_way(input, offset, stop));
+
+        if (must_move && may_skip && !has_passed) {
+            has_moved = skip(input, offset, stop);
+            may_skip = FALSE;
+        } else if (must_move && input->stands) {
             seek(input, offset, stop);
-            sought = TRUE;
-        } else if (offset < first) {
+            has_moved = TRUE;
+        } else if (!must_move && has_passed) {
             g_set_error(error, PIT_ERROR, PIT_ERROR_IO,
                         "the input has passed offset %" G_GUINT64_FORMAT " and cannot seek back",
                         offset);
             return NULL;
-        } else if (oldest || input->ended) {
+        } else if (!must_move && (oldest || input->ended)) {
             return oldest ? gst_buffer_ref(oldest) : NULL;
         } else {
             g_cond_wait(&input->changed, &input->lock);

@@ -1,5 +1,6 @@
 /* Random access to a stream that upstream pushes. Another thread reads; where what it wants is not
- * about to come, upstream is asked to seek.  */
+ * about to come, upstream is asked to seek. That flushes, which must not happen while decodebin is
+ * still plugging the element, so it waits for the first buffer. */
 #pragma once
 
 #include <gst/gst.h>
@@ -11,6 +12,9 @@ typedef struct {
     GstFormat format;
     gsize size;     /* of one, in bytes */
     guint64 origin; /* the offset that position 0 in `format` has */
+    /* Makes an event by which upstream goes forward to `offset`, and ends at `stop`, without a
+     * flush. May be NULL. */
+    GstEvent *(*new_skip)(guint64 offset, guint64 stop);
 } GstInputUnit;
 
 GstPushInput *gst_push_input_new(GstPad *sink, GstInputUnit unit);
@@ -25,6 +29,11 @@ gboolean gst_push_input_event(GstPushInput *input, GstEvent *event);
 void gst_push_input_interrupt(GstPushInput *input, gboolean interrupted);
 /* Until the next read, nothing is wanted, and other branches of a tee must not wait for us. */
 void gst_push_input_rest(GstPushInput *input);
+/* Lets one more buffer in. An application's EOS waits for the streaming thread, which must
+ * therefore not stay blocked for as long as it takes to play what is queued. */
+void gst_push_input_nudge(GstPushInput *input);
+/* Makes the next read seek, since upstream may have been ended. */
+void gst_push_input_revive(GstPushInput *input);
 /* Releases the streaming thread for good. */
 void gst_push_input_shut(GstPushInput *input);
 

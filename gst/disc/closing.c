@@ -8,6 +8,7 @@
 typedef struct {
     const PitDisc *disc;
     const GArray *audited; /* NULL asks for the checksums */
+    const gint *cancel;
 
     GArray *findings;
     GError *error;
@@ -22,9 +23,9 @@ static void ask(GstPad *sink_pad, Question *question)
     gst_pad_peer_query(sink_pad, query);
 }
 
-gboolean gst_cd_check_upstream(GstPad *sink_pad, GError **error)
+gboolean gst_cd_check_upstream(GstPad *sink_pad, const gint *cancel, GError **error)
 {
-    Question question = { 0 };
+    Question question = { .cancel = cancel };
 
     ask(sink_pad, &question);
     if (question.error)
@@ -34,7 +35,7 @@ gboolean gst_cd_check_upstream(GstPad *sink_pad, GError **error)
 
 GArray *gst_cd_consult_upstream(GstPad *sink_pad, const PitDisc *disc, const GArray *findings)
 {
-    Question question = { disc, findings, NULL, NULL };
+    Question question = { .disc = disc, .audited = findings };
 
     ask(sink_pad, &question);
     return question.findings ? question.findings : pit_consult(NULL, disc, findings);
@@ -48,13 +49,36 @@ gboolean gst_cd_query_is_closing(GstQuery *query)
            gst_structure_has_name(structure, CLOSING_QUERY);
 }
 
-void gst_cd_query_answer_closing(GstQuery *query, PitReader *reader)
+static Question *question_of(GstQuery *query)
 {
     Question *question = NULL;
 
     gst_structure_get(gst_query_get_structure(query), "question", G_TYPE_POINTER, &question, NULL);
+    return question;
+}
+
+gboolean gst_cd_query_give_up_closing(GstQuery *query)
+{
+    Question *question = question_of(query);
+
+    return !pit_check_cancel(question->cancel, &question->error);
+}
+
+static void finish_for(Question *question, PitReader *reader)
+{
+    const gint *own = reader->cancel;
+
+    reader->cancel = question->cancel;
+    pit_reader_finish(reader, &question->error);
+    reader->cancel = own;
+}
+
+void gst_cd_query_answer_closing(GstQuery *query, PitReader *reader)
+{
+    Question *question = question_of(query);
+
     if (!question->audited && !reader->vouches)
-        pit_reader_finish(reader, &question->error);
+        finish_for(question, reader);
     /* An element between the two may have changed the disc. */
     else if (question->audited && !question->findings &&
              pit_disc_lead_out(question->disc) == pit_disc_lead_out(reader->disc))

@@ -5,6 +5,7 @@
 #include "cd/sector.h"
 #include "cd/user_data.h"
 #include "check/consult.h"
+#include "common/element.h"
 #include "common/messages.h"
 #include "disc/closing.h"
 #include "disc/disc_tags.h"
@@ -190,14 +191,11 @@ gboolean gst_demux_output_find_entry(const GstDemuxOutput *output, const char *u
     return entry && gst_toc_entry_get_start_stop_times(entry, start, NULL);
 }
 
-void gst_demux_output_push_caps(GstDemuxOutput *output)
+GstCaps *gst_demux_output_make_caps(const GstDemuxOutput *output)
 {
-    g_autoptr(GstCaps) caps =
-        output->kind == SECTORS
-            ? gst_cd_sectors_caps_new(output->reader->disc)
-            : gst_caps_from_string(output->kind == PCM ? PCM_CAPS : "application/octet-stream");
-
-    gst_pad_set_caps(output->pad, caps);
+    return output->kind == SECTORS
+               ? gst_cd_sectors_caps_new(output->reader->disc)
+               : gst_caps_from_string(output->kind == PCM ? PCM_CAPS : "application/octet-stream");
 }
 
 /* Aims the reader at the unbroken stretch that the current sample lies in. */
@@ -230,13 +228,13 @@ void gst_demux_output_start_segment(GstDemuxOutput *output, const GstSegment *se
 
     if (output->kind != PCM || output->announced)
         return;
-    output->announced = TRUE;
-    gst_pad_push_event(output->pad,
-                       gst_event_new_tag(gst_cd_disc_tags(output->reader->disc, output->text)));
-    if (gst_toc_get_entries(output->toc)) {
+    /* A flush may swallow them, and then they are due again. */
+    output->announced = gst_pad_push_event(
+        output->pad, gst_event_new_tag(gst_cd_disc_tags(output->reader->disc, output->text)));
+    if (output->announced && gst_toc_get_entries(output->toc)) {
         gst_element_post_message(element,
                                  gst_message_new_toc(GST_OBJECT(element), output->toc, FALSE));
-        gst_pad_push_event(output->pad, gst_event_new_toc(output->toc, FALSE));
+        output->announced = gst_pad_push_event(output->pad, gst_event_new_toc(output->toc, FALSE));
     }
 }
 
@@ -271,7 +269,7 @@ static void note_damage(GstDemuxOutput *output, const PitSectors *sectors)
 }
 
 /* Sectors that are unreadable or unconfirmed have been named as they passed. */
-static void report_audit(GstDemuxOutput *output, GstPad *upstream)
+static void report_audit(GstDemuxOutput *output, GstPad *upstream, PitReader *reader)
 {
     const PitDisc *disc = output->reader->disc;
     g_autoptr(PitAudit) audit = g_steal_pointer(&output->audit);
@@ -285,20 +283,34 @@ static void report_audit(GstDemuxOutput *output, GstPad *upstream)
             g_array_append_vals(audited, finding, 1);
     }
     g_autoptr(GArray) findings = upstream ? gst_cd_consult_upstream(upstream, disc, audited)
-                                          : pit_consult(output->reader, disc, audited);
+                                          : pit_consult(reader, disc, audited);
     gst_cd_post_findings(GST_PAD_PARENT(output->pad), disc, findings);
+}
+
+/* The file system is consulted through `upstream`, or `reader`, or with neither not at all. */
+static void report_findings(GstDemuxOutput *output, GstPad *upstream, PitReader *reader)
+{
+    PitReport *report = output->reader->report;
+
+    end_damage(output);
+    if (output->audit)
+        report_audit(output, upstream, reader);
+    pit_user_data_losses_report(&output->losses, output->reader->name, report);
+    gst_pit_post_report(GST_PAD_PARENT(output->pad), report);
 }
 
 gboolean gst_demux_output_finish(GstDemuxOutput *output, GstPad *upstream, GError **error)
 {
     PitReader *reader = output->reader;
 
-    end_damage(output);
-    if (output->audit)
-        report_audit(output, upstream);
-    pit_user_data_losses_report(&output->losses, reader->name, reader->report);
-    gst_pit_post_report(GST_PAD_PARENT(output->pad), reader->report);
-    return !upstream || gst_cd_check_upstream(upstream, error);
+    report_findings(output, upstream, reader);
+    return upstream ? gst_cd_check_upstream(upstream, reader->cancel, error)
+                    : pit_reader_finish(reader, error);
+}
+
+void gst_demux_output_break_off(GstDemuxOutput *output)
+{
+    report_findings(output, NULL, NULL);
 }
 
 /* Gaps and hidden tracks may hold data, which would be a burst of noise. */
@@ -363,6 +375,16 @@ static gboolean next_sectors(GstDemuxOutput *output, GstBuffer **buffer, GError 
     return TRUE;
 }
 
+static void start_item(GstDemuxOutput *output, const PitPlaylistItem *item)
+{
+    GST_PIT_INFO(GST_PAD_PARENT(output->pad), "is in track %d, at LBA %d",
+                 item->track ? item->track->number : 0, output->batch.lba);
+    output->tagged = item;
+    if (output->kind == PCM)
+        gst_pad_push_event(output->pad, gst_event_new_tag(gst_cd_track_tags(
+                                            output->reader->disc, output->text, item->track)));
+}
+
 /* One buffer never spans two tracks, so that tags come just where a track begins. */
 static gboolean next_on_timeline(GstDemuxOutput *output, GstBuffer **buffer, GError **error)
 {
@@ -378,12 +400,12 @@ static gboolean next_on_timeline(GstDemuxOutput *output, GstBuffer **buffer, GEr
         if (!read_batch(output, error))
             return FALSE;
     }
-    if (output->kind == PCM && item != output->tagged)
-        gst_pad_push_event(output->pad, gst_event_new_tag(gst_cd_track_tags(
-                                            output->reader->disc, output->text, item->track)));
-    output->tagged = item;
+    if (item != output->tagged)
+        start_item(output, item);
 
-    const PitSectors part = pit_sectors_within(&output->batch, item->lba, item->lba + item->count);
+    const int longest = output->kind == PCM ? GST_CD_PCM_SECTORS : PIT_BATCH_SECTORS;
+    const PitSectors part = pit_sectors_within(
+        &output->batch, item->lba, MIN(item->lba + item->count, output->batch.lba + longest));
     const guint64 end =
         MIN((guint64)(position + part.count) * PIT_SAMPLES_PER_SECTOR, output->stop);
     note_damage(output, &part);

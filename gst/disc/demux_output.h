@@ -18,7 +18,7 @@ gboolean gst_demux_output_convert(const GstDemuxOutput *output, GstFormat from, 
 gboolean gst_demux_output_find_entry(const GstDemuxOutput *output, const char *uid, gint64 *start);
 
 /* The rest is for the streaming thread. */
-void gst_demux_output_push_caps(GstDemuxOutput *output);
+GstCaps *gst_demux_output_make_caps(const GstDemuxOutput *output);
 /* Goes to a segment that has just been pushed, and pushes whatever tags and TOC are due. */
 void gst_demux_output_start_segment(GstDemuxOutput *output, const GstSegment *segment);
 /* Pushes tags if a track begins. Gives NULL at the segment's end. */
@@ -26,3 +26,5 @@ gboolean gst_demux_output_next(GstDemuxOutput *output, GstBuffer **buffer, GErro
 /* Reports what is left to, at the end of a segment. `upstream` is the sink pad if the input is a
  * sector stream, and otherwise NULL. */
 gboolean gst_demux_output_finish(GstDemuxOutput *output, GstPad *upstream, GError **error);
+/* Reports the damage in what has been given, without reading any more. */
+void gst_demux_output_break_off(GstDemuxOutput *output);

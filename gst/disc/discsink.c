@@ -62,6 +62,7 @@ static gboolean start_image(GstDiscSink *sink, GError **error)
     if (!sink->writer)
         return FALSE;
 
+    GST_PIT_INFO(sink, "writes %s as %s", sink->writer->path, format->name);
     gst_pit_post_report(sink, sink->writer->report);
     sink->intake.tracks = sink->writer->tracks;
     gst_pad_push_event(pad, gst_cd_tracks_event_new(&sink->writer->tracks));
@@ -127,6 +128,7 @@ static void finish_image(GstDiscSink *sink)
     }
     gst_cd_report_audit(GST_BASE_SINK_PAD(sink), sink->intake.disc, sink->writer->audit);
     gst_pit_post_report(sink, sink->writer->report);
+    GST_PIT_INFO(sink, "has named its %u files", sink->writer->files->len);
     announce_files(sink);
 }
 
@@ -198,6 +200,7 @@ static void finalize(GObject *object)
 static void gst_disc_sink_class_init(GstDiscSinkClass *klass)
 {
     static const GstPitElementInfo info = {
+        .factory = "discsink",
         .name = "CD image sink",
         .klass = "Sink/File",
         .description = "Writes a CD as BIN/CUE, ISO, MDS, CloneCD or CHD files",

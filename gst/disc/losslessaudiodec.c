@@ -6,6 +6,7 @@
 
 #include "base/error.h"
 #include "common/element.h"
+#include "common/ending.h"
 #include "common/messages.h"
 #include "disc/sector_stream.h"
 #include "image/odi/frame.h"
@@ -16,6 +17,8 @@ struct _GstLosslessAudioDec {
     PitFrame frames[PIT_BATCH_SECTORS];
     int n_frames;
     guint64 offset;
+    gsize unparsed;
+    gboolean was_ended; /* by the application, so that the last frame may be cut */
 };
 
 G_DEFINE_TYPE(GstLosslessAudioDec, gst_lossless_audio_dec, GST_TYPE_AUDIO_DECODER)
@@ -51,13 +54,14 @@ static GstFlowReturn parse(GstAudioDecoder *base, GstAdapter *adapter, gint *off
             break;
     }
     gst_adapter_unmap(adapter);
+    dec->unparsed = gst_adapter_available(adapter) - used;
     *offset = 0;
     *length = (gint)used;
     if (used > 0)
         return GST_FLOW_OK;
 
     gst_audio_decoder_get_parse_state(base, NULL, &at_end);
-    if (!error && at_end)
+    if (!error && at_end && !dec->was_ended)
         g_set_error(&error, PIT_ERROR, PIT_ERROR_CORRUPT, "the last audio frame is truncated");
     if (!error)
         return GST_FLOW_EOS;
@@ -71,6 +75,20 @@ static gboolean set_output_format(GstAudioDecoder *base)
 
     gst_audio_info_set_format(&info, GST_AUDIO_FORMAT_S16LE, PIT_SAMPLE_RATE, 2, NULL);
     return gst_audio_decoder_set_output_format(base, &info);
+}
+
+static GstFlowReturn push_in_pieces(GstAudioDecoder *base, GstBuffer *pcm)
+{
+    const gsize size = gst_buffer_get_size(pcm),
+                longest = (gsize)GST_CD_PCM_SECTORS * PIT_SECTOR_SIZE;
+    GstFlowReturn flow = GST_FLOW_OK;
+
+    for (gsize at = 0; at < size && flow == GST_FLOW_OK; at += longest)
+        flow = gst_audio_decoder_finish_subframe(
+            base, gst_buffer_copy_region(pcm, GST_BUFFER_COPY_MEMORY, at, MIN(size - at, longest)));
+    /* No buffer says that the frame is done. */
+    const GstFlowReturn last = gst_audio_decoder_finish_subframe(base, NULL);
+    return flow == GST_FLOW_OK ? last : flow;
 }
 
 static GstFlowReturn handle_frame(GstAudioDecoder *base, GstBuffer *buffer)
@@ -100,8 +118,10 @@ static GstFlowReturn handle_frame(GstAudioDecoder *base, GstBuffer *buffer)
     gst_buffer_unmap(buffer, &map);
     if (!ok)
         return fail(dec, error);
+    GST_PIT_LOG(dec, "has decoded %d frames from byte %" G_GUINT64_FORMAT, dec->n_frames,
+                dec->offset);
     dec->offset += at;
-    return gst_audio_decoder_finish_frame(base, g_steal_pointer(&output), 1);
+    return push_in_pieces(base, output);
 }
 
 static gboolean set_format(GstAudioDecoder *base, G_GNUC_UNUSED GstCaps *caps)
@@ -112,6 +132,12 @@ static gboolean set_format(GstAudioDecoder *base, G_GNUC_UNUSED GstCaps *caps)
 /* A file's segment is in bytes, which tell nothing of time: frames vary in size. */
 static gboolean sink_event(GstAudioDecoder *base, GstEvent *event)
 {
+    GstLosslessAudioDec *dec = GST_LOSSLESS_AUDIO_DEC(base);
+
+    GST_PIT_DEBUG(dec, "takes the event %s", GST_EVENT_TYPE_NAME(event));
+    if (GST_EVENT_TYPE(event) == GST_EVENT_EOS)
+        dec->was_ended =
+            gst_pit_eos_was_asked_for(base->sinkpad, event, dec->offset + dec->unparsed);
     if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT) {
         const guint32 seqnum = gst_event_get_seqnum(event);
         GstSegment segment;
@@ -128,8 +154,12 @@ static gboolean sink_event(GstAudioDecoder *base, GstEvent *event)
 
 static void flush(GstAudioDecoder *base, gboolean hard)
 {
-    if (hard)
-        GST_LOSSLESS_AUDIO_DEC(base)->offset = 0;
+    GstLosslessAudioDec *dec = GST_LOSSLESS_AUDIO_DEC(base);
+
+    if (hard) {
+        dec->offset = dec->unparsed = 0;
+        dec->was_ended = FALSE;
+    }
 }
 
 static gboolean start(GstAudioDecoder *base)
@@ -141,6 +171,7 @@ static gboolean start(GstAudioDecoder *base)
 static void gst_lossless_audio_dec_class_init(GstLosslessAudioDecClass *klass)
 {
     static const GstPitElementInfo info = {
+        .factory = "losslessaudiodec",
         .name = "ODI lossless audio decoder",
         .klass = "Codec/Decoder/Audio",
         .description = "Decodes ODI's lossless audio",

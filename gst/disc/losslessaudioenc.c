@@ -48,11 +48,16 @@ static GstFlowReturn encode(GstLosslessAudioEnc *enc, const guint8 *pcm, gsize s
                : GST_FLOW_OK;
 }
 
+/* An event has no way to carry a failure upstream, so it is posted here. */
 static GstFlowReturn drain(GstLosslessAudioEnc *enc)
 {
     static const guint8 nothing[1];
 
-    return encode(enc, nothing, 0, TRUE);
+    GST_PIT_DEBUG(enc, "ends the stream, with %zu bytes in its last frame", enc->held_size);
+    const GstFlowReturn flow = encode(enc, nothing, 0, TRUE);
+    if (flow < GST_FLOW_EOS)
+        GST_ELEMENT_FLOW_ERROR(enc, flow);
+    return flow;
 }
 
 static GstFlowReturn handle_frame(GstAudioEncoder *base, GstBuffer *buffer)
@@ -99,6 +104,7 @@ static gboolean start(GstAudioEncoder *base)
 static void gst_lossless_audio_enc_class_init(GstLosslessAudioEncClass *klass)
 {
     static const GstPitElementInfo info = {
+        .factory = "losslessaudioenc",
         .name = "ODI lossless audio encoder",
         .klass = "Codec/Encoder/Audio",
         .description = "Codes CD audio as ODI does",

@@ -1,6 +1,6 @@
 /* odidemux plays a disc, or takes one track out of it.
  *
- *   gst-launch-1.0 playbin uri=file:///path/disc.odi
+ *   gst-launch-1.0 playbin uri=file:///path/game.cue
  *   gst-launch-1.0 filesrc location=a.odi ! odidemux track=3 ! flacenc ! filesink location=3.flac
  *   gst-launch-1.0 filesrc location=a.odi ! odidemux track=1 ! filesink location=data.iso
  */
@@ -9,14 +9,13 @@
 #include "base/error.h"
 #include "cd/playlist.h"
 #include "common/driver.h"
-#include "common/element.h"
 #include "common/messages.h"
 #include "common/properties.h"
 #include "common/timeline.h"
 #include "disc/demux_output.h"
 #include "disc/sector_stream.h"
 #include "disc/stream_reader.h"
-#include "image/odi/reader.h"
+#include "image/formats.h"
 
 struct _GstOdiDemux {
     GstDriver driver;
@@ -44,31 +43,57 @@ static void take_caps(GstDriver *driver, const GstCaps *caps)
         !gst_structure_has_name(gst_caps_get_structure(caps, 0), GST_CD_SECTORS_CAPS))
         return;
     gst_caps_take(&demux->sector_caps, gst_caps_copy(caps));
-    gst_input_expect_units(
-        driver->input, (GstInputUnit){ gst_cd_sector_format(), PIT_RECORD_SIZE, -PIT_FIRST_LBA });
+    gst_input_expect_units(driver->input, (GstInputUnit){ gst_cd_sector_format(), PIT_RECORD_SIZE,
+                                                          -PIT_FIRST_LBA, gst_cd_skip_event_new });
 }
 
 static PitReader *open_reader(GstOdiDemux *demux, GError **error)
 {
-    if (gst_input_get_units(demux->driver.input))
-        return gst_cd_stream_reader_new(demux->driver.input, demux->sector_caps, error);
+    GstInput *input = demux->driver.input;
 
-    g_autoptr(PitSource) source = gst_input_to_source(demux->driver.input, error);
-    return source ? pit_odi_open(source, FALSE, error) : NULL;
+    if (gst_input_get_units(input))
+        return gst_cd_stream_reader_new(input, demux->sector_caps, error);
+
+    g_autoptr(PitSource) source = gst_input_to_source(input, error);
+    g_autofree char *name = gst_input_name(input);
+    return source ? pit_image_open_source(source, g_path_is_absolute(name) ? name : NULL,
+                                          &(PitOpenOptions){ 0 }, error)
+                  : NULL;
 }
 
-static gboolean open_disc(GstDriver *driver, guint64 *duration, GError **error)
+/* The property comes before the source's URI, which is for players and so cannot choose data. */
+static gboolean choose_track(GstOdiDemux *demux, const PitReader *reader, int *number,
+                             GError **error)
+{
+    g_object_get(demux, "track", number, NULL);
+    if (*number != PIT_PLAY_ALL || !gst_input_get_units(demux->driver.input) ||
+        !gst_structure_get_int(gst_caps_get_structure(demux->sector_caps, 0), GST_CD_TRACK_FIELD,
+                               number))
+        return TRUE;
+
+    const PitTrack *track = pit_disc_track(reader->disc, *number);
+    return !track || track->mode == PIT_TRACK_AUDIO ||
+           PIT_FAIL(error, ARGUMENT, "%s: track %d is data, and cannot be played", reader->name,
+                    *number);
+}
+
+static GstCaps *open_disc(GstDriver *driver, guint64 *duration, GError **error)
 {
     GstOdiDemux *demux = GST_ODI_DEMUX(driver);
-    PitReader *reader = open_reader(demux, error);
-    int track = 0;
+    g_autoptr(PitReader) reader = open_reader(demux, error);
+    int track = PIT_PLAY_ALL;
 
-    g_object_get(demux, "track", &track, NULL);
-    if (reader)
-        demux->output = gst_demux_output_new(driver->source, reader, track, error);
-    if (demux->output)
-        *duration = gst_demux_output_duration(demux->output);
-    return demux->output != NULL;
+    if (!reader || !choose_track(demux, reader, &track, error))
+        return NULL;
+    GST_PIT_INFO(demux, "reads %s as %s: %d tracks", reader->name, reader->format,
+                 reader->disc->n_tracks);
+    gst_pit_post_report(demux, reader->report);
+    reader->cancel = gst_input_get_cancel(driver->input);
+    demux->output = gst_demux_output_new(driver->source, g_steal_pointer(&reader), track, error);
+    if (!demux->output)
+        return NULL;
+    *duration = gst_demux_output_duration(demux->output);
+    return gst_demux_output_make_caps(demux->output);
 }
 
 static void close_disc(GstDriver *driver)
@@ -81,8 +106,6 @@ static GstFlowReturn step(GstDriver *driver, GError **error)
     GstDemuxOutput *output = GST_ODI_DEMUX(driver)->output;
     GstBuffer *buffer = NULL;
 
-    if (!gst_pad_has_current_caps(driver->source))
-        gst_demux_output_push_caps(output);
     if (gst_driver_start_segment(driver))
         gst_demux_output_start_segment(output, &driver->segment);
     if (gst_demux_output_next(output, &buffer, error)) {
@@ -93,14 +116,21 @@ static GstFlowReturn step(GstDriver *driver, GError **error)
                                    GST_BUFFER_PTS(buffer) + GST_BUFFER_DURATION(buffer));
         return gst_demux_output_finish(output, upstream, error) ? GST_FLOW_EOS : GST_FLOW_ERROR;
     }
-    if (!g_error_matches(*error, PIT_ERROR, PIT_ERROR_NOT_FOUND) ||
+    if (!gst_input_get_units(driver->input) ||
+        !g_error_matches(*error, PIT_ERROR, PIT_ERROR_NOT_FOUND) ||
         gst_input_has_aborted(driver->input))
         return GST_FLOW_ERROR;
 
-    /* An application may well end a stream early. */
+    /* Another source than ours does not say that the application has ended it. */
+    gst_demux_output_break_off(output);
     gst_pit_post_warning(driver, TRUE, "%s", (*error)->message);
     g_clear_error(error);
     return GST_FLOW_EOS;
+}
+
+static void break_off(GstDriver *driver)
+{
+    gst_demux_output_break_off(GST_ODI_DEMUX(driver)->output);
 }
 
 static gboolean convert(GstDriver *driver, GstFormat from, gint64 value, GstFormat to,
@@ -138,13 +168,6 @@ static gboolean source_event(GstPad *pad, GstObject *parent, GstEvent *event)
     return gst_driver_source_event(pad, parent, g_steal_pointer(&owned));
 }
 
-static gboolean send_event(GstElement *element, GstEvent *event)
-{
-    if (GST_EVENT_TYPE(event) == GST_EVENT_SEEK || GST_EVENT_TYPE(event) == GST_EVENT_TOC_SELECT)
-        return source_event(GST_ODI_DEMUX(element)->driver.source, GST_OBJECT(element), event);
-    return GST_ELEMENT_CLASS(gst_odi_demux_parent_class)->send_event(element, event);
-}
-
 static gboolean source_query(GstPad *pad, GstObject *parent, GstQuery *query)
 {
     GstFormat format = GST_FORMAT_UNDEFINED;
@@ -176,28 +199,46 @@ static void finalize(GObject *object)
     G_OBJECT_CLASS(gst_odi_demux_parent_class)->finalize(object);
 }
 
+static char *list_sink_caps(void)
+{
+    GString *list = g_string_new(NULL);
+
+    for (guint i = 0; pit_image_type(i); i++)
+        g_string_append_printf(list, "%s; ", pit_image_type(i)->media_type);
+    return g_string_free(g_string_append(list, GST_CD_SECTORS_CAPS), FALSE);
+}
+
 static void gst_odi_demux_class_init(GstOdiDemuxClass *klass)
 {
-    static const GstPitElementInfo info = {
+    g_autofree char *sink_caps = list_sink_caps();
+    const GstPitElementInfo info = {
+        .factory = "odidemux",
         .name = "CD demuxer",
         .klass = "Codec/Demuxer/Audio",
-        .description = "Plays an ODI image or a sector stream, or extracts a track",
-        .sink_caps = GST_ODI_CAPS "; " GST_CD_SECTORS_CAPS,
+        .description = "Plays a CD image or a sector stream, or extracts a track",
+        .sink_caps = sink_caps,
         .source_caps = GST_CD_AUDIO_CAPS "; " GST_CD_SECTORS_CAPS "; application/octet-stream",
+        .is_container = TRUE,
     };
     GObjectClass *object = G_OBJECT_CLASS(klass);
-    GstElementClass *element = GST_ELEMENT_CLASS(klass);
 
     object->finalize = finalize;
     gst_pit_properties_bind(object, properties, &(GstOdiDemux){ .track = PIT_PLAY_ALL });
-    gst_pit_class_describe(klass, &info);
-    element->send_event = send_event;
+    gst_driver_class_init(klass, &info);
 }
 
 static void gst_odi_demux_init(GstOdiDemux *demux)
 {
-    static const GstDriverClass klass = { GST_FORMAT_TIME, TRUE,     open_disc, close_disc, step,
-                                          convert,         take_caps };
+    static const GstDriverClass klass = {
+        .format = GST_FORMAT_TIME,
+        .need = GST_INPUT_AT_RANDOM,
+        .open = open_disc,
+        .close = close_disc,
+        .step = step,
+        .convert = convert,
+        .take_caps = take_caps,
+        .break_off = break_off,
+    };
 
     demux->track = PIT_PLAY_ALL;
     gst_driver_init(&demux->driver, &klass);

@@ -57,6 +57,7 @@ static void rewind_image(GstOdiMux *mux)
 static PitOdiWriter *writer_of(GstOdiMux *mux)
 {
     if (!mux->writer) {
+        GST_PIT_INFO(mux, "starts an image of %s", mux->takes_sectors ? "sectors" : "audio frames");
         GST_OBJECT_LOCK(mux);
         mux->writer =
             pit_odi_writer_new(mux->compress, mux->threads, gst_patched_output_write, &mux->output);
@@ -124,6 +125,7 @@ static void finish(GstOdiMux *mux)
     if (mux->is_finished)
         return;
     mux->is_finished = TRUE;
+    GST_PIT_INFO(mux, "finishes the image");
 
     const PitDisc *disc = mux->takes_sectors || mux->sectors.aborted
                               ? conclude_sectors(mux, &error)
@@ -208,6 +210,7 @@ static GstStateChangeReturn change_state(GstElement *element, GstStateChange tra
 static void gst_odi_mux_class_init(GstOdiMuxClass *klass)
 {
     static const GstPitElementInfo info = {
+        .factory = "odimux",
         .name = "ODI muxer",
         .klass = "Codec/Muxer",
         .description = "Writes a CD, or lossless audio, as an ODI image",

@@ -1,47 +1,30 @@
 /* odisrc reads a CD, from a drive or from any image, as a sector stream.
  *
  *   gst-launch-1.0 odisrc device=/dev/sr0 ! odimux ! filesink location=disc.odi
- *   gst-launch-1.0 playbin uri=odi:///path/game.cue
+ *   gst-launch-1.0 playbin uri=odi:///path/game.cue#3
  */
 #include "disc/elements.h"
 
-#include "base/error.h"
-#include "cd/read_ahead.h"
+#include "cd/playlist.h"
 #include "common/element.h"
+#include "common/ending.h"
 #include "common/messages.h"
-#include "disc/closing.h"
 #include "disc/sector_stream.h"
-#include "disc/source_reports.h"
+#include "disc/source_reading.h"
 #include "disc/source_settings.h"
-
-/* Bits of `cancel`. */
-enum {
-    UNLOCKED = 1,
-    INTERRUPTED = 2,
-    ENDED = 4, /* by the application, with an EOS */
-};
+#include "disc/source_uri.h"
 
 struct _GstOdiSrc {
     GstPushSrc parent;
-    GstOdiSrcSettings settings;
-    guint cancel;
-
-    /* Held to read an image, which a query may do too. It comes before the object lock. */
-    GMutex reading;
 
     /* Set under the object lock. */
-    PitReader *reader;
+    GstOdiSrcSettings settings;
+    int track; /* that the URI names */
     GstCaps *caps;
-    PitTrackSet tracks; /* that downstream needs, if `skips_tracks` */
-    gboolean skips_tracks;
-    gboolean
-        saves_rest; /* downstream keeps an unfinished image, and the reader holds sectors back */
+    gboolean is_started;
 
-    /* The streaming thread's. */
-    PitReadAhead *ahead;
-    int next, stop, stretch_end; /* the last is where the read-ahead was told to stop */
-    GstOdiSrcReports reports;
-    GError *failure; /* that waits until what the reader holds has gone out */
+    GstOdiReading reading;
+    gint is_explained; /* atomic: the error that stops the flow has been posted */
 };
 
 static void init_uri_handler(gpointer interface, gpointer unused);
@@ -49,35 +32,50 @@ static void init_uri_handler(gpointer interface, gpointer unused);
 G_DEFINE_TYPE_WITH_CODE(GstOdiSrc, gst_odi_src, GST_TYPE_PUSH_SRC,
                         G_IMPLEMENT_INTERFACE(GST_TYPE_URI_HANDLER, init_uri_handler))
 
-/* Aims the read-ahead at the next stretch of tracks that are needed, where that is news to it. */
-static void skip_tracks(GstOdiSrc *src)
+void gst_odi_src_interrupt(GstOdiSrc *src)
 {
-    int lba = src->next;
-
-    GST_OBJECT_LOCK(src);
-    const int end = src->skips_tracks
-                        ? MIN(pit_track_set_next(&src->tracks, src->reader->disc, &lba), src->stop)
-                        : src->stop;
-    GST_OBJECT_UNLOCK(src);
-    if (end != src->stretch_end || lba != src->next)
-        pit_read_ahead_seek(src->ahead, lba, end);
-    src->reports.next = src->next = lba;
-    src->stretch_end = end;
+    g_atomic_int_or(&src->reading.cancel, GST_ODI_INTERRUPTED);
 }
 
-static gboolean read_batch(GstOdiSrc *src, PitSectors *batch, GError **error)
+void gst_odi_src_adopt(GstOdiSrc *src, PitReader *reader)
 {
-    if (g_atomic_int_get(&src->cancel) & (INTERRUPTED | ENDED) && !src->settings.refine &&
-        !src->failure)
-        return PIT_FAIL(error, CANCELLED, "%s: interrupted", src->reader->name);
+    GstCaps *caps = gst_cd_sectors_caps_new(reader->disc);
 
-    G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&src->reading);
-    skip_tracks(src);
-    if (!pit_read_ahead_next(src->ahead, batch, error))
+    GST_OBJECT_LOCK(src);
+    if (src->track != PIT_PLAY_ALL)
+        gst_caps_set_simple(caps, GST_CD_TRACK_FIELD, G_TYPE_INT, src->track, NULL);
+    src->reading.reader = reader;
+    src->caps = caps;
+    GST_OBJECT_UNLOCK(src);
+}
+
+PitReader *gst_odi_src_open(GstOdiSrc *src, GError **error)
+{
+    if (src->reading.reader)
+        return src->reading.reader;
+
+    src->settings.drive.cancel = (gint *)&src->reading.cancel;
+    src->settings.drive.progress = gst_odi_src_report_drive;
+    src->settings.drive.user_data = &src->reading.reports;
+
+    GST_PIT_INFO(src, "opens %s", src->settings.device ? src->settings.device : "the first drive");
+    PitReader *reader = gst_odi_src_settings_open(&src->settings, error);
+    if (reader)
+        gst_odi_src_adopt(src, reader);
+    return reader;
+}
+
+static gboolean start_reading(GstOdiSrc *src, GError **error)
+{
+    const PitReader *reader = gst_odi_src_open(src, error);
+
+    if (!reader)
         return FALSE;
-    if (batch->count > 0)
-        src->next = batch->lba + batch->count;
-    return batch->count > 0 || pit_reader_finish(src->reader, error);
+    gst_odi_reading_start(&src->reading, src->settings.refine != NULL);
+    GST_OBJECT_LOCK(src);
+    GST_BASE_SRC(src)->segment.duration = gst_cd_sectors_to_time(pit_disc_lead_out(reader->disc));
+    GST_OBJECT_UNLOCK(src);
+    return TRUE;
 }
 
 static void wait_for_queues(GstPad *pad)
@@ -89,73 +87,70 @@ static void wait_for_queues(GstPad *pad)
     gst_pad_peer_query(pad, query);
 }
 
-static GstFlowReturn fail(GstOdiSrc *src, const GError *error)
+static void fail(GstOdiSrc *src, const GError *error)
 {
     GstPad *pad = GST_BASE_SRC_PAD(src);
 
-    if (g_atomic_int_get(&src->cancel) & ENDED &&
-        g_error_matches(error, PIT_ERROR, PIT_ERROR_CANCELLED))
-        return GST_FLOW_EOS;
     /* Applications stop the pipeline at an error, so an unfinished image is completed first. */
-    if (src->saves_rest) {
+    if (src->reading.saves_rest) {
         gst_pad_push_event(pad, gst_pit_aborted_event_new());
         wait_for_queues(pad);
     }
     gst_pit_post_error(src, error);
-    if (!src->saves_rest)
+    g_atomic_int_set(&src->is_explained, TRUE);
+    if (!src->reading.saves_rest)
         gst_pad_push_event(pad, gst_pit_aborted_event_new());
-    return GST_FLOW_ERROR;
 }
 
-/* Downstream is linked by the time that the first sectors are asked for. */
-static void ask_about_rest(GstOdiSrc *src)
+/* Here the base class can interrupt it, which it cannot in negotiate(). */
+static GstFlowReturn start_drive(GstOdiSrc *src, GError **error)
 {
-    const gboolean saves_rest =
-        src->reader->klass->stop && gst_cd_query_keeps_partial(GST_BASE_SRC_PAD(src));
+    GstBaseSrc *base = GST_BASE_SRC(src);
 
-    GST_OBJECT_LOCK(src);
-    src->saves_rest = saves_rest;
-    GST_OBJECT_UNLOCK(src);
+    if (!start_reading(src, error))
+        return gst_odi_reading_flow_for(&src->reading, *error);
+    gst_element_post_message(GST_ELEMENT(src), gst_message_new_duration_changed(GST_OBJECT(src)));
+    if (gst_base_src_negotiate(base))
+        return GST_FLOW_OK;
+    return GST_PAD_IS_FLUSHING(base->srcpad) ? GST_FLOW_FLUSHING : GST_FLOW_NOT_NEGOTIATED;
 }
 
 static GstFlowReturn create(GstPushSrc *base, GstBuffer **buffer)
 {
     GstOdiSrc *src = GST_ODI_SRC(base);
     g_autoptr(GError) error = NULL;
-    PitSectors batch = { 0 };
+    GstFlowReturn flow = src->reading.ahead ? GST_FLOW_OK : start_drive(src, &error);
 
-    if (src->next == PIT_FIRST_LBA)
-        ask_about_rest(src);
-    read_batch(src, &batch, &error);
-    gst_odi_src_report_warnings(&src->reports);
-    if (error && g_atomic_int_get(&src->cancel) & UNLOCKED)
-        return GST_FLOW_FLUSHING;
-    if (error && src->saves_rest && !src->failure) {
-        const int end = src->reader->klass->stop(src->reader);
-
-        src->failure = g_steal_pointer(&error);
-        src->stop = MIN(src->stop, end);
-        read_batch(src, &batch, &error);
-    }
-    gst_odi_src_report_batch(&src->reports, &batch);
-    if (batch.count > 0) {
-        *buffer = gst_cd_sectors_buffer_new(src->reader->disc, &batch);
-        return GST_FLOW_OK;
-    }
-    return src->failure ? fail(src, src->failure) : error ? fail(src, error) : GST_FLOW_EOS;
+    if (flow == GST_FLOW_OK)
+        flow = gst_odi_reading_next(&src->reading, buffer, &error);
+    if (flow == GST_FLOW_ERROR)
+        fail(src, error);
+    return flow;
 }
 
-/* The base class would end the stream at once, without what the reader holds. */
+/* The caps describe the disc, so they wait for the drive. */
+static gboolean negotiate(GstBaseSrc *base)
+{
+    return !GST_ODI_SRC(base)->reading.ahead ||
+           GST_BASE_SRC_CLASS(gst_odi_src_parent_class)->negotiate(base);
+}
+
 static gboolean send_event(GstElement *element, GstEvent *event)
 {
     GstOdiSrc *src = GST_ODI_SRC(element);
 
-    GST_OBJECT_LOCK(src);
-    const gboolean waits = GST_EVENT_TYPE(event) == GST_EVENT_EOS && src->saves_rest;
-    GST_OBJECT_UNLOCK(src);
-    if (!waits)
+    if (GST_EVENT_TYPE(event) != GST_EVENT_EOS)
         return GST_ELEMENT_CLASS(gst_odi_src_parent_class)->send_event(element, event);
-    g_atomic_int_or(&src->cancel, ENDED);
+
+    GST_PIT_INFO(src, "the application ends the stream");
+    gst_pad_push_event(GST_BASE_SRC_PAD(src), gst_pit_ending_event_new());
+    GST_OBJECT_LOCK(src);
+    const gboolean saves_rest = src->reading.saves_rest;
+    GST_OBJECT_UNLOCK(src);
+    if (!saves_rest)
+        return GST_ELEMENT_CLASS(gst_odi_src_parent_class)->send_event(element, event);
+    /* The base class would end the stream at once, without what the reader holds. */
+    g_atomic_int_or(&src->reading.cancel, GST_ODI_ENDED);
     gst_event_unref(event);
     return TRUE;
 }
@@ -166,13 +161,13 @@ static gboolean do_seek(GstBaseSrc *base, GstSegment *segment)
 
     if (segment->rate < 0)
         return FALSE;
+    g_atomic_int_set(&src->is_explained, FALSE);
     /* Time 0 takes in whatever the source holds of the lead-in. */
-    src->next =
-        segment->position == 0 ? PIT_FIRST_LBA : gst_cd_time_to_sectors(segment->position, FALSE);
-    src->stop = GST_CLOCK_TIME_IS_VALID(segment->stop) ? gst_cd_time_to_sectors(segment->stop, TRUE)
-                                                       : G_MAXINT;
-    src->stretch_end = G_MININT;
-    gst_odi_src_report_jump(&src->reports, src->next);
+    gst_odi_reading_seek(
+        &src->reading,
+        segment->position == 0 ? PIT_FIRST_LBA : gst_cd_time_to_sectors(segment->position, FALSE),
+        GST_CLOCK_TIME_IS_VALID(segment->stop) ? gst_cd_time_to_sectors(segment->stop, TRUE)
+                                               : G_MAXINT);
     return TRUE;
 }
 
@@ -181,61 +176,36 @@ static gboolean is_seekable(G_GNUC_UNUSED GstBaseSrc *base)
     return TRUE;
 }
 
-static gboolean choose_tracks(GstOdiSrc *src, const PitTrackSet *tracks)
+static gboolean seeks_sector(GstEvent *event)
 {
-    if (gst_cd_count_consumers(GST_BASE_SRC_PAD(src)) > 1)
-        return FALSE;
-    GST_OBJECT_LOCK(src);
-    src->tracks = *tracks;
-    src->skips_tracks = FALSE;
-    for (int i = 0; src->reader && i < src->reader->disc->n_tracks; i++)
-        src->skips_tracks |= !tracks->has[src->reader->disc->tracks[i].number];
-    GST_OBJECT_UNLOCK(src);
-    return TRUE;
-}
+    GstFormat format = GST_FORMAT_UNDEFINED;
 
-static gboolean name_files(GstOdiSrc *src, GstQuery *query)
-{
-    GST_OBJECT_LOCK(src);
-    const gboolean answered = src->reader && gst_cd_query_set_source_files(query, src->reader);
-    GST_OBJECT_UNLOCK(src);
-    return answered;
-}
-
-static gboolean answer_closing(GstOdiSrc *src, GstQuery *query)
-{
-    /* A drive may be busy for a long time, and is not needed. */
-    GST_OBJECT_LOCK(src);
-    const gboolean is_drive = src->reader && src->reader->vouches;
-    if (is_drive)
-        gst_cd_query_answer_closing(query, src->reader);
-    GST_OBJECT_UNLOCK(src);
-    if (is_drive)
-        return TRUE;
-
-    g_autoptr(PitReport) report = pit_report_new();
-    g_mutex_lock(&src->reading);
-    if (src->reader) {
-        gst_cd_query_answer_closing(query, src->reader);
-        pit_report_move(report, src->reader->report);
-    }
-    g_mutex_unlock(&src->reading);
-    gst_pit_post_report(src, report);
-    return TRUE;
+    if (GST_EVENT_TYPE(event) == GST_EVENT_SEEK)
+        gst_event_parse_seek(event, NULL, &format, NULL, NULL, NULL, NULL, NULL);
+    return format == gst_cd_sector_format();
 }
 
 static gboolean handle_event(GstBaseSrc *base, GstEvent *event)
 {
-    GstFormat format = GST_FORMAT_UNDEFINED;
+    GstOdiSrc *src = GST_ODI_SRC(base);
     PitTrackSet tracks;
+    int lba = 0, stop = 0;
+    const gboolean chooses = gst_cd_event_parse_tracks(event, &tracks),
+                   skips = gst_cd_event_parse_skip(event, &lba, &stop);
 
-    if (gst_cd_event_parse_tracks(event, &tracks))
-        return choose_tracks(GST_ODI_SRC(base), &tracks);
-    if (GST_EVENT_TYPE(event) == GST_EVENT_SEEK)
-        gst_event_parse_seek(event, NULL, &format, NULL, NULL, NULL, NULL, NULL);
-    if (format == gst_cd_sector_format() && gst_cd_count_consumers(GST_BASE_SRC_PAD(base)) > 1)
+    if ((chooses || skips || seeks_sector(event)) && gst_cd_count_consumers(base->srcpad) > 1) {
+        GST_PIT_DEBUG(src, "leaves no sectors out, since it has several consumers");
         return FALSE;
-    return GST_BASE_SRC_CLASS(gst_odi_src_parent_class)->event(base, event);
+    }
+    if (chooses)
+        gst_odi_reading_choose_tracks(&src->reading, &tracks);
+    else if (skips)
+        gst_odi_reading_skip(&src->reading, lba, stop);
+    else if (gst_pit_event_is_explained(event))
+        g_atomic_int_set(&src->is_explained, TRUE);
+    else
+        return GST_BASE_SRC_CLASS(gst_odi_src_parent_class)->event(base, event);
+    return TRUE;
 }
 
 static gboolean convert(GstQuery *query)
@@ -263,8 +233,7 @@ static gboolean handle_query(GstBaseSrc *base, GstQuery *query)
     case GST_QUERY_CONVERT:
         return convert(query);
     case GST_QUERY_CUSTOM:
-        return (gst_cd_query_is_closing(query) ? answer_closing : name_files)(GST_ODI_SRC(base),
-                                                                              query);
+        return gst_odi_reading_answer(&GST_ODI_SRC(base)->reading, query);
     case GST_QUERY_FORMATS:
         gst_query_set_formats(query, 2, GST_FORMAT_TIME, gst_cd_sector_format());
         return TRUE;
@@ -287,62 +256,13 @@ static GstCaps *get_caps(GstBaseSrc *base, GstCaps *filter)
 
 static gboolean unlock(GstBaseSrc *base)
 {
-    g_atomic_int_or(&GST_ODI_SRC(base)->cancel, UNLOCKED);
+    g_atomic_int_or(&GST_ODI_SRC(base)->reading.cancel, GST_ODI_UNLOCKED);
     return TRUE;
 }
 
 static gboolean unlock_stop(GstBaseSrc *base)
 {
-    g_atomic_int_and(&GST_ODI_SRC(base)->cancel, ~(guint)UNLOCKED);
-    return TRUE;
-}
-
-void gst_odi_src_interrupt(GstOdiSrc *src)
-{
-    g_atomic_int_or(&src->cancel, INTERRUPTED);
-}
-
-void gst_odi_src_adopt(GstOdiSrc *src, PitReader *reader)
-{
-    GstCaps *caps = gst_cd_sectors_caps_new(reader->disc);
-
-    GST_OBJECT_LOCK(src);
-    src->reader = reader;
-    src->caps = caps;
-    GST_OBJECT_UNLOCK(src);
-}
-
-PitReader *gst_odi_src_open(GstOdiSrc *src, GError **error)
-{
-    if (src->reader)
-        return src->reader;
-
-    src->settings.drive.cancel = (gint *)&src->cancel;
-    src->settings.drive.progress = gst_odi_src_report_drive;
-    src->settings.drive.user_data = &src->reports;
-
-    PitReader *reader = gst_odi_src_settings_open(&src->settings, error);
-    if (reader)
-        gst_odi_src_adopt(src, reader);
-    return reader;
-}
-
-static gboolean start(GstBaseSrc *base)
-{
-    GstOdiSrc *src = GST_ODI_SRC(base);
-    g_autoptr(GError) error = NULL;
-
-    unlock_stop(base);
-    if (!gst_odi_src_open(src, &error)) {
-        gst_pit_post_error(src, error);
-        return FALSE;
-    }
-    src->reports = (GstOdiSrcReports){ GST_ELEMENT(src), src->reader, .next = 0 };
-    gst_odi_src_report_warnings(&src->reports);
-    src->ahead = pit_read_ahead_new(src->reader, 0);
-    GST_OBJECT_LOCK(src);
-    base->segment.duration = gst_cd_sectors_to_time(pit_disc_lead_out(src->reader->disc));
-    GST_OBJECT_UNLOCK(src);
+    g_atomic_int_and(&GST_ODI_SRC(base)->reading.cancel, ~(guint)GST_ODI_UNLOCKED);
     return TRUE;
 }
 
@@ -350,19 +270,32 @@ static gboolean stop(GstBaseSrc *base)
 {
     GstOdiSrc *src = GST_ODI_SRC(base);
 
-    g_clear_pointer(&src->ahead, pit_read_ahead_free);
-    g_mutex_lock(&src->reading);
+    GST_PIT_DEBUG(src, "closes");
+    gst_odi_reading_stop(&src->reading);
     GST_OBJECT_LOCK(src);
-    PitReader *reader = g_steal_pointer(&src->reader);
     gst_clear_caps(&src->caps);
-    src->skips_tracks = src->saves_rest = FALSE;
+    src->is_started = FALSE;
     GST_OBJECT_UNLOCK(src);
-    g_mutex_unlock(&src->reading);
-    src->reports.reader = NULL;
-    g_clear_error(&src->failure);
-    g_atomic_int_and(&src->cancel, ~(guint)ENDED);
-    pit_reader_free(reader);
     return TRUE;
+}
+
+/* An image opens here, as filesrc's file does. A drive may take a minute, so it is left to the
+ * streaming thread. */
+static gboolean start(GstBaseSrc *base)
+{
+    GstOdiSrc *src = GST_ODI_SRC(base);
+    g_autoptr(GError) error = NULL;
+
+    unlock_stop(base);
+    GST_OBJECT_LOCK(src);
+    src->is_started = TRUE;
+    GST_OBJECT_UNLOCK(src);
+    if ((!src->reading.reader && gst_odi_src_settings_name_drive(&src->settings)) ||
+        start_reading(src, &error))
+        return TRUE;
+    gst_pit_post_error(src, error);
+    stop(base);
+    return FALSE;
 }
 
 /* One failure, one error: the base class would add a vaguer one after each. */
@@ -372,7 +305,7 @@ static gboolean post_message(GstElement *element, GstMessage *message)
 
     if (GST_MESSAGE_TYPE(message) == GST_MESSAGE_ERROR)
         gst_message_parse_error(message, &error, NULL);
-    if (gst_pit_is_echo_of_error(message) ||
+    if ((gst_pit_is_flow_error(message) && g_atomic_int_get(&GST_ODI_SRC(element)->is_explained)) ||
         g_error_matches(error, GST_CORE_ERROR, GST_CORE_ERROR_STATE_CHANGE)) {
         gst_message_unref(message);
         return TRUE;
@@ -380,16 +313,24 @@ static gboolean post_message(GstElement *element, GstMessage *message)
     return GST_ELEMENT_CLASS(gst_odi_src_parent_class)->post_message(element, message);
 }
 
+/* Called with the object lock held. */
+static gboolean is_open(const GstOdiSrc *src)
+{
+    return src->is_started || src->reading.reader;
+}
+
 static void set_property(GObject *object, guint id, const GValue *value, GParamSpec *spec)
 {
     GstOdiSrc *src = GST_ODI_SRC(object);
 
     GST_OBJECT_LOCK(src);
-    const gboolean is_open = src->reader != NULL;
-    if (!is_open)
+    const gboolean is_too_late = is_open(src);
+    if (!is_too_late)
         gst_odi_src_settings_set(&src->settings, id, value);
+    if (!is_too_late && g_str_equal(spec->name, "device"))
+        src->track = PIT_PLAY_ALL;
     GST_OBJECT_UNLOCK(src);
-    if (is_open)
+    if (is_too_late)
         g_warning("odisrc: \"%s\" cannot be changed while the source is open", spec->name);
 }
 
@@ -402,8 +343,8 @@ static void get_property(GObject *object, guint id, GValue *value, G_GNUC_UNUSED
 
 static void finalize(GObject *object)
 {
-    stop(GST_BASE_SRC(object));
-    g_mutex_clear(&GST_ODI_SRC(object)->reading);
+    gst_odi_reading_clear(&GST_ODI_SRC(object)->reading);
+    gst_clear_caps(&GST_ODI_SRC(object)->caps);
     gst_odi_src_settings_clear(&GST_ODI_SRC(object)->settings);
     G_OBJECT_CLASS(gst_odi_src_parent_class)->finalize(object);
 }
@@ -422,31 +363,34 @@ static const char *const *get_protocols(G_GNUC_UNUSED GType type)
 
 static char *get_uri(GstURIHandler *handler)
 {
-    g_autofree char *device = NULL;
+    GstOdiSrc *src = GST_ODI_SRC(handler);
 
-    g_object_get(handler, "device", &device, NULL);
-    g_autofree char *path =
-        device && *device ? g_canonicalize_filename(device, NULL) : g_strdup("");
-    g_autofree char *escaped = g_uri_escape_string(path, "/", FALSE);
-    return g_strconcat("odi://", escaped, NULL);
+    GST_OBJECT_LOCK(src);
+    char *uri = gst_odi_uri_format(src->settings.device, src->track);
+    GST_OBJECT_UNLOCK(src);
+    return uri;
 }
 
 static gboolean set_uri(GstURIHandler *handler, const char *uri, GError **error)
 {
-    const char *location = strstr(uri, "://");
-    g_autofree char *path = location ? g_uri_unescape_string(location + 3, NULL) : NULL;
+    GstOdiSrc *src = GST_ODI_SRC(handler);
+    g_autofree char *device = NULL;
+    int track = PIT_PLAY_ALL;
 
-    if (GST_ODI_SRC(handler)->reader) {
+    GST_OBJECT_LOCK(src);
+    const gboolean is_too_late = is_open(src);
+    GST_OBJECT_UNLOCK(src);
+    if (is_too_late) {
         g_set_error(error, GST_URI_ERROR, GST_URI_ERROR_BAD_STATE,
                     "the URI cannot be changed while the source is open");
         return FALSE;
     }
-    if (!path) {
-        g_set_error(error, GST_URI_ERROR, GST_URI_ERROR_BAD_URI,
-                    "\"%s\" is not of the form odi:///path, with %% written as %%25", uri);
+    if (!gst_odi_uri_parse(uri, &device, &track, error))
         return FALSE;
-    }
-    g_object_set(handler, "device", *path ? path : NULL, NULL);
+    g_object_set(src, "device", device, NULL);
+    GST_OBJECT_LOCK(src);
+    src->track = track;
+    GST_OBJECT_UNLOCK(src);
     return TRUE;
 }
 
@@ -463,6 +407,7 @@ static void init_uri_handler(gpointer interface, G_GNUC_UNUSED gpointer unused)
 static void gst_odi_src_class_init(GstOdiSrcClass *klass)
 {
     static const GstPitElementInfo info = {
+        .factory = "odisrc",
         .name = "CD source",
         .klass = "Source/File/Device",
         .description = "Reads the raw sectors of a CD from a drive or an image",
@@ -484,6 +429,7 @@ static void gst_odi_src_class_init(GstOdiSrcClass *klass)
     base->start = start;
     base->stop = stop;
     base->get_caps = get_caps;
+    base->negotiate = negotiate;
     base->is_seekable = is_seekable;
     base->do_seek = do_seek;
     base->event = handle_event;
@@ -495,7 +441,8 @@ static void gst_odi_src_class_init(GstOdiSrcClass *klass)
 
 static void gst_odi_src_init(GstOdiSrc *src)
 {
-    g_mutex_init(&src->reading);
+    src->track = PIT_PLAY_ALL;
+    gst_odi_reading_init(&src->reading, GST_BASE_SRC_PAD(src));
     gst_odi_src_settings_init(&src->settings);
     gst_base_src_set_format(GST_BASE_SRC(src), GST_FORMAT_TIME);
     gst_base_src_set_automatic_eos(GST_BASE_SRC(src), FALSE);

@@ -3,7 +3,8 @@
 #include "disc/disc_tags.h"
 #include "disc/elements.h"
 #include "disc/sector_stream.h"
-#include "image/odi/reader.h"
+#include "image/formats.h"
+#include "image/odi/frame.h"
 
 static void suggest(GstTypeFind *find, const char *description)
 {
@@ -12,12 +13,27 @@ static void suggest(GstTypeFind *find, const char *description)
     gst_type_find_suggest(find, GST_TYPE_FIND_MAXIMUM, caps);
 }
 
-static void find_odi(GstTypeFind *find, G_GNUC_UNUSED gpointer unused)
+/* A stream of unknown length shows how much it has only by refusing to give more. */
+static guint find_head_size(GstTypeFind *find)
 {
-    const guint8 *head = gst_type_find_peek(find, 0, sizeof PIT_ODI_MAGIC);
+    const guint64 length = gst_type_find_get_length(find);
+    guint size = 0;
 
-    if (head && pit_odi_has_magic(head, sizeof PIT_ODI_MAGIC))
-        suggest(find, GST_ODI_CAPS);
+    if (length > 0)
+        return (guint)MIN(length, PIT_IMAGE_HEAD_SIZE);
+    for (guint step = PIT_IMAGE_HEAD_SIZE; step > 0 && size < PIT_IMAGE_HEAD_SIZE; step /= 2)
+        size += gst_type_find_peek(find, 0, size + step) ? step : 0;
+    return size;
+}
+
+static void find_image(GstTypeFind *find, gpointer data)
+{
+    const PitImageType *type = data;
+    const guint size = find_head_size(find);
+    const guint8 *head = size > 0 ? gst_type_find_peek(find, 0, size) : NULL;
+
+    if (head && type->matches(head, size))
+        suggest(find, type->media_type);
 }
 
 static void find_lossless(GstTypeFind *find, G_GNUC_UNUSED gpointer unused)
@@ -30,13 +46,14 @@ static void find_lossless(GstTypeFind *find, G_GNUC_UNUSED gpointer unused)
 }
 
 static gboolean register_type(GstPlugin *plugin, GstTypeFindFunction find, const char *extension,
-                              const char *description)
+                              const char *description, gconstpointer data)
 {
     g_autoptr(GstCaps) caps = gst_caps_from_string(description);
 
     /* Above the guessers of formats without a magic number, which audio can fool. */
     return gst_type_find_register(plugin, gst_structure_get_name(gst_caps_get_structure(caps, 0)),
-                                  GST_RANK_PRIMARY + 1, find, extension, caps, NULL, NULL);
+                                  GST_RANK_PRIMARY + 1, find, extension, caps, (gpointer)data,
+                                  NULL);
 }
 
 static gboolean plugin_init(GstPlugin *plugin)
@@ -44,6 +61,12 @@ static gboolean plugin_init(GstPlugin *plugin)
     gst_cd_register_tags();
     gst_cd_sector_format();
     gst_cd_track_format();
+    for (guint i = 0; pit_image_type(i); i++) {
+        const PitImageType *type = pit_image_type(i);
+
+        if (!register_type(plugin, find_image, type->extension, type->media_type, type))
+            return FALSE;
+    }
     return gst_element_register(plugin, "odisrc", GST_RANK_PRIMARY, gst_odi_src_get_type()) &&
            gst_element_register(plugin, "odimux", GST_RANK_PRIMARY, gst_odi_mux_get_type()) &&
            gst_element_register(plugin, "odidemux", GST_RANK_PRIMARY, gst_odi_demux_get_type()) &&
@@ -52,10 +75,9 @@ static gboolean plugin_init(GstPlugin *plugin)
                                 gst_lossless_audio_enc_get_type()) &&
            gst_element_register(plugin, "losslessaudiodec", GST_RANK_PRIMARY,
                                 gst_lossless_audio_dec_get_type()) &&
-           register_type(plugin, find_odi, "odi", GST_ODI_CAPS) &&
-           register_type(plugin, find_lossless, "odia", GST_LOSSLESS_CAPS);
+           register_type(plugin, find_lossless, "odia", GST_LOSSLESS_CAPS, NULL);
 }
 
 GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, pitlanddisc,
                   "Images, converts and plays CDs", plugin_init, PIT_VERSION, PIT_DISC_LICENSE,
-                  PACKAGE, "Unknown package origin")
+                  PACKAGE, PIT_ORIGIN)

@@ -10,6 +10,7 @@
 #define CONSUMERS_QUERY "cd-sectors-consumers"
 #define FILES_QUERY     "cd-sectors-files"
 #define TRACKS_EVENT    "cd-sectors-tracks"
+#define SKIP_EVENT      "pitland-skip"
 
 typedef struct {
     GstBuffer *buffer;
@@ -181,6 +182,26 @@ gboolean gst_cd_event_parse_tracks(GstEvent *event, PitTrackSet *tracks)
            pit_track_set_parse(tracks,
                                gst_structure_get_string(gst_event_get_structure(event), "numbers"),
                                NULL, NULL);
+}
+
+static int lba_of(guint64 offset)
+{
+    return offset > G_MAXINT ? G_MAXINT : (int)offset + PIT_FIRST_LBA;
+}
+
+GstEvent *gst_cd_skip_event_new(guint64 offset, guint64 stop)
+{
+    return gst_event_new_custom(GST_EVENT_CUSTOM_UPSTREAM,
+                                gst_structure_new(SKIP_EVENT, "lba", G_TYPE_INT, lba_of(offset),
+                                                  "stop", G_TYPE_INT, lba_of(stop), NULL));
+}
+
+gboolean gst_cd_event_parse_skip(GstEvent *event, int *lba, int *stop)
+{
+    return GST_EVENT_TYPE(event) == GST_EVENT_CUSTOM_UPSTREAM &&
+           gst_event_has_name(event, SKIP_EVENT) &&
+           gst_structure_get(gst_event_get_structure(event), "lba", G_TYPE_INT, lba, "stop",
+                             G_TYPE_INT, stop, NULL);
 }
 
 char **gst_cd_query_source_files(GstPad *sink_pad, GArray **layouts)

@@ -13,6 +13,11 @@
     "audio/x-raw, format = (string) S16LE, layout = (string) interleaved, rate = (int) 44100, "    \
     "channels = (int) 2"
 
+/* 40 ms, as wavparse gives: short enough for level meters, visualisers and a prompt stop. */
+#define GST_CD_PCM_SECTORS 3
+/* In the caps: the one track that a player is to play. */
+#define GST_CD_TRACK_FIELD "track"
+
 GstFormat gst_cd_sector_format(void);
 GstFormat gst_cd_track_format(void);
 GstClockTime gst_cd_sectors_to_time(gint64 sectors);
@@ -40,6 +45,11 @@ gboolean gst_cd_query_is_keeps_partial(GstQuery *query);
 /* Tells upstream that the other tracks are not needed. */
 GstEvent *gst_cd_tracks_event_new(const PitTrackSet *tracks);
 gboolean gst_cd_event_parse_tracks(GstEvent *event, PitTrackSet *tracks);
+
+/* Tells upstream that only the sectors from the buffer offset `offset` up to `stop` are needed. It
+ * goes forward without a flush. The event is private to this plugin. */
+GstEvent *gst_cd_skip_event_new(guint64 offset, guint64 stop);
+gboolean gst_cd_event_parse_skip(GstEvent *event, int *lba, int *stop);
 
 /* The files that upstream reads, so that a sink does not replace them; NULL if it does not say.
  * `layouts` then gets how they keep each track. */

@@ -10,6 +10,15 @@ static void post(const GstOdiSrcReports *reports, GstStructure *structure)
                              gst_message_new_element(GST_OBJECT(reports->element), structure));
 }
 
+void gst_odi_src_reports_reset(GstOdiSrcReports *reports)
+{
+    reports->reader = NULL;
+    reports->range.count = 0;
+    reports->progress_due = 0;
+    reports->has_drive_progress = FALSE;
+    reports->drive = (PitDriveProgress){ 0 };
+}
+
 void gst_odi_src_report_warnings(GstOdiSrcReports *reports)
 {
     gst_pit_post_report(reports->element, reports->reader->report);
@@ -18,13 +27,13 @@ void gst_odi_src_report_warnings(GstOdiSrcReports *reports)
 static void end_range(GstOdiSrcReports *reports)
 {
     const PitRange range = reports->range;
-    const PitTrack *track = pit_disc_track_near(reports->reader->disc, range.lba);
 
     if (range.count > 0 && range.status != PIT_STATUS_GOOD)
         post(reports,
-             gst_structure_new("cd-range", "status", G_TYPE_STRING, pit_status_name(range.status),
-                               "lba", G_TYPE_INT, range.lba, "count", G_TYPE_INT, range.count,
-                               "track", G_TYPE_INT, track->number, NULL));
+             gst_structure_new(
+                 "cd-range", "status", G_TYPE_STRING, pit_status_name(range.status), "lba",
+                 G_TYPE_INT, range.lba, "count", G_TYPE_INT, range.count, "track", G_TYPE_INT,
+                 pit_disc_track_near(reports->reader->disc, range.lba)->number, NULL));
     reports->range.count = 0;
 }
 

@@ -16,6 +16,8 @@ typedef struct {
     PitDriveProgress drive;
 } GstOdiSrcReports;
 
+/* Forgets all but the element. */
+void gst_odi_src_reports_reset(GstOdiSrcReports *reports);
 void gst_odi_src_report_warnings(GstOdiSrcReports *reports);
 /* A batch without sectors is the end. */
 void gst_odi_src_report_batch(GstOdiSrcReports *reports, const PitSectors *batch);

@@ -174,13 +174,18 @@ static PitReader *open_drive(const GstOdiSrcSettings *settings, const char *devi
     return reader;
 }
 
+gboolean gst_odi_src_settings_name_drive(const GstOdiSrcSettings *settings)
+{
+    return !settings->device || !*settings->device || pit_is_device(settings->device);
+}
+
 PitReader *gst_odi_src_settings_open(const GstOdiSrcSettings *settings, GError **error)
 {
     const char *device = settings->device && *settings->device ? settings->device : NULL;
     PitOpenOptions image_options = settings->image;
 
     image_options.encoding = settings->encoding;
-    if (!device || pit_is_device(device))
+    if (gst_odi_src_settings_name_drive(settings))
         return open_drive(settings, device, &image_options, error);
     if (settings->refine) {
         g_set_error(error, PIT_ERROR, PIT_ERROR_ARGUMENT, "%s: only a drive can refine an image",

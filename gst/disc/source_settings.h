@@ -18,4 +18,5 @@ void gst_odi_src_settings_clear(GstOdiSrcSettings *settings);
 void gst_odi_src_settings_set(GstOdiSrcSettings *settings, guint id, const GValue *value);
 void gst_odi_src_settings_get(GstOdiSrcSettings *settings, guint id, GValue *value);
 
+gboolean gst_odi_src_settings_name_drive(const GstOdiSrcSettings *settings);
 PitReader *gst_odi_src_settings_open(const GstOdiSrcSettings *settings, GError **error);

@@ -9,7 +9,6 @@
 #include "base/recycler.h"
 #include "codec/ecm_reader.h"
 #include "common/driver.h"
-#include "common/element.h"
 #include "common/messages.h"
 
 #define BLOCK_SIZE    (256 << 10)
@@ -56,7 +55,7 @@ static GstCaps *find_type(GstEcmDec *dec)
                : gst_caps_new_empty_simple("application/octet-stream");
 }
 
-static gboolean open_stream(GstDriver *driver, G_GNUC_UNUSED guint64 *duration, GError **error)
+static GstCaps *open_stream(GstDriver *driver, G_GNUC_UNUSED guint64 *duration, GError **error)
 {
     GstEcmDec *dec = GST_ECM_DEC(driver);
     g_autofree char *name = gst_input_name(driver->input);
@@ -65,12 +64,7 @@ static gboolean open_stream(GstDriver *driver, G_GNUC_UNUSED guint64 *duration, 
     dec->reader = pit_ecm_reader_new(gst_input_read, driver->input, name);
     g_mutex_unlock(&dec->reading);
     dec->first = decode(dec, 0, TYPEFIND_SIZE, error);
-    if (!dec->first)
-        return FALSE;
-
-    g_autoptr(GstCaps) caps = find_type(dec);
-    gst_pad_set_caps(driver->source, caps);
-    return TRUE;
+    return dec->first ? find_type(dec) : NULL;
 }
 
 static void close_stream(GstDriver *driver)
@@ -176,6 +170,7 @@ static void gst_ecm_dec_class_init(GstEcmDecClass *klass)
 {
     /* parsebin stops at a decoder, but what we give may need demuxing. */
     static const GstPitElementInfo info = {
+        .factory = "ecmdec",
         .name = "ECM decoder",
         .klass = "Codec/Demuxer",
         .description = "Restores the EDC and ECC that ECM left out",
@@ -184,13 +179,19 @@ static void gst_ecm_dec_class_init(GstEcmDecClass *klass)
     };
 
     G_OBJECT_CLASS(klass)->finalize = finalize;
-    gst_pit_class_describe(klass, &info);
+    gst_driver_class_init(klass, &info);
 }
 
 static void gst_ecm_dec_init(GstEcmDec *dec)
 {
-    static const GstDriverClass klass = { GST_FORMAT_BYTES, FALSE, open_stream, close_stream, step,
-                                          convert,          NULL };
+    static const GstDriverClass klass = {
+        .format = GST_FORMAT_BYTES,
+        .need = GST_INPUT_IN_ORDER,
+        .open = open_stream,
+        .close = close_stream,
+        .step = step,
+        .convert = convert,
+    };
 
     dec->blocks = pit_recycler_new(BLOCK_SIZE);
     g_mutex_init(&dec->reading);

@@ -6,7 +6,6 @@
 
 #include "codec/ecm_encoder.h"
 #include "common/driver.h"
-#include "common/element.h"
 
 struct _GstEcmEnc {
     GstDriver driver;
@@ -15,14 +14,11 @@ struct _GstEcmEnc {
 
 G_DEFINE_TYPE(GstEcmEnc, gst_ecm_enc, GST_TYPE_ELEMENT)
 
-static gboolean open_stream(GstDriver *driver, G_GNUC_UNUSED guint64 *duration,
+static GstCaps *open_stream(GstDriver *driver, G_GNUC_UNUSED guint64 *duration,
                             G_GNUC_UNUSED GError **error)
 {
-    g_autoptr(GstCaps) caps = gst_pad_get_pad_template_caps(driver->source);
-
     GST_ECM_ENC(driver)->encoder = pit_ecm_encoder_new(gst_input_read, driver->input);
-    gst_pad_set_caps(driver->source, caps);
-    return TRUE;
+    return gst_pad_get_pad_template_caps(driver->source);
 }
 
 static void close_stream(GstDriver *driver)
@@ -45,6 +41,7 @@ static GstFlowReturn step(GstDriver *driver, GError **error)
 static void gst_ecm_enc_class_init(GstEcmEncClass *klass)
 {
     static const GstPitElementInfo info = {
+        .factory = "ecmenc",
         .name = "ECM encoder",
         .klass = "Codec/Encoder",
         .description = "Leaves out the EDC and ECC of the CD sectors in a stream",
@@ -52,13 +49,17 @@ static void gst_ecm_enc_class_init(GstEcmEncClass *klass)
         .source_caps = GST_ECM_CAPS,
     };
 
-    gst_pit_class_describe(klass, &info);
+    gst_driver_class_init(klass, &info);
 }
 
 static void gst_ecm_enc_init(GstEcmEnc *enc)
 {
     static const GstDriverClass klass = {
-        GST_FORMAT_BYTES, FALSE, open_stream, close_stream, step, NULL, NULL
+        .format = GST_FORMAT_BYTES,
+        .need = GST_INPUT_ANY_BYTES,
+        .open = open_stream,
+        .close = close_stream,
+        .step = step,
     };
 
     gst_driver_init(&enc->driver, &klass);

@@ -22,4 +22,4 @@ static gboolean plugin_init(GstPlugin *plugin)
 }
 
 GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, pitlandecm, "Packs and unpacks ECM",
-                  plugin_init, PIT_VERSION, "LGPL", PACKAGE, "Unknown package origin")
+                  plugin_init, PIT_VERSION, "LGPL", PACKAGE, PIT_ORIGIN)

@@ -6,7 +6,6 @@
 
 #include <gst/audio/audio.h>
 
-#include "common/element.h"
 #include "common/messages.h"
 #include "common/properties.h"
 #include "common/timeline.h"
@@ -55,10 +54,10 @@ static GstBuffer *make_header(const GstObsDemux *demux, int index)
     return buffer;
 }
 
-static void set_caps(GstObsDemux *demux, const PitObsInfo *info)
+static GstCaps *make_caps(const GstObsDemux *demux, const PitObsInfo *info)
 {
-    g_autoptr(GstCaps) caps = gst_caps_new_simple(GST_VORBIS_CAPS, "rate", G_TYPE_INT, info->rate,
-                                                  "channels", G_TYPE_INT, info->channels, NULL);
+    GstCaps *caps = gst_caps_new_simple(GST_VORBIS_CAPS, "rate", G_TYPE_INT, info->rate, "channels",
+                                        G_TYPE_INT, info->channels, NULL);
     g_auto(GValue) headers = G_VALUE_INIT;
 
     gst_value_array_init(&headers, PIT_VORBIS_HEADERS);
@@ -69,7 +68,7 @@ static void set_caps(GstObsDemux *demux, const PitObsInfo *info)
         gst_value_array_append_and_take_value(&headers, &header);
     }
     gst_caps_set_value(caps, "streamheader", &headers);
-    gst_pad_set_caps(demux->driver.source, caps);
+    return caps;
 }
 
 static PitObsSetups *make_setups(GstObsDemux *demux)
@@ -80,7 +79,7 @@ static PitObsSetups *make_setups(GstObsDemux *demux)
     return pit_obs_setups_new(path);
 }
 
-static gboolean open_stream(GstDriver *driver, guint64 *duration, GError **error)
+static GstCaps *open_stream(GstDriver *driver, guint64 *duration, GError **error)
 {
     GstObsDemux *demux = GST_OBS_DEMUX(driver);
     g_autofree char *name = gst_input_name(driver->input);
@@ -91,18 +90,19 @@ static gboolean open_stream(GstDriver *driver, guint64 *duration, GError **error
 
     demux->reader = pit_obs_reader_open(&input, error);
     if (!demux->reader)
-        return FALSE;
+        return NULL;
 
     const PitObsInfo *info = pit_obs_reader_get_info(demux->reader);
     guint64 length = info->length;
     if (gst_input_can_seek(driver->input) && !pit_obs_reader_measure(demux->reader, &length, error))
-        return FALSE;
+        return NULL;
+    GST_PIT_INFO(demux, "reads %s: %d Hz, %d channels, %" G_GUINT64_FORMAT " samples", name,
+                 info->rate, info->channels, length);
     GST_OBJECT_LOCK(demux);
     demux->rate = info->rate;
     GST_OBJECT_UNLOCK(demux);
     *duration = length > 0 ? to_time(demux, length) : GST_CLOCK_TIME_NONE;
-    set_caps(demux, info);
-    return TRUE;
+    return make_caps(demux, info);
 }
 
 static void close_stream(GstDriver *driver)
@@ -190,25 +190,50 @@ static gboolean convert(GstDriver *driver, GstFormat from, gint64 value, GstForm
     return TRUE;
 }
 
+/* parsebin takes fixed caps for final, and then links the pad only after the task has started. */
+static gboolean source_query(GstPad *pad, GstObject *parent, GstQuery *query)
+{
+    GstCaps *filter = NULL;
+
+    if (GST_QUERY_TYPE(query) != GST_QUERY_CAPS || gst_pad_has_current_caps(pad))
+        return gst_timeline_source_query(pad, parent, query);
+
+    g_autoptr(GstCaps) any_rate = gst_caps_from_string(GST_VORBIS_CAPS ", rate = (int) [1, MAX]");
+    gst_query_parse_caps(query, &filter);
+    if (filter)
+        gst_caps_take(&any_rate,
+                      gst_caps_intersect_full(filter, any_rate, GST_CAPS_INTERSECT_FIRST));
+    gst_query_set_caps_result(query, any_rate);
+    return TRUE;
+}
+
 static void gst_obs_demux_class_init(GstObsDemuxClass *klass)
 {
     static const GstPitElementInfo info = {
+        .factory = "obsdemux",
         .name = "OptimizedObs demuxer",
         .klass = "Codec/Demuxer/Audio",
         .description = "Gives the Vorbis stream in an rUGP game's audio file",
         .sink_caps = GST_OBS_CAPS,
         .source_caps = GST_VORBIS_CAPS,
+        .is_container = TRUE,
     };
 
     gst_pit_properties_bind(G_OBJECT_CLASS(klass), properties, NULL);
-    gst_pit_class_describe(klass, &info);
+    gst_driver_class_init(klass, &info);
 }
 
 static void gst_obs_demux_init(GstObsDemux *demux)
 {
-    static const GstDriverClass klass = { GST_FORMAT_TIME, FALSE, open_stream, close_stream, step,
-                                          convert,         NULL };
+    static const GstDriverClass klass = {
+        .format = GST_FORMAT_TIME,
+        .need = GST_INPUT_IN_ORDER,
+        .open = open_stream,
+        .close = close_stream,
+        .step = step,
+        .convert = convert,
+    };
 
     gst_driver_init(&demux->driver, &klass);
-    gst_pad_set_query_function(demux->driver.source, gst_timeline_source_query);
+    gst_pad_set_query_function(demux->driver.source, source_query);
 }

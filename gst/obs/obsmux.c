@@ -272,6 +272,7 @@ static GstStateChangeReturn change_state(GstElement *element, GstStateChange tra
 static void gst_obs_mux_class_init(GstObsMuxClass *klass)
 {
     static const GstPitElementInfo info = {
+        .factory = "obsmux",
         .name = "OptimizedObs muxer",
         .klass = "Codec/Muxer/Audio",
         .description = "Writes Vorbis as an rUGP game's audio file",

@@ -13,7 +13,6 @@ static void find_obs(GstTypeFind *find, G_GNUC_UNUSED gpointer unused)
 
     if (!head || !pit_obs_has_signature(head, size))
         return;
-    /* GstDiscoverer lists these caps as an audio stream. */
     pit_obs_parse_first_page(head, size, &page, &info);
     gst_type_find_suggest_simple(find, GST_TYPE_FIND_MAXIMUM, GST_OBS_CAPS, "rate", G_TYPE_INT,
                                  info.rate, "channels", G_TYPE_INT, info.channels, NULL);
@@ -30,4 +29,4 @@ static gboolean plugin_init(GstPlugin *plugin)
 }
 
 GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, pitlandobs, "Reads and writes OptimizedObs",
-                  plugin_init, PIT_VERSION, "LGPL", PACKAGE, "Unknown package origin")
+                  plugin_init, PIT_VERSION, "LGPL", PACKAGE, PIT_ORIGIN)

@@ -5,7 +5,6 @@
 #include "odb/elements.h"
 
 #include "common/driver.h"
-#include "common/element.h"
 #include "common/properties.h"
 #include "odb/export.h"
 
@@ -37,7 +36,7 @@ static void close_stream(GstDriver *driver)
     g_clear_pointer(&GST_ODB_DEC(driver)->export, pit_odb_export_free);
 }
 
-static gboolean open_stream(GstDriver *driver, G_GNUC_UNUSED guint64 *duration,
+static GstCaps *open_stream(GstDriver *driver, G_GNUC_UNUSED guint64 *duration,
                             G_GNUC_UNUSED GError **error)
 {
     GstOdbDec *dec = GST_ODB_DEC(driver);
@@ -52,8 +51,7 @@ static gboolean open_stream(GstDriver *driver, G_GNUC_UNUSED guint64 *duration,
     dec->export = pit_odb_export_new(pit_odb_reader_new(gst_input_read, driver->input, name),
                                      gst_input_can_seek(driver->input), dec->columns, style);
     GST_OBJECT_UNLOCK(dec);
-    gst_pad_set_caps(driver->source, style.as_json ? json : csv);
-    return TRUE;
+    return gst_caps_ref(style.as_json ? json : csv);
 }
 
 static GstFlowReturn step(GstDriver *driver, GError **error)
@@ -75,6 +73,7 @@ static GstFlowReturn step(GstDriver *driver, GError **error)
 static void gst_odb_dec_class_init(GstOdbDecClass *klass)
 {
     static const GstPitElementInfo info = {
+        .factory = "odbdec",
         .name = "ODB-2 decoder",
         .klass = "Codec/Decoder",
         .description = "Writes a table of observations as CSV or JSON Lines",
@@ -83,13 +82,17 @@ static void gst_odb_dec_class_init(GstOdbDecClass *klass)
     };
 
     gst_pit_properties_bind(G_OBJECT_CLASS(klass), properties, &(GstOdbDec){ 0 });
-    gst_pit_class_describe(klass, &info);
+    gst_driver_class_init(klass, &info);
 }
 
 static void gst_odb_dec_init(GstOdbDec *dec)
 {
     static const GstDriverClass klass = {
-        GST_FORMAT_BYTES, FALSE, open_stream, close_stream, step, NULL, NULL
+        .format = GST_FORMAT_BYTES,
+        .need = GST_INPUT_IN_ORDER,
+        .open = open_stream,
+        .close = close_stream,
+        .step = step,
     };
 
     gst_driver_init(&dec->driver, &klass);

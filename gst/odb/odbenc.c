@@ -5,7 +5,6 @@
 #include "odb/elements.h"
 
 #include "common/driver.h"
-#include "common/element.h"
 #include "common/messages.h"
 #include "common/properties.h"
 #include "odb/import.h"
@@ -27,10 +26,9 @@ static const GstPitProperty properties[] = {
     { 0 },
 };
 
-static gboolean open_stream(GstDriver *driver, G_GNUC_UNUSED guint64 *duration, GError **error)
+static GstCaps *open_stream(GstDriver *driver, G_GNUC_UNUSED guint64 *duration, GError **error)
 {
     GstOdbEnc *enc = GST_ODB_ENC(driver);
-    g_autoptr(GstCaps) caps = gst_pad_get_pad_template_caps(driver->source);
     g_autoptr(PitSource) source = gst_input_to_source(driver->input, error);
     g_autofree char *encoding = NULL;
     gboolean verbatim = FALSE;
@@ -38,8 +36,7 @@ static gboolean open_stream(GstDriver *driver, G_GNUC_UNUSED guint64 *duration, 
     g_object_get(enc, "encoding", &encoding, "verbatim", &verbatim, NULL);
     enc->import =
         source ? pit_odb_import_new(source, encoding, verbatim, gst_pit_warner(enc), error) : NULL;
-    gst_pad_set_caps(driver->source, caps);
-    return enc->import != NULL;
+    return enc->import ? gst_pad_get_pad_template_caps(driver->source) : NULL;
 }
 
 static void close_stream(GstDriver *driver)
@@ -61,6 +58,7 @@ static GstFlowReturn step(GstDriver *driver, GError **error)
 static void gst_odb_enc_class_init(GstOdbEncClass *klass)
 {
     static const GstPitElementInfo info = {
+        .factory = "odbenc",
         .name = "ODB-2 encoder",
         .klass = "Codec/Encoder",
         .description = "Writes CSV as a table of observations",
@@ -69,14 +67,18 @@ static void gst_odb_enc_class_init(GstOdbEncClass *klass)
     };
 
     gst_pit_properties_bind(G_OBJECT_CLASS(klass), properties, &(GstOdbEnc){ 0 });
-    gst_pit_class_describe(klass, &info);
+    gst_driver_class_init(klass, &info);
 }
 
 /* The encoding and the types hang on the whole file, so a pipe is spooled. */
 static void gst_odb_enc_init(GstOdbEnc *enc)
 {
     static const GstDriverClass klass = {
-        GST_FORMAT_BYTES, TRUE, open_stream, close_stream, step, NULL, NULL
+        .format = GST_FORMAT_BYTES,
+        .need = GST_INPUT_AT_RANDOM,
+        .open = open_stream,
+        .close = close_stream,
+        .step = step,
     };
 
     gst_driver_init(&enc->driver, &klass);

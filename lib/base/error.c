@@ -40,3 +40,8 @@ void pit_warn(const PitWarner *warner, gboolean is_damage, const char *format, .
     va_end(arguments);
     warner->warn(warner->data, is_damage, text);
 }
+
+gboolean pit_check_cancel(const gint *cancel, GError **error)
+{
+    return !cancel || !g_atomic_int_get(cancel) || PIT_FAIL(error, CANCELLED, "interrupted");
+}

@@ -20,3 +20,7 @@ typedef struct {
 
 void pit_warn(const PitWarner *warner, gboolean is_damage, const char *format, ...)
     G_GNUC_PRINTF(3, 4);
+
+/* Fails once another thread, or a signal handler, has made `*cancel` other than 0. It may be NULL.
+ */
+gboolean pit_check_cancel(const gint *cancel, GError **error);

@@ -62,12 +62,13 @@ gboolean pit_source_read(PitSource *source, guint64 offset, void *into, gsize si
     return size == 0 || source->klass->read(source, offset, into, size, error);
 }
 
-gboolean pit_source_read_rest(PitSource *source, guint64 offset, GError **error)
+gboolean pit_source_read_rest(PitSource *source, guint64 offset, const gint *cancel, GError **error)
 {
     g_autofree guint8 *block = g_malloc(REST_BLOCK_SIZE);
 
     for (; offset < source->size; offset += REST_BLOCK_SIZE) {
-        if (!pit_source_read(source, offset, block, MIN(source->size - offset, REST_BLOCK_SIZE),
+        if (!pit_check_cancel(cancel, error) ||
+            !pit_source_read(source, offset, block, MIN(source->size - offset, REST_BLOCK_SIZE),
                              error))
             return FALSE;
     }

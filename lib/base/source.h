@@ -15,7 +15,7 @@ typedef struct {
     /* These may be NULL. */
     void (*finalize)(PitSource *source);
     /* Reads as much as it takes to compare a checksum over the whole, and so to set `flaw`. */
-    gboolean (*check)(PitSource *source, GError **error);
+    gboolean (*check)(PitSource *source, const gint *cancel, GError **error);
     /* Whether some of these bytes, which have been read, were lost and came as zeros. */
     gboolean (*has_hole)(const PitSource *source, guint64 offset, gsize size);
 } PitSourceClass;
@@ -44,7 +44,8 @@ PitSource *pit_source_from_fd(int fd, const char *name, guint64 size);
 gboolean pit_source_read(PitSource *source, guint64 offset, void *into, gsize size, GError **error);
 
 /* Reads from `offset` to the end, for the sake of the source's checksum. */
-gboolean pit_source_read_rest(PitSource *source, guint64 offset, GError **error);
+gboolean pit_source_read_rest(PitSource *source, guint64 offset, const gint *cancel,
+                              GError **error);
 
 /* A stretch of a source. */
 typedef struct {

@@ -135,7 +135,7 @@ gboolean pit_reader_finish(PitReader *reader, GError **error)
     for (guint i = 0; i < reader->watched->len; i++) {
         PitSource *source = reader->watched->pdata[i];
 
-        if (source->was_read && !source->klass->check(source, error))
+        if (source->was_read && !source->klass->check(source, reader->cancel, error))
             return FALSE;
     }
     return heed_flaws(reader, error) &&

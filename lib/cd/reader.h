@@ -33,6 +33,7 @@ struct PitReader {
     gboolean unpacks_slowly; /* whether unpack() is worth a worker thread */
     /* Where the caller will stop, if known; a drive then reads no further ahead. */
     int wanted_end;
+    const gint *cancel; /* as for pit_check_cancel(); it stops pit_reader_finish() */
     int padded_samples; /* that a drive's read offset pushed out of reach */
     gboolean salvages;  /* it goes on after a failed checksum, which is then damage */
     /* It has weighed its sectors' faults itself, as a drive does, so their statuses say all. */

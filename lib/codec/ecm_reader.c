@@ -316,9 +316,9 @@ static gboolean read_source(PitSource *source, guint64 offset, guint8 *into, gsi
            (got >= 0 && PIT_FAIL(error, IO, "%s: changed while it was being read", source->name));
 }
 
-static gboolean check_source(PitSource *source, GError **error)
+static gboolean check_source(PitSource *source, const gint *cancel, GError **error)
 {
-    return pit_source_read_rest(source, ((EcmSource *)source)->reader->checked, error);
+    return pit_source_read_rest(source, ((EcmSource *)source)->reader->checked, cancel, error);
 }
 
 static void finalize_source(PitSource *source)

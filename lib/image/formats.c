@@ -14,11 +14,9 @@
 #include "image/mds/mds.h"
 #include "image/odi/reader.h"
 
-#define HEAD_SIZE 16384
-
 typedef struct {
-    const char *extension;
-    /* Looks at the file's first bytes. */
+    PitImageType type;
+    /* For a file that the user calls an image, and so needs less evidence. */
     gboolean (*recognise)(const guint8 *head, gsize size);
     PitReader *(*open)(const PitImageFile *file, GError **error);
     const PitWriterClass *writer;
@@ -35,20 +33,43 @@ static gboolean has_chd_magic(const guint8 *head, gsize size)
     return size >= PIT_CHD_MAGIC_SIZE && memcmp(head, PIT_CHD_MAGIC, PIT_CHD_MAGIC_SIZE) == 0;
 }
 
-/* Those with a magic number come first. What none of them recognises goes to pit_bare_open(). */
+/* Those with a magic number come first. What none of them recognises goes to pit_bare_open(). The
+ * media types are shared-mime-info's for CHD and CUE, and libmirage's for MDS and CloneCD. */
 static const Format formats[] = {
-    { "odi", pit_odi_has_magic, open_odi, NULL, FALSE },
-    { "chd", has_chd_magic, pit_chd_open, &pit_chd_writer, FALSE },
-    { "mds", pit_mds_has_magic, pit_mds_open, &pit_mds_writer, TRUE },
-    { "ccd", pit_ccd_recognise, pit_ccd_open, &pit_ccd_writer, TRUE },
-    { "cue", pit_cue_recognise, pit_cue_open, &pit_cue_writer, TRUE },
-    { "iso", NULL, NULL, &pit_iso_writer, FALSE },
+    { { "odi", "application/x-odi", pit_odi_has_magic }, pit_odi_has_magic, open_odi, NULL, FALSE },
+    { { "chd", "application/x-mame-chd", has_chd_magic },
+      has_chd_magic,
+      pit_chd_open,
+      &pit_chd_writer,
+      FALSE },
+    { { "mds", "application/x-mds", pit_mds_has_magic },
+      pit_mds_has_magic,
+      pit_mds_open,
+      &pit_mds_writer,
+      TRUE },
+    { { "ccd", "application/x-ccd", pit_ccd_is_certain },
+      pit_ccd_recognise,
+      pit_ccd_open,
+      &pit_ccd_writer,
+      TRUE },
+    { { "cue", "application/x-cue", pit_cue_is_certain },
+      pit_cue_recognise,
+      pit_cue_open,
+      &pit_cue_writer,
+      TRUE },
+    { { "iso", NULL, NULL }, NULL, NULL, &pit_iso_writer, FALSE },
 };
+
+const PitImageType *pit_image_type(guint index)
+{
+    return index < G_N_ELEMENTS(formats) && formats[index].type.media_type ? &formats[index].type
+                                                                           : NULL;
+}
 
 static gboolean recognise(PitSource *source, const Format **found, GError **error)
 {
-    const gsize size = MIN(source->size, HEAD_SIZE);
-    guint8 head[HEAD_SIZE];
+    const gsize size = MIN(source->size, PIT_IMAGE_HEAD_SIZE);
+    guint8 head[PIT_IMAGE_HEAD_SIZE];
 
     *found = NULL;
     if (!pit_source_read(source, 0, head, size, error))
@@ -79,7 +100,7 @@ static PitReader *open_by_sheet(PitImageFile *data, GError **refusal)
 {
     for (gsize i = 0; i < G_N_ELEMENTS(formats); i++) {
         g_autofree char *path =
-            formats[i].is_sheet ? pit_locate_sheet(data->path, formats[i].extension) : NULL;
+            formats[i].is_sheet ? pit_locate_sheet(data->path, formats[i].type.extension) : NULL;
         g_autoptr(GError) error = NULL;
         PitImageFile tried = { data->path, data->source, data->options, .data = NULL };
         g_autoptr(PitReader) reader = path ? open_as_sheet(path, &tried, &error) : NULL;
@@ -116,6 +137,16 @@ static PitReader *open_data_file(PitImageFile *file, GError **error)
     return reader;
 }
 
+/* A glance at a track's file, to describe the disc, does not make a task answer for it. */
+static void forget_glances(PitReader *reader, const PitSource *named)
+{
+    for (guint i = 0; i < reader->watched->len; i++) {
+        PitSource *other = reader->watched->pdata[i];
+
+        other->was_read = other == named;
+    }
+}
+
 PitReader *pit_image_open(const char *path, const PitOpenOptions *options, GError **error)
 {
     g_autoptr(PitSource) source = pit_open_unpacked(path, error);
@@ -130,13 +161,33 @@ PitReader *pit_image_open(const char *path, const PitOpenOptions *options, GErro
         return NULL;
     g_ptr_array_add(reader->paths, g_strdup(path));
     pit_reader_check_labels(reader);
-    /* A glance at a track's file, to describe the disc, does not make a task answer for it. */
-    for (guint i = 0; i < reader->watched->len; i++) {
-        PitSource *other = reader->watched->pdata[i];
-
-        other->was_read = other == source;
-    }
+    forget_glances(reader, source);
     pit_reader_watch(reader, source);
+    return reader;
+}
+
+PitReader *pit_image_open_source(PitSource *source, const char *path, const PitOpenOptions *options,
+                                 GError **error)
+{
+    const PitImageFile file = { path ? path : source->name, source, options, .is_stream = !path };
+    const Format *format = NULL;
+
+    if (!recognise(source, &format, error))
+        return NULL;
+    if (!format) {
+        g_set_error(error, PIT_ERROR, PIT_ERROR_UNKNOWN_FORMAT, "%s: %s", source->name,
+                    source->size ? "not an ODI image, a CHD or a sheet" : "the file is empty");
+        return NULL;
+    }
+    if (format->is_sheet && file.is_stream) {
+        g_set_error(error, PIT_ERROR, PIT_ERROR_UNSUPPORTED,
+                    "%s: a sheet must be a local file, since its data lies beside it",
+                    source->name);
+        return NULL;
+    }
+    PitReader *reader = format->open(&file, error);
+    if (reader)
+        forget_glances(reader, source);
     return reader;
 }
 
@@ -150,10 +201,10 @@ const PitWriterClass *pit_find_writer(const char *path, GError **error)
     g_autoptr(GString) known = g_string_new(NULL);
 
     for (gsize i = 0; i < G_N_ELEMENTS(formats); i++) {
-        if (formats[i].writer && pit_has_extension(path, formats[i].extension))
+        if (formats[i].writer && pit_has_extension(path, formats[i].type.extension))
             return formats[i].writer;
         if (formats[i].writer)
-            g_string_append_printf(known, " .%s", formats[i].extension);
+            g_string_append_printf(known, " .%s", formats[i].type.extension);
     }
     g_set_error(error, PIT_ERROR, PIT_ERROR_ARGUMENT,
                 "%s: the name must end in one of%s; odimux writes ODI", path, known->str);

@@ -22,8 +22,26 @@ typedef struct PitImageFile {
     /* The file that the user named, if this is the sheet beside it. */
     struct PitImageFile *data;
     gboolean is_described; /* by a sheet beside it */
+    gboolean is_stream;    /* `path` is only a name, and nothing lies beside it */
 } PitImageFile;
 
 PitReader *pit_image_open(const char *path, const PitOpenOptions *options, GError **error);
+/* For bytes that the caller supplies, in a format that has a media type. `path` is the file that
+ * they come from, or NULL. Only what describes the disc is read. */
+PitReader *pit_image_open_source(PitSource *source, const char *path, const PitOpenOptions *options,
+                                 GError **error);
+
+/* What tells a format from every other kind of file. */
+typedef struct {
+    const char *extension, *media_type;
+    /* Takes up to PIT_IMAGE_HEAD_SIZE of the first bytes. */
+    gboolean (*matches)(const guint8 *head, gsize size);
+} PitImageType;
+
+#define PIT_IMAGE_HEAD_SIZE 16384
+
+/* Counts from 0, and is NULL after the last. */
+const PitImageType *pit_image_type(guint index);
+
 /* By the extension. */
 const PitWriterClass *pit_find_writer(const char *path, GError **error);

@@ -46,6 +46,9 @@ static gboolean apply_record(PitSource *source, guint64 *offset, PitFragmentRead
 
 gboolean pit_sbi_apply(const PitImageFile *sheet, PitFragmentReader *image, GError **error)
 {
+    if (sheet->is_stream)
+        return TRUE;
+
     g_autoptr(GError) missing = NULL;
     g_autoptr(PitSource) source = pit_open_companion(sheet, ".sbi", &image->reader, &missing);
     guint8 magic[MAGIC_SIZE];

@@ -152,11 +152,11 @@ static gboolean read_samples(PitSource *source, guint64 offset, guint8 *into, gs
     return TRUE;
 }
 
-static gboolean check(PitSource *source, GError **error)
+static gboolean check(PitSource *source, const gint *cancel, GError **error)
 {
     const SoundSource *sound = (SoundSource *)source;
 
-    return !sound->md5 || pit_source_read_rest(source, sound->hashed, error);
+    return !sound->md5 || pit_source_read_rest(source, sound->hashed, cancel, error);
 }
 
 static gboolean has_hole(const PitSource *source, guint64 offset, gsize size)

@@ -341,7 +341,7 @@ static void test_bad_input(void)
         assert_one_error(test_launch("filesrc location=short.odi %s odidemux ! fakesink", link),
                          "truncated");
         assert_one_error(test_launch("filesrc location=empty.odi %s odidemux ! fakesink", link),
-                         "truncated");
+                         "the file is empty");
         assert_one_error(test_launch("filesrc location=disc.bin %s odidemux ! fakesink", link),
                          "not an ODI image");
     }

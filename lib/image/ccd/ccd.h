@@ -11,5 +11,6 @@
     }
 
 gboolean pit_ccd_recognise(const guint8 *head, gsize size);
+gboolean pit_ccd_is_certain(const guint8 *head, gsize size);
 PitReader *pit_ccd_open(const PitImageFile *file, GError **error);
 extern const PitWriterClass pit_ccd_writer;

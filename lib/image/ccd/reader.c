@@ -173,6 +173,11 @@ gboolean pit_ccd_recognise(const guint8 *head, gsize size)
     return pit_sheet_text_matches(head, size, "^[ \t]*\\[[ \t]*CloneCD[ \t]*\\]");
 }
 
+gboolean pit_ccd_is_certain(const guint8 *head, gsize size)
+{
+    return pit_sheet_text_matches(head, size, "\\A(\\s*+;.*+)*+\\s*+\\[[ \t]*CloneCD[ \t]*\\]");
+}
+
 PitReader *pit_ccd_open(const PitImageFile *file, GError **error)
 {
     PitFragmentReader *image = pit_fragment_reader_new("ccd", file);

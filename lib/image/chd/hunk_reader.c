@@ -1,6 +1,7 @@
 #include "image/chd/hunk_reader.h"
 
 #include "base/bits.h"
+#include "base/error.h"
 #include "base/pool.h"
 #include "cd/judge.h"
 #include "image/chd/decoder.h"
@@ -225,12 +226,13 @@ static gboolean read_frames(PitSource *source, guint64 offset, guint8 *into, gsi
            reach(frames, frames->count - 1, frames->count, error);
 }
 
-static gboolean check(PitSource *source, GError **error)
+static gboolean check(PitSource *source, const gint *cancel, GError **error)
 {
     Frames *frames = (Frames *)source;
 
     while (frames->sha1 && frames->hashed < frames->count) {
-        if (!reach(frames, frames->hashed, frames->count, error))
+        if (!pit_check_cancel(cancel, error) ||
+            !reach(frames, frames->hashed, frames->count, error))
             return FALSE;
         hash_job(frames, frames->current);
     }

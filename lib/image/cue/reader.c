@@ -147,6 +147,16 @@ gboolean pit_cue_recognise(const guint8 *head, gsize size)
     return pit_sheet_text_matches(head, size, "^[ \t]*(FILE[ \t\"]|TRACK[ \t]+[0-9])");
 }
 
+/* Only commands and comments may come before FILE, so a text that quotes a sheet is none. */
+gboolean pit_cue_is_certain(const guint8 *head, gsize size)
+{
+    return pit_sheet_text_matches(
+        head, size,
+        "\\A(\\s*+(?!FILE\\b)(;|//"
+        "|(REM|TITLE|PERFORMER|SONGWRITER|CATALOG|(?-i:[A-Z_]{4,}))\\b).*+)*+"
+        "\\s*+FILE\\b(?>(?s:.*?)^[ \t]*TRACK[ \t]+[0-9])(?s:.*?)^[ \t]*INDEX[ \t]+[0-9]");
+}
+
 PitReader *pit_cue_open(const PitImageFile *file, GError **error)
 {
     PitFragmentReader *image = pit_fragment_reader_new("cue", file);
