@@ -21,6 +21,7 @@ typedef struct {
     int agreeing, differing;
     int blank;  /* in both */
     int untold; /* blank in one, as what a format could not mark as lost */
+    gboolean borders_on_sound;
 } Testimony;
 
 struct PitCopy {
@@ -33,7 +34,7 @@ struct PitCopy {
 
     /* Of the stretch of bad sectors that was last asked about. */
     PitRange stretch;
-    gboolean agrees, is_amid_silence;
+    PitSurroundings around;
 };
 
 static gboolean fetch(PitReader *reader, int lba, PitFetched *sector, GError **error)
@@ -137,11 +138,10 @@ void pit_copy_free(PitCopy *copy)
     g_free(copy);
 }
 
-/* Goes outwards from the stretch until enough sectors have told something. */
-static gboolean hear_side(PitCopy *copy, const PitTrack *track, int step, Testimony *testimony,
-                          GError **error)
+/* Goes outwards from damage until enough sectors have told something. */
+static gboolean hear_side(const PitCopy *copy, const PitTrack *track, int first, int step,
+                          Testimony *testimony, GError **error)
 {
-    const int first = step < 0 ? copy->stretch.lba - 1 : copy->stretch.lba + copy->stretch.count;
     const int enough = testimony->agreeing + NEAR_WITNESSES;
 
     for (int lba = first, left = LONGEST_REACH;
@@ -152,7 +152,7 @@ static gboolean hear_side(PitCopy *copy, const PitTrack *track, int step, Testim
 
         if (!hear(copy, track, lba, testimony, error))
             return FALSE;
-        copy->is_amid_silence &= lba != first || testimony->blank > blank;
+        testimony->borders_on_sound |= lba == first && testimony->blank == blank;
     }
     return TRUE;
 }
@@ -169,29 +169,29 @@ static void warn_of_difference(PitCopy *copy, const PitTrack *track, int lba)
     copy->warned_of = track;
 }
 
-gboolean pit_copy_agrees_around(PitCopy *copy, int lba, gboolean *agrees, GError **error)
+gboolean pit_copy_compare_around(PitCopy *copy, int lba, PitSurroundings *around, GError **error)
 {
     const PitTrack *track = pit_disc_track_at(copy->image->disc, lba);
     Testimony testimony = { 0 };
     int start = lba, end = lba + 1;
 
     if (pit_range_holds(&copy->stretch, lba)) {
-        *agrees = copy->agrees;
+        *around = copy->around;
         return TRUE;
     }
     while (start > MAX(track->index[0], 0) && copy->is_bad[start - 1])
         start--;
     while (end < track->end && copy->is_bad[end])
         end++;
-    copy->stretch = (PitRange){ .lba = start, .count = end - start };
-    copy->is_amid_silence = TRUE;
-    *agrees = copy->agrees = FALSE;
-    if (!hear_side(copy, track, -1, &testimony, error) ||
-        !hear_side(copy, track, 1, &testimony, error))
+    if (!hear_side(copy, track, start - 1, -1, &testimony, error) ||
+        !hear_side(copy, track, end, 1, &testimony, error))
         return FALSE;
     /* Blank sectors show something only where there are no others. */
-    *agrees = copy->agrees = testimony.differing == 0 &&
-                             (testimony.agreeing > 0 || (testimony.blank > 0 && !testimony.untold));
+    around->agree = testimony.differing == 0 &&
+                    (testimony.agreeing > 0 || (testimony.blank > 0 && !testimony.untold));
+    around->are_silent = !testimony.borders_on_sound;
+    copy->stretch = (PitRange){ .lba = start, .count = end - start };
+    copy->around = *around;
     if (testimony.differing > 0)
         warn_of_difference(copy, track, lba);
     return TRUE;
@@ -240,7 +240,8 @@ static gboolean is_believable_iso(PitCopy *copy, const PitSectors *ours, const g
             is_unused(copy, ours->lba));
 }
 
-gboolean pit_copy_is_believable(PitCopy *copy, const PitSectors *ours, const PitFetched *theirs)
+gboolean pit_copy_is_believable(PitCopy *copy, const PitSectors *ours, const PitFetched *theirs,
+                                const PitSurroundings *around)
 {
     const PitTrack *track = pit_disc_track_at(copy->image->disc, ours->lba);
 
@@ -248,7 +249,7 @@ gboolean pit_copy_is_believable(PitCopy *copy, const PitSectors *ours, const Pit
         return FALSE;
     /* A format that cannot mark damage stores it as zeros, so those need silence around them. */
     if (track->mode == PIT_TRACK_AUDIO)
-        return copy->is_amid_silence || !pit_all_zero(theirs->data, PIT_SECTOR_SIZE);
+        return around->are_silent || !pit_all_zero(theirs->data, PIT_SECTOR_SIZE);
     if (checks_contradict(ours->data[0], theirs->data)) {
         warn_of_difference(copy, track, ours->lba);
         return FALSE;

@@ -13,6 +13,12 @@ typedef struct {
     PitFault fault;
 } PitFetched;
 
+/* What the sound sectors around a bad one show, in its own track. */
+typedef struct {
+    gboolean agree;
+    gboolean are_silent; /* the nearest on each side, in both the image and the copy */
+} PitSurroundings;
+
 /* `is_bad` has a byte for each of the image's sectors, up to its lead-out. All three must outlive
  * the result. It fails if `reader` is of another disc. */
 PitCopy *pit_copy_new(PitReader *reader, PitReader *image, const guint8 *is_bad, GError **error);
@@ -20,10 +26,10 @@ void pit_copy_free(PitCopy *copy);
 
 /* Outside the copy's tracks, a sector is unreadable. */
 gboolean pit_copy_fetch(PitCopy *copy, int lba, PitFetched *sector, GError **error);
-/* Whether the two agree on the sound sectors around a bad one, in its own track. The image is
- * warned if they differ. */
-gboolean pit_copy_agrees_around(PitCopy *copy, int lba, gboolean *agrees, GError **error);
-/* For a copy that does: whether `theirs` can stand for `ours`, which is the bad sector. */
-gboolean pit_copy_is_believable(PitCopy *copy, const PitSectors *ours, const PitFetched *theirs);
+/* The image is warned if the two differ. */
+gboolean pit_copy_compare_around(PitCopy *copy, int lba, PitSurroundings *around, GError **error);
+/* Where they agree: whether `theirs` can stand for `ours`, which is the bad sector. */
+gboolean pit_copy_is_believable(PitCopy *copy, const PitSectors *ours, const PitFetched *theirs,
+                                const PitSurroundings *around);
 /* pit_reader_finish(), and what the copy has to report goes to the image. */
 gboolean pit_copy_finish(PitCopy *copy, GError **error);

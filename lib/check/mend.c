@@ -35,16 +35,16 @@ static gboolean combine(const PitSectors *ours, PitFetched *theirs)
 static gboolean take_from(PitCopy *copy, const PitTrack *track, const PitSectors *ours,
                           gboolean *taken, GError **error)
 {
-    gboolean agrees = FALSE;
+    PitSurroundings around;
     PitFetched theirs;
 
-    if (!pit_copy_agrees_around(copy, ours->lba, &agrees, error))
+    if (!pit_copy_compare_around(copy, ours->lba, &around, error))
         return FALSE;
-    if (!agrees)
+    if (!around.agree)
         return TRUE;
     if (!pit_copy_fetch(copy, ours->lba, &theirs, error))
         return FALSE;
-    if (pit_copy_is_believable(copy, ours, &theirs)) {
+    if (pit_copy_is_believable(copy, ours, &theirs, &around)) {
         if (ours->status[0] == PIT_STATUS_UNREADABLE)
             memcpy(ours->subchannel[0], theirs.subchannel, PIT_SUBCHANNEL_SIZE);
         memcpy(ours->data[0], theirs.data, PIT_SECTOR_SIZE);
