@@ -43,12 +43,19 @@ static gboolean seems_mislabelled(PitReader *reader, const PitTrack *track)
     return *agreeing == 0 && count.data + count.others > SPOTS / 2;
 }
 
+/* A layout also calls a track raw that is kept in two ways, as one with a pregap may be. */
+static gboolean is_stored_raw(const PitReader *reader, const PitTrack *track)
+{
+    return reader->klass->get_layout && track->index[0] == track->index[1] &&
+           reader->klass->get_layout(reader, track).storage == PIT_STORED_RAW;
+}
+
 /* Read as 2048 bytes each, raw sectors have their syncs inside the user data. */
 static gboolean seems_raw(PitReader *reader, const PitTrack *track)
 {
     guint8 sectors[2][PIT_SECTOR_SIZE], statuses[2];
 
-    if (track->mode == PIT_TRACK_AUDIO ||
+    if (track->mode == PIT_TRACK_AUDIO || is_stored_raw(reader, track) ||
         !pit_reader_read(reader, track->index[1], 2, sectors[0], NULL, statuses, NULL))
         return FALSE;
 
