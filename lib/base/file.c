@@ -256,15 +256,17 @@ gboolean pit_file_commit_as(PitFile *file, const char *path, GError **error)
     return flush(file, error) && take_name(file, path, TRUE, error);
 }
 
-/* Sets what `file` replaces aside, and returns its name there, or NULL if there is nothing. */
-static char *set_aside(const PitFile *file)
+/* Moves away what `file` replaces, if anything. `*backup` gets its name there. */
+static gboolean set_aside(const PitFile *file, gpointer *backup, GError **error)
 {
-    g_autofree char *backup = g_strconcat(file->temporary, ".old", NULL);
+    g_autofree char *name = g_strconcat(file->temporary, ".old", NULL);
 
-    return file->replace && !g_file_test(file->place, G_FILE_TEST_IS_DIR) &&
-                   rename(file->place, backup) == 0
-               ? g_steal_pointer(&backup)
-               : NULL;
+    if (!file->replace || g_file_test(file->place, G_FILE_TEST_IS_DIR))
+        return TRUE;
+    if (rename(file->place, name) != 0)
+        return errno == ENOENT || PIT_FAIL_ERRNO(error, errno, file->path, "replace");
+    *backup = g_steal_pointer(&name);
+    return TRUE;
 }
 
 gboolean pit_files_commit(PitFile *const *files, guint count, GError **error)
@@ -282,8 +284,9 @@ gboolean pit_files_commit(PitFile *const *files, guint count, GError **error)
         if (!take_temporary_name(files[i], error))
             return FALSE;
     }
-    for (guint i = 0; i < count; i++)
-        g_ptr_array_add(backups, set_aside(files[i]));
+    g_ptr_array_set_size(backups, (int)count);
+    for (guint i = 0; ok && i < count; i++)
+        ok = set_aside(files[i], &backups->pdata[i], error);
     for (guint i = count; ok && i > 0; i--)
         ok = take_name(files[i - 1], files[i - 1]->place, files[i - 1]->replace, error);
     for (guint i = 0; i < count; i++) {
@@ -291,9 +294,11 @@ gboolean pit_files_commit(PitFile *const *files, guint count, GError **error)
 
         if (!ok && !files[i]->temporary)
             unlink(files[i]->place);
-        if (backup && ok)
+        if (!backup)
+            continue;
+        if (ok)
             unlink(backup);
-        else if (backup)
+        else
             rename(backup, files[i]->place);
     }
     return ok;
