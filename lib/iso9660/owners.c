@@ -10,7 +10,8 @@ struct PitIsoOwners {
     gint64 steps;
 };
 
-/* Returns whether there is more of the disc after them. */
+/* Returns whether to go on. A run outside the disc is a step too, since one file can have millions.
+ */
 static gboolean take(PitIsoOwners *owners, gint64 lba, guint32 size, const PitIsoEntry *entry)
 {
     const gint64 end = MIN(lba + pit_iso_sectors(size), owners->end);
@@ -19,7 +20,7 @@ static gboolean take(PitIsoOwners *owners, gint64 lba, guint32 size, const PitIs
         owners->is_unused[lba] = FALSE;
         owners->entries[lba] = owners->entries[lba] ? owners->entries[lba] : entry;
     }
-    return lba < owners->end && owners->steps < MAX_STEPS;
+    return ++owners->steps < MAX_STEPS;
 }
 
 PitIsoOwners *pit_iso_owners_new(const PitIsoVolume *volume, const PitDisc *disc)
