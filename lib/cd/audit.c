@@ -15,6 +15,7 @@ struct PitAudit {
     /* Of the sector that came last. */
     int lba;
     gboolean is_framed, ends_zeroed;
+    gboolean is_other_mode; /* or, if it is damaged, the last sound one in the row */
     int unproven; /* it and so many in a row may have lost their ends to one run of zeros */
 };
 
@@ -79,8 +80,11 @@ static void add_sector(PitAudit *audit, const PitTrack *track, int lba, const gu
 {
     const gboolean follows = lba == audit->lba + 1;
 
-    if (fault == PIT_FAULT_SECUROM && follows && audit->faults[lba - 1] == PIT_FAULT_OTHER_MODE)
+    audit->is_other_mode &= follows;
+    if (fault == PIT_FAULT_SECUROM && audit->is_other_mode)
         fault = judge_as_mode2(audit->disc, track, lba, sector, status);
+    if (!pit_fault_is_suspect(fault))
+        audit->is_other_mode = fault == PIT_FAULT_OTHER_MODE;
     /* A pregap turns from audio to data, and never back. */
     if (fault == PIT_FAULT_AUDIO_IN_GAP && follows && audit->is_framed && lba < track->index[1])
         fault = PIT_FAULT_FRAMING;
@@ -189,7 +193,7 @@ static gboolean is_reached(PitReader *reader, const PitSectors *batch, int lba, 
 
     for (int left = LONGEST_SEARCH; left > 0 && pit_disc_track_at(reader->disc, lba += step);
          left--) {
-        const gboolean is_held = lba >= batch->lba && lba < batch->lba + batch->count && step > 0;
+        const gboolean is_held = step > 0 && lba < batch->lba + batch->count;
         const PitSectors other =
             is_held ? pit_sectors_slice(batch, lba, 1) : pit_sectors_in_block(record, lba, 1);
 
