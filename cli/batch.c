@@ -5,8 +5,6 @@
 #include "base/file.h"
 #include "pipeline.h"
 
-#define MAX_MAGIC_SIZE 16
-
 gboolean cli_batch_has_several(const CliBatch *batch, char **operands)
 {
     const guint count = g_strv_length(operands);
@@ -63,10 +61,9 @@ gboolean cli_batch_check_target(const char *target, const GPtrArray *taken, GErr
 gboolean cli_file_starts_with(const char *path, const void *magic, gsize size)
 {
     g_autoptr(PitSource) source = pit_source_open(path, NULL);
-    guint8 head[MAX_MAGIC_SIZE];
+    g_autofree guint8 *head = g_malloc(size);
 
-    return source && size <= sizeof head && pit_source_read(source, 0, head, size, NULL) &&
-           memcmp(head, magic, size) == 0;
+    return source && pit_source_read(source, 0, head, size, NULL) && memcmp(head, magic, size) == 0;
 }
 
 gboolean cli_file_is_empty(const char *path)

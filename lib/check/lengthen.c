@@ -25,7 +25,7 @@ static gboolean load(PitReader *reader, const PitSectors *sectors, G_GNUC_UNUSED
         if (!pit_reader_read_sectors(image, &part, error))
             return FALSE;
         /* Only a sheet lets tracks slip, and the Q that was made for it has slipped too. */
-        if (shift && part.count > 0)
+        if (shift)
             pit_subchannel_generate(reader->disc, part.lba + shift, part.count, part.subchannel[0]);
     }
     return TRUE;

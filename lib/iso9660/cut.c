@@ -32,7 +32,7 @@ gboolean pit_iso_stands_for_audio(const PitDisc *disc, const PitIsoEntry *entry)
 
     if (entry->is_folder || (first && first->mode != PIT_TRACK_AUDIO))
         return FALSE;
-    for (int i = 0; i < disc->n_tracks && !entry->is_audio; i++) {
+    for (int i = 0; i < disc->n_tracks; i++) {
         const PitTrack *track = &disc->tracks[i];
         const int length = track->end - track->index[1];
 
@@ -100,7 +100,7 @@ static gboolean name_cut_files(const PitDisc *disc, const PitIsoVolume *volume, 
 static gboolean ends_in_postgap(PitReader *reader, const PitIsoVolume *volume, int end)
 {
     g_autoptr(PitIsoOwners) owners = pit_iso_owners_new(volume, reader->disc);
-    guint8 block[PIT_USER_DATA_SIZE];
+    guint8 block[PIT_USER_DATA_SIZE] = { 0 };
 
     return pit_iso_is_unused(owners, end - 1) &&
            pit_iso_read_block(reader, (guint32)end - 1, block, NULL) &&
@@ -112,9 +112,13 @@ void pit_iso_find_cut(PitReader *reader, const PitIsoVolume *volume, GArray *fin
     const PitDisc *disc = reader->disc;
     const int lead_out = pit_disc_lead_out(disc);
     gint64 end = pit_iso_stated_end(reader);
-    g_autoptr(PitIsoVolume) own = end && !volume ? pit_iso_volume_salvage(reader) : NULL;
 
-    if (!end || !(volume = volume ? volume : own))
+    if (!end)
+        return;
+
+    g_autoptr(PitIsoVolume) own = volume ? NULL : pit_iso_volume_salvage(reader);
+    volume = volume ? volume : own;
+    if (!volume)
         return;
 
     PitFinding cut = { PIT_FAULT_TRUNCATED, find_end_of_data(disc), .files = NULL };
