@@ -71,7 +71,7 @@ unit_tests = {
   'drive_trust': simulator_dep,
   'drive_property': simulator_dep,
   'ecm': support_dep,
-  'file': support_dep,
+  'file': declare_dependency(sources: 'support/failing_disk.c', dependencies: support_dep),
   'findings': support_dep,
   'formats': support_dep,
   'judge': support_dep,
@@ -83,6 +83,7 @@ unit_tests = {
   'odi': support_dep,
   'rle': support_dep,
   'sector': support_dep,
+  'writer': support_dep,
 }
 foreach name, dependency : unit_tests
   test(name, executable('unit-' + name, 'unit' / name + '.c', dependencies: dependency),

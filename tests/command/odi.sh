@@ -56,7 +56,8 @@ test_nothing_is_overwritten() {
     fails_with 'part of the source' pitland odi old.odi link.odi --force
     ln -s disc.bin data.odi
     fails_with 'part of the source' pitland odi disc.cue data.odi --force
-    fails_with 'not a regular file' pitland odi disc.cue /dev/null --force
+    mkfifo pipe.odi
+    fails_with 'not a regular file' pitland odi disc.cue pipe.odi --force
 }
 
 test_failed_write_leaves_nothing() {
@@ -64,7 +65,8 @@ test_failed_write_leaves_nothing() {
     echo precious >old.odi
     fails_with 'old.odi: cannot write: File too large' limited pitland odi disc.cue old.odi --force
     fails_with 'standard output: cannot write: No space left' bash -c 'pitland odi disc.cue - >/dev/full'
-    TMPDIR=/nonexistent fails_with 'spool file in /nonexistent' bash -o pipefail -c 'pitland odi disc.cue - | cat'
+    TMPDIR=/nonexistent fails_with 'spool file in /nonexistent (TMPDIR): cannot create' \
+        bash -o pipefail -c 'pitland odi disc.cue - | cat'
     same "$(files) $(cat old.odi)" 'disc.bin disc.cue old.odi precious'
 }
 

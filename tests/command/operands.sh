@@ -75,7 +75,40 @@ test_worst_status() {
     same "$(grep 'is damaged' err)" 'pitland: warning: one.cue is damaged'
     exits 3 pitland odi one.cue two.cue --json
     same "$(jq '.warnings | length' out | paste -sd' ')" '1 0'
+    [[ $(<err) != *'is damaged'* ]]
     exits 1 pitland ccd nothing one.cue two.cue
+}
+
+test_folders() {
+    make-disc one mode1:30
+    make-disc two mode1:30 2
+    mkdir folder
+    exits 2 pitland odi one.cue two.cue new/
+    fails_with 'folder' pitland odi folder one.cue two.cue
+    [[ -e one.odi && -e two.odi ]]
+}
+
+test_interrupt_ends_the_batch() {
+    local name
+    for name in a b c; do make-disc $name audio:300; done
+    PITLAND_FAIL=interrupt:0 fails_with interrupted preloading failingdisk pitland ecm ./*.bin
+    [[ ! -e b.bin.ecm && ! -e c.bin.ecm ]]
+    # An input that has failed, here with EIO, needs no second error.
+    PITLAND_FAIL=interrupt:0 PITLAND_REFUSE=fsync=5 fails_with 'pitland: ' \
+        preloading failingdisk pitland ecm ./*.bin --force
+}
+
+test_last_operand_that_cannot_be_read() {
+    echo one >a
+    echo two >b
+    # 13 is EACCES.
+    PITLAND_REFUSE=open:b=13 fails_with '"b" for reading' preloading failingdisk pitland ecm a b --force
+    same "$(files) $(<b)" 'a a.ecm b two'
+    # Nothing shows that this one is an ECM file, which could be the target.
+    pitland ecm b packed
+    cp packed expected
+    PITLAND_REFUSE=pread=5 preloading failingdisk pitland ecm a packed --force
+    cmp packed expected
 }
 
 test_filters() {

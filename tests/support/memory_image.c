@@ -1,15 +1,28 @@
 #include "memory_image.h"
 
 #include "cd/subchannel.h"
-#include "iso9660/layout.h"
+#include "iso9660/volume.h"
 
-#define ROOT_LBA 18
+#define ROOT_OFFSET 18
 
 static gboolean load(PitReader *reader, const PitSectors *sectors, G_GNUC_UNUSED GByteArray *packed,
-                     G_GNUC_UNUSED GError **error)
+                     GError **error)
 {
-    pit_sectors_copy(sectors, &((TestImage *)reader)->all);
-    return TRUE;
+    TestImage *image = (TestImage *)reader;
+
+    pit_sectors_copy(sectors, &image->all);
+    return ++image->reads != image->failing_read || PIT_FAIL(error, CORRUPT, "the read failed");
+}
+
+static gboolean finish(PitReader *reader, GError **error)
+{
+    return !((TestImage *)reader)->fails_to_finish ||
+           PIT_FAIL(error, CORRUPT, "the checksum failed");
+}
+
+static PitTrackLayout get_layout(const PitReader *reader, G_GNUC_UNUSED const PitTrack *track)
+{
+    return (PitTrackLayout){ .storage = ((const TestImage *)reader)->storage };
 }
 
 static void finalize(PitReader *reader)
@@ -19,7 +32,9 @@ static void finalize(PitReader *reader)
 
 TestImage *test_image_new(const char *layout, guint64 seed)
 {
-    static const PitReaderClass klass = { .load = load, .finalize = finalize };
+    static const PitReaderClass klass = {
+        .load = load, .finalize = finalize, .get_layout = get_layout, .finish = finish
+    };
     g_autoptr(TestDisc) test = test_disc_new(layout, seed);
     TestImage *image = pit_reader_new(sizeof *image, &klass, "cue", "image");
     const int count = pit_disc_lead_out(test->disc);
@@ -67,30 +82,40 @@ static void put_record(guint8 *record, const char *name, guint32 lba, guint32 se
     memcpy(record + ISO_NAME, name, strlen(name) + 1);
 }
 
+static int volume_start(const TestImage *image)
+{
+    return pit_iso_find_track(image->reader.disc)->index[1];
+}
+
 void test_image_add_volume(TestImage *image, guint32 sectors)
 {
-    for (int lba = ISO_FIRST_DESCRIPTOR; lba < ROOT_LBA; lba++) {
+    const int first = volume_start(image) + ISO_FIRST_DESCRIPTOR,
+              root = volume_start(image) + ROOT_OFFSET;
+
+    for (int lba = first; lba < root; lba++) {
         guint8 *block = test_image_fill(image, lba, PIT_SECTOR_MODE1, 0) + PIT_HEADER_END;
 
-        block[0] = lba == ISO_FIRST_DESCRIPTOR ? ISO_PRIMARY : ISO_TERMINATOR;
+        block[0] = lba == first ? ISO_PRIMARY : ISO_TERMINATOR;
         memcpy(block + 1, "CD001", sizeof "CD001");
         pit_iso_store_both(block + ISO_VOLUME_SIZE, sectors);
         pit_store_le16(block + ISO_BLOCK_SIZE, PIT_USER_DATA_SIZE);
-        put_record(block + ISO_ROOT, "", ROOT_LBA, 1);
+        put_record(block + ISO_ROOT, "", (guint32)root, 1);
         pit_sector_seal(image->all.data[lba], PIT_SECTOR_MODE1);
     }
-    test_image_fill(image, ROOT_LBA, PIT_SECTOR_MODE1, 0);
-    test_image_add_file(image, "", ROOT_LBA, 1);
+    test_image_fill(image, root, PIT_SECTOR_MODE1, 0);
+    test_image_add_file(image, "", (guint32)root, 1);
 }
 
-void test_image_add_file(TestImage *image, const char *name, guint32 lba, guint32 sectors)
+guint8 *test_image_add_file(TestImage *image, const char *name, guint32 lba, guint32 sectors)
 {
-    guint8 *record = image->all.data[ROOT_LBA] + PIT_HEADER_END;
+    guint8 *root = image->all.data[volume_start(image) + ROOT_OFFSET];
+    guint8 *record = root + PIT_HEADER_END;
 
     while (record[0])
         record += record[0];
     put_record(record, name, lba, sectors);
-    pit_sector_seal(image->all.data[ROOT_LBA], PIT_SECTOR_MODE1);
+    pit_sector_seal(root, PIT_SECTOR_MODE1);
+    return record;
 }
 
 char *test_describe_findings(const GArray *findings)

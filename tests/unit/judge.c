@@ -134,6 +134,14 @@ static void test_signs_of_a_cut(void)
     sector[PIT_SECTOR_SIZE - 1] = 1;
     g_assert_false(pit_sector_may_be_cut(&track, 9, sector, PIT_STATUS_UNCONFIRMED));
     g_assert_false(pit_sector_has_proof(sector));
+
+    /* Where Form 1 has its parity, Form 2 has data. */
+    for (PitSectorKind kind = PIT_SECTOR_FORM1; kind <= PIT_SECTOR_FORM2; kind++) {
+        make_data(sector, 9, kind);
+        sector[2300] = 1;
+        memset(sector + PIT_SECTOR_SIZE - 4, 0, 4);
+        g_assert_cmpint(pit_sector_has_proof(sector), ==, kind == PIT_SECTOR_FORM1);
+    }
 }
 
 static void test_flags_on_the_wrong_bytes(void)
@@ -172,6 +180,9 @@ static void test_what_no_edc_covers(void)
     g_assert_cmpint(judge(test, 50, sector, PIT_STATUS_GOOD), ==, PIT_FAULT_OTHER_MODE);
     sector[999] ^= 1;
     g_assert_cmpint(judge(test, 50, sector, PIT_STATUS_GOOD), ==, PIT_FAULT_EDC);
+    /* Checks that were made for a Mode 1 sector are not computed again. */
+    sector[PIT_MODE_OFFSET] = 1;
+    g_assert_cmpint(judge(test, 50, sector, PIT_STATUS_GENERATED), ==, PIT_FAULT_GENERATED);
 
     make_data(sector, 150, PIT_SECTOR_FORM2);
     sector[PIT_HEADER_END] = 1;
@@ -203,6 +214,17 @@ static void test_gaps_beside_audio(void)
     pit_audit_add(audit, &three);
     g_assert_cmpint(pit_audit_fault(audit, 60), ==, PIT_FAULT_AUDIO_IN_GAP);
     g_assert_cmpint(pit_audit_fault(audit, 62), ==, PIT_FAULT_FRAMING);
+
+    /* Only a neighbour shows that the gap has turned to data. */
+    const PitSectors data = pit_sectors_slice(&three, 61, 1);
+    PitSectors later = pit_sectors_slice(&three, 62, 1);
+    later.lba = 65;
+    pit_audit_add(audit, &data);
+    pit_audit_add(audit, &later);
+    g_assert_cmpint(pit_audit_fault(audit, 65), ==, PIT_FAULT_AUDIO_IN_GAP);
+
+    g_autoptr(TestDisc) lone = test_disc_new("mode1:20+50", 1);
+    g_assert_cmpint(judge(lone, 10, later.data[0], PIT_STATUS_GOOD), ==, PIT_FAULT_FRAMING);
 }
 
 /* Ten sectors without an EDC, of which zeros cover `size` bytes from `start`. Returns a letter for
@@ -328,6 +350,65 @@ static void test_blame(void)
     g_assert_cmpmem(with_culprit, 3, "\0\2\0", 3);
 }
 
+static void test_edc_of_the_other_form(void)
+{
+    guint8 sector[PIT_SECTOR_SIZE];
+
+    make_data(sector, 70, PIT_SECTOR_FORM2);
+    pit_sector_seal(sector, PIT_SECTOR_FORM1);
+    g_assert_false(pit_mend_sector(sector, 70, PIT_STATUS_GOOD, NULL));
+}
+
+static void flag(guint8 *c2, int at)
+{
+    c2[at / 8] |= (guint8)(0x80 >> at % 8);
+}
+
+/* Of 100 sectors, each with so many wrong bytes that are flagged and that are not. */
+static int count_mended(PitSectorKind kind, int flagged, int unflagged, int false_flags)
+{
+    g_autoptr(GRand) random = g_rand_new_with_seed(9);
+    guint8 truth[PIT_SECTOR_SIZE], sector[PIT_SECTOR_SIZE];
+    int count = 0;
+
+    make_data(truth, 70, kind);
+    for (int round = 0; round < 100; round++) {
+        guint8 c2[PIT_C2_SIZE] = { 0 };
+
+        memcpy(sector, truth, sizeof truth);
+        for (int i = 0; i < flagged + unflagged + false_flags; i++) {
+            const int at = g_rand_int_range(random, PIT_HEADER_END, PIT_SECTOR_SIZE);
+
+            if (i < flagged + unflagged)
+                sector[at] ^= (guint8)g_rand_int_range(random, 1, 4);
+            if (i >= unflagged)
+                flag(c2, at);
+        }
+        if (!pit_mend_sector(sector, 70, PIT_STATUS_GOOD, c2))
+            continue;
+        g_assert_cmpmem(sector, sizeof sector, truth, sizeof truth);
+        count++;
+    }
+    return count;
+}
+
+/* At the edge of what the ECC can do, each rule of the decoder saves some sectors. */
+static void test_strength(void)
+{
+    static const struct {
+        int flagged, unflagged, false_flags, least_mended;
+    } cases[] = { { 0, 70, 0, 36 }, { 0, 40, 300, 91 }, { 150, 0, 60, 60 }, { 100, 15, 0, 36 } };
+
+    for (gsize i = 0; i < G_N_ELEMENTS(cases); i++) {
+        for (PitSectorKind kind = PIT_SECTOR_MODE1; kind <= PIT_SECTOR_FORM1; kind++) {
+            const int count =
+                count_mended(kind, cases[i].flagged, cases[i].unflagged, cases[i].false_flags);
+
+            g_assert_cmpint(count, >=, cases[i].least_mended);
+        }
+    }
+}
+
 int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
@@ -343,5 +424,7 @@ int main(int argc, char **argv)
     g_test_add_func("/judge/mending", test_mending);
     g_test_add_func("/judge/wiped-sector-stays-as-it-is", test_wiped_sector_stays_as_it_is);
     g_test_add_func("/judge/blame", test_blame);
+    g_test_add_func("/judge/edc-of-the-other-form", test_edc_of_the_other_form);
+    g_test_add_func("/judge/strength", test_strength);
     return test_run();
 }
