@@ -35,6 +35,7 @@ gst_common = static_library('pitland-gst',
   'common/input.c',
   'common/messages.c',
   'common/patched_output.c',
+  'common/plugging.c',
   'common/properties.c',
   'common/push_input.c',
   'common/timeline.c',
@@ -53,7 +54,7 @@ plugin_dependencies = {
   'pitlandodb': [],
 }
 if has_obs
-  plugin_sources += {'pitlandobs': files('obs/obsdemux.c', 'obs/obsmux.c', 'obs/plugin.c')}
+  plugin_sources += {'pitlandobs': files('obs/obsdemux.c', 'obs/obsmux.c', 'obs/ogg_watch.c', 'obs/plugin.c')}
   plugin_dependencies += {'pitlandobs': [obs_dep, dependency('gstreamer-audio-1.0')]}
 endif
 

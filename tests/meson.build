@@ -57,7 +57,7 @@ test_env = {
 if get_option('b_sanitize') != 'none'
   test_env += {'PITLAND_ROUNDS': '40'}
 endif
-# souphttpsrc leaks a little with every session.
+# souphttpsrc leaks a little with every session, and parsebin when it is stopped early.
 http_env = test_env + {'ASAN_OPTIONS': 'exitcode=99:detect_leaks=0'}
 
 unit_tests = {
@@ -96,22 +96,35 @@ pipeline_dependencies = [
   dependency('gio-2.0'),
   dependency('gstreamer-app-1.0'),
   dependency('gstreamer-check-1.0'),
+  dependency('gstreamer-pbutils-1.0'),
 ]
-pipelines = static_library('pipelines', 'support/http_server.c', 'support/pipelines.c',
+pipelines = static_library('pipelines', 'support/http_server.c', 'support/media.c', 'support/pipelines.c',
   dependencies: pipeline_dependencies,
 )
-foreach name : ['ecm', 'imaging', 'lossless_audio', 'obs', 'odidemux']
+foreach name : ['applications', 'ecm', 'imaging', 'lossless_audio', 'obs', 'odidemux', 'opening', 'stress']
   program = executable('element-' + name, 'element' / name + '.c',
     dependencies: pipeline_dependencies,
     link_with: pipelines,
   )
   settings = {'suite': 'element', 'protocol': 'tap', 'timeout': 180, 'depends': plugins}
-  has_http = name in ['obs', 'odidemux']
-  test(name + '-elements', program, args: has_http ? ['--run-prefix', '/' + name] : [], env: test_env, kwargs: settings)
+  has_http = name in ['applications', 'obs', 'odidemux', 'opening', 'stress']
+  test(name + '-elements', program, args: has_http ? ['--run-prefix', '/' + name] : [],
+    env: name == 'stress' ? http_env : test_env, kwargs: settings,
+  )
   if has_http
     test(name + '-http', program, args: ['--run-prefix', '/http'], env: http_env, kwargs: settings)
   endif
 endforeach
+
+# The simulated drive, on the real clock.
+test('drive-elements',
+  executable('element-drive', 'element/drive.c', simulator, 'support/sim_linux.c',
+    dependencies: pipeline_dependencies,
+    link_with: pipelines,
+    link_args: '-Wl,--export-dynamic',
+  ),
+  suite: 'element', protocol: 'tap', env: test_env, timeout: 180, depends: plugins,
+)
 
 test('trust', executable('tasks-trust', 'tasks/trust.c', 'tasks/fixtures.c', dependencies: [support_dep, tasks_dep]),
   suite: 'command', protocol: 'tap', env: test_env, timeout: 300,

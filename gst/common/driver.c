@@ -30,7 +30,10 @@ static gboolean sink_event(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstEven
         gst_event_parse_caps(event, &caps);
         driver->klass->take_caps(driver, caps);
     }
-    if (!driver->input || gst_input_event(driver->input, event)) {
+    /* A flush that began during one of ours arrives without its start, and has stopped nothing. */
+    if (!driver->input || gst_input_event(driver->input, event) ||
+        (type == GST_EVENT_FLUSH_STOP &&
+         gst_pad_get_task_state(driver->source) == GST_TASK_STARTED)) {
         gst_event_unref(event);
         return TRUE;
     }

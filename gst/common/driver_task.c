@@ -2,9 +2,7 @@
 
 #include "base/error.h"
 #include "common/messages.h"
-
-/* Far longer than decodebin takes to plug an element, even on a busy machine. */
-#define PLUGGING_MS 1000
+#include "common/plugging.h"
 
 static void push_with_seqnum(GstPad *pad, GstEvent *event, guint32 seqnum)
 {
@@ -97,6 +95,8 @@ static gboolean open_input(GstDriver *driver, GError **error)
     guint64 duration = G_MAXUINT64;
     GstSegment sought;
 
+    if (!driver->cannot_open && !gst_pad_has_current_caps(driver->source))
+        gst_pit_wait_until_plugged(driver->source, gst_input_get_cancel(driver->input));
     if (!gst_input_wait(driver->input, error))
         return FALSE;
     driver->caps = driver->klass->open(driver, &duration, error);
@@ -161,23 +161,11 @@ GstFlowReturn gst_driver_push_bytes(GstDriver *driver, GstBuffer *buffer)
     return gst_driver_push(driver, buffer, GST_BUFFER_OFFSET_END(buffer));
 }
 
-/* decodebin and parsebin throw away the errors of an element until they have plugged it. They keep
- * its state locked for just that long, and signal nothing. */
-static void wait_until_plugged(GstDriver *driver)
-{
-    for (int waited = 0; waited < PLUGGING_MS && gst_element_is_locked_state(&driver->element) &&
-                         pit_check_cancel(gst_input_get_cancel(driver->input), NULL);
-         waited++)
-        g_usleep(G_TIME_SPAN_MILLISECOND);
-}
-
 /* `error` is NULL if upstream has posted its own. */
 static void abort_stream(GstDriver *driver, const GError *error)
 {
-    if (error) {
-        wait_until_plugged(driver);
+    if (error)
         gst_pit_post_error(driver, error);
-    }
     start_stream(driver);
     gst_pad_push_event(driver->source, gst_pit_aborted_event_new());
 }

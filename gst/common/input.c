@@ -24,7 +24,8 @@ struct GstInput {
     GstInputNeed need;
 
     /* The streaming thread's. */
-    gboolean no_ranges; /* an HTTP server did not offer them */
+    gboolean no_ranges;   /* an HTTP server did not offer them */
+    gboolean was_flushed; /* by someone else */
     guint64 position;
     PitFile *spool;
 
@@ -71,6 +72,14 @@ void gst_input_free(GstInput *input)
     g_free(input);
 }
 
+/* After a flush without a seek, GstBaseSrc goes on from where it was, whatever its segment says. */
+static void doubt_position(GstInput *input)
+{
+    if (input->pushed && input->was_flushed && input->mode != STREAMED &&
+        input->need != GST_INPUT_ANY_BYTES)
+        gst_push_input_lose_track(input->pushed);
+}
+
 static void decide(GstInput *input, Mode mode, GstInputUnit unit)
 {
     static const char *const ways[] = { [SOUGHT] = "as bytes, and can seek",
@@ -86,6 +95,7 @@ static void decide(GstInput *input, Mode mode, GstInputUnit unit)
         gst_push_input_interrupt(input->pushed, input->cancel);
         if (input->shut)
             gst_push_input_shut(input->pushed);
+        doubt_position(input);
     }
     g_cond_broadcast(&input->changed);
 }
@@ -207,7 +217,7 @@ static void note_segment(GstInput *input, GstEvent *event)
 
     gst_event_parse_segment(event, &segment);
     if (segment->format == GST_FORMAT_BYTES)
-        input->position = segment->start;
+        input->position = MAX(segment->start, segment->position);
 }
 
 static gboolean is_asked_to_end(GstInput *input, GstEvent *event)
@@ -242,8 +252,14 @@ gboolean gst_input_event(GstInput *input, GstEvent *event)
     GstPushInput *pushed = pushed_stream(input);
     const gboolean is_ours = pushed ? gst_push_input_event(pushed, event)
                                     : type != GST_EVENT_FLUSH_START && type != GST_EVENT_FLUSH_STOP;
-    if (!is_ours && type == GST_EVENT_FLUSH_STOP)
+    /* Our own seeks never lead to the end. Where another's has led, the segment will say. */
+    if (type == GST_EVENT_FLUSH_STOP)
+        input->position = is_ours ? 0 : G_MAXINT64;
+    if (!is_ours && type == GST_EVENT_FLUSH_STOP) {
         announce(input, &input->was_ended, FALSE);
+        input->was_flushed = TRUE;
+        doubt_position(input);
+    }
     return is_ours;
 }
 
@@ -274,7 +290,7 @@ void gst_input_revive(GstInput *input)
     if (!gst_input_was_ended(input))
         return;
     announce(input, &input->was_ended, FALSE);
-    tell_pushed(input, gst_push_input_revive);
+    tell_pushed(input, gst_push_input_lose_track);
 }
 
 gboolean gst_input_was_ended(GstInput *input)

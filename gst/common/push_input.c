@@ -24,11 +24,13 @@ struct GstPushInput {
     guint64 stop; /* that upstream was last given */
     guint64 seek_target, skip_target;
     guint32 seek_seqnum;
+    GThread *seeker;  /* that is in the call which sends it */
     gboolean seeking; /* our seek is under way, and what arrives is stale */
     gboolean flowing; /* data has come since the last flush */
     gboolean rewound; /* ... and upstream has gone back to write over it */
     gboolean stands;  /* upstream has got as far as a buffer or its end, so we have been plugged */
-    gboolean nudged, refused, flushing, ended, interrupted, resting, shut;
+    gboolean flushing[2]; /* for someone else, and for our seek: the two may overlap */
+    gboolean nudged, refused, ended, interrupted, resting, shut;
 };
 
 GstPushInput *gst_push_input_new(GstPad *sink, GstInputUnit unit)
@@ -62,6 +64,11 @@ void gst_push_input_free(GstPushInput *input)
     g_free(input);
 }
 
+static gboolean is_flushing(const GstPushInput *input)
+{
+    return input->flushing[FALSE] || input->flushing[TRUE];
+}
+
 GstFlowReturn gst_push_input_chain(GstPushInput *input, GstBuffer *buffer)
 {
     g_autoptr(GstBuffer) owned = gst_buffer_make_writable(buffer);
@@ -69,10 +76,10 @@ GstFlowReturn gst_push_input_chain(GstPushInput *input, GstBuffer *buffer)
     const gsize size = gst_buffer_get_size(owned);
 
     while (input->queued_bytes >= (input->nudged ? MAX_NUDGED_BYTES : MAX_QUEUED_BYTES) &&
-           !input->flushing && !input->shut)
+           !is_flushing(input) && !input->shut)
         g_cond_wait(&input->changed, &input->lock);
     input->nudged = FALSE;
-    if (input->flushing || input->shut)
+    if (is_flushing(input) || input->shut)
         return GST_FLOW_FLUSHING;
 
     input->stands = input->flowing = TRUE;
@@ -87,20 +94,28 @@ GstFlowReturn gst_push_input_chain(GstPushInput *input, GstBuffer *buffer)
     return GST_FLOW_OK;
 }
 
+/* Not every element passes a seek's seqnum on to the flush. */
+static gboolean answers_our_seek(const GstPushInput *input, GstEvent *flush)
+{
+    return gst_event_get_seqnum(flush) == input->seek_seqnum ||
+           (input->seeking && (!input->seeker || input->seeker == g_thread_self()));
+}
+
 gboolean gst_push_input_event(GstPushInput *input, GstEvent *event)
 {
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
-    const gboolean ours = input->seeking || gst_event_get_seqnum(event) == input->seek_seqnum;
+    const gboolean ours = answers_our_seek(input, event);
     const GstSegment *segment = NULL;
 
     g_cond_broadcast(&input->changed);
     switch (GST_EVENT_TYPE(event)) {
     case GST_EVENT_FLUSH_START:
-        input->flushing = TRUE;
+        input->flushing[ours] = TRUE;
         return ours;
     case GST_EVENT_FLUSH_STOP:
         drop_before(input, G_MAXUINT64);
-        input->flushing = input->ended = input->seeking = input->flowing = input->rewound = FALSE;
+        input->flushing[ours] = input->ended = input->flowing = input->rewound = FALSE;
+        input->seeking &= !ours;
         /* Where someone else's seek leads, the next segment or buffer will tell. */
         input->next = ours ? input->seek_target : 0;
         input->skip_target = 0;
@@ -146,7 +161,7 @@ void gst_push_input_nudge(GstPushInput *input)
     set_flag(input, &input->nudged, TRUE);
 }
 
-void gst_push_input_revive(GstPushInput *input)
+void gst_push_input_lose_track(GstPushInput *input)
 {
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
 
@@ -178,9 +193,11 @@ static void seek(GstPushInput *input, guint64 offset, guint64 stop)
     input->seek_target = offset;
     input->stop = stop;
     input->seeking = TRUE;
+    input->seeker = g_thread_self();
     g_mutex_unlock(&input->lock);
     const gboolean accepted = gst_pad_push_event(input->sink, event);
     g_mutex_lock(&input->lock);
+    input->seeker = NULL;
     input->refused = !accepted;
     input->seeking &= accepted;
 }
@@ -215,7 +232,7 @@ GstBuffer *gst_push_input_fetch(GstPushInput *input, guint64 offset, guint64 sto
 
     while (!input->interrupted && !input->shut) {
         input->resting = FALSE;
-        if (input->seeking || input->flushing) {
+        if (input->seeking || is_flushing(input)) {
             g_cond_wait(&input->changed, &input->lock);
             continue;
         }
@@ -230,7 +247,8 @@ GstBuffer *gst_push_input_fetch(GstPushInput *input, guint64 offset, guint64 sto
         const gboolean has_passed =
             offset < (oldest ? GST_BUFFER_OFFSET(oldest) : MAX(input->next, input->skip_target));
         const gboolean must_move =
-            !has_moved && (has_passed || !is_on_its_way(input, offset, stop));
+            input->stop == UNKNOWN_STOP ||
+            (!has_moved && (has_passed || !is_on_its_way(input, offset, stop)));
 
         if (must_move && may_skip && !has_passed) {
             has_moved = skip(input, offset, stop);

@@ -32,8 +32,8 @@ void gst_push_input_rest(GstPushInput *input);
 /* Lets one more buffer in. An application's EOS waits for the streaming thread, which must
  * therefore not stay blocked for as long as it takes to play what is queued. */
 void gst_push_input_nudge(GstPushInput *input);
-/* Makes the next read seek, since upstream may have been ended. */
-void gst_push_input_revive(GstPushInput *input);
+/* Makes the next read seek, since there is no telling where upstream is. */
+void gst_push_input_lose_track(GstPushInput *input);
 /* Releases the streaming thread for good. */
 void gst_push_input_shut(GstPushInput *input);
 

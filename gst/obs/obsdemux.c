@@ -190,23 +190,6 @@ static gboolean convert(GstDriver *driver, GstFormat from, gint64 value, GstForm
     return TRUE;
 }
 
-/* parsebin takes fixed caps for final, and then links the pad only after the task has started. */
-static gboolean source_query(GstPad *pad, GstObject *parent, GstQuery *query)
-{
-    GstCaps *filter = NULL;
-
-    if (GST_QUERY_TYPE(query) != GST_QUERY_CAPS || gst_pad_has_current_caps(pad))
-        return gst_timeline_source_query(pad, parent, query);
-
-    g_autoptr(GstCaps) any_rate = gst_caps_from_string(GST_VORBIS_CAPS ", rate = (int) [1, MAX]");
-    gst_query_parse_caps(query, &filter);
-    if (filter)
-        gst_caps_take(&any_rate,
-                      gst_caps_intersect_full(filter, any_rate, GST_CAPS_INTERSECT_FIRST));
-    gst_query_set_caps_result(query, any_rate);
-    return TRUE;
-}
-
 static void gst_obs_demux_class_init(GstObsDemuxClass *klass)
 {
     static const GstPitElementInfo info = {
@@ -235,5 +218,5 @@ static void gst_obs_demux_init(GstObsDemux *demux)
     };
 
     gst_driver_init(&demux->driver, &klass);
-    gst_pad_set_query_function(demux->driver.source, source_query);
+    gst_pad_set_query_function(demux->driver.source, gst_timeline_source_query);
 }

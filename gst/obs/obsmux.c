@@ -4,12 +4,11 @@
  */
 #include "obs/elements.h"
 
-#include <string.h>
-
 #include "common/element.h"
 #include "common/messages.h"
 #include "common/patched_output.h"
 #include "common/properties.h"
+#include "obs/ogg_watch.h"
 #include "obs/writer.h"
 
 #define DEFAULT_VERSION 1
@@ -22,12 +21,7 @@ struct _GstObsMux {
     GstPatchedOutput output;
     PitObsWriter *writer;
     gboolean has_audio, aborted;
-
-    /* oggdemux ends each link of a chain with a plain EOS, so only its pads show that more follows.
-     */
-    gboolean is_tagged_ogg, is_chain;
-    GstPad *ogg_pad; /* the one that feeds us, or NULL */
-    guint ogg_pads;  /* how many it had at first */
+    GstOggWatch ogg;
 };
 
 G_DEFINE_TYPE(GstObsMux, gst_obs_mux, GST_TYPE_ELEMENT)
@@ -42,87 +36,8 @@ static void rewind_stream(GstObsMux *mux)
 {
     g_clear_pointer(&mux->writer, pit_obs_writer_free);
     gst_patched_output_reset(&mux->output);
-    gst_clear_object(&mux->ogg_pad);
-    mux->has_audio = mux->aborted = mux->is_chain = FALSE;
-}
-
-/* The sink pad from which `source` passes on Vorbis, as a queue's does, or NULL. */
-static GstPad *get_vorbis_input(GstPad *source)
-{
-    g_autoptr(GstPad) sink = gst_pad_get_single_internal_link(source);
-    g_autoptr(GstCaps) caps = sink ? gst_pad_get_current_caps(sink) : NULL;
-
-    return caps && gst_structure_has_name(gst_caps_get_structure(caps, 0), "audio/x-vorbis")
-               ? g_steal_pointer(&sink)
-               : NULL;
-}
-
-/* The pad at which our stream starts, or NULL if that is no longer linked. */
-static GstPad *find_origin(GstObsMux *mux)
-{
-    GstPad *source = gst_pad_get_peer(mux->sink);
-
-    for (GstPad *sink; source && (sink = get_vorbis_input(source)); gst_object_unref(sink)) {
-        gst_object_unref(source);
-        source = gst_pad_get_peer(sink);
-    }
-    return source;
-}
-
-static guint count_source_pads(GstElement *element)
-{
-    GST_OBJECT_LOCK(element);
-    const guint count = element->numsrcpads;
-    GST_OBJECT_UNLOCK(element);
-    return count;
-}
-
-static gboolean warn_if_unlinked(G_GNUC_UNUSED GstElement *demuxer, GstPad *pad, gpointer mux)
-{
-    g_autoptr(GstCaps) caps = gst_pad_get_current_caps(pad);
-
-    if (caps && !gst_pad_is_linked(pad))
-        gst_pit_post_warning(mux, FALSE, "the %s stream on oggdemux's pad %s is left out",
-                             gst_structure_get_name(gst_caps_get_structure(caps, 0)),
-                             GST_PAD_NAME(pad));
-    return TRUE;
-}
-
-static void watch_oggdemux(GstObsMux *mux)
-{
-    g_autoptr(GstPad) origin = find_origin(mux);
-    g_autoptr(GstElement) element = origin ? gst_pad_get_parent_element(origin) : NULL;
-
-    /* A short link can be over before a queue has passed on its start. */
-    mux->is_chain = !element && mux->is_tagged_ogg;
-    if (!element || strcmp(G_OBJECT_TYPE_NAME(element), "GstOggDemux") != 0)
-        return;
-    mux->ogg_pad = g_steal_pointer(&origin);
-    mux->ogg_pads = count_source_pads(element);
-    gst_element_foreach_src_pad(element, warn_if_unlinked, mux);
-}
-
-/* Whether oggdemux has ended our stream while its own input is still being pushed to it. */
-static gboolean has_ended_early(GstObsMux *mux, GstElement *demuxer)
-{
-    g_autoptr(GstPad) sink = gst_element_get_static_pad(demuxer, "sink");
-    g_autoptr(GstPad) input = gst_pad_get_peer(sink);
-    g_autoptr(GstEvent) ours = gst_pad_get_sticky_event(mux->ogg_pad, GST_EVENT_EOS, 0);
-    g_autoptr(GstEvent) theirs = input ? gst_pad_get_sticky_event(input, GST_EVENT_EOS, 0) : NULL;
-
-    return GST_PAD_MODE(sink) == GST_PAD_MODE_PUSH && input && ours && !theirs;
-}
-
-/* At the end of our stream. oggdemux adds the next link's pads, and removes ours. */
-static gboolean has_next_link(GstObsMux *mux)
-{
-    if (!mux->ogg_pad)
-        return mux->is_chain;
-
-    g_autoptr(GstElement) demuxer = gst_pad_get_parent_element(mux->ogg_pad);
-    return !demuxer || count_source_pads(demuxer) > mux->ogg_pads ||
-           has_ended_early(mux, demuxer) ||
-           !gst_object_has_as_parent(GST_OBJECT(mux->ogg_pad), GST_OBJECT(demuxer));
+    gst_ogg_watch_rewind(&mux->ogg);
+    mux->has_audio = mux->aborted = FALSE;
 }
 
 static gboolean fail_chain(const GstObsMux *mux, GError **error)
@@ -140,14 +55,14 @@ static gboolean check_continuity(GstObsMux *mux, GstBuffer *buffer, GError **err
     const guint64 position = pit_obs_writer_tell(mux->writer);
     const gint64 granule = (gint64)GST_BUFFER_OFFSET_END(buffer);
 
-    if (!mux->has_audio && mux->ogg_pad && granule > 0)
+    if (!mux->has_audio && mux->ogg.pad && granule > 0)
         gst_pit_post_warning(mux, FALSE,
                              "the stream starts at sample %" G_GINT64_FORMAT
                              ": it was cut from a longer one, or its first pages are lost",
                              granule);
     if (!mux->has_audio || !GST_BUFFER_IS_DISCONT(buffer))
         return TRUE;
-    if (mux->ogg_pad)
+    if (mux->ogg.pad)
         return PIT_FAIL(error, CORRUPT,
                         "the stream breaks off after %" G_GUINT64_FORMAT
                         " samples: an Ogg page is lost or corrupt, or a second stream starts",
@@ -177,7 +92,8 @@ static gboolean start(GstObsMux *mux, GError **error)
     const GValue *headers =
         theirs ? gst_structure_get_value(gst_caps_get_structure(theirs, 0), "streamheader") : NULL;
 
-    watch_oggdemux(mux);
+    GST_PIT_INFO(mux, "starts a stream of version %d", mux->version);
+    gst_ogg_watch_start(&mux->ogg, mux->sink);
     GST_OBJECT_LOCK(mux);
     mux->writer = pit_obs_writer_new(mux->version, gst_patched_output_write, &mux->output,
                                      gst_pit_warner(mux));
@@ -222,23 +138,13 @@ static GstFlowReturn chain(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstBuff
 static void finish(GstObsMux *mux)
 {
     g_autoptr(GError) error = NULL;
-    const gboolean is_whole =
-        (mux->writer || start(mux, &error)) && (!has_next_link(mux) || fail_chain(mux, &error));
+    const gboolean is_whole = (mux->writer || start(mux, &error)) &&
+                              (!gst_ogg_watch_has_next_link(&mux->ogg) || fail_chain(mux, &error));
     g_autoptr(GBytes) first_page = is_whole ? pit_obs_writer_finish(mux->writer, &error) : NULL;
 
     if (!first_page || !gst_patched_output_finish(&mux->output, g_bytes_get_data(first_page, NULL),
                                                   g_bytes_get_size(first_page)))
         gst_patched_output_fail_at_end(&mux->output, error);
-}
-
-static gboolean names_ogg(GstEvent *event)
-{
-    GstTagList *tags = NULL;
-    const char *container = NULL;
-
-    gst_event_parse_tag(event, &tags);
-    return gst_tag_list_peek_string_index(tags, GST_TAG_CONTAINER_FORMAT, 0, &container) &&
-           strcmp(container, "Ogg") == 0;
 }
 
 static gboolean sink_event(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstEvent *event)
@@ -247,10 +153,7 @@ static gboolean sink_event(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstEven
 
     if (gst_pit_event_is_aborted(event))
         mux->aborted = TRUE;
-    if (GST_EVENT_TYPE(event) == GST_EVENT_STREAM_START)
-        mux->is_tagged_ogg = FALSE;
-    if (GST_EVENT_TYPE(event) == GST_EVENT_TAG)
-        mux->is_tagged_ogg |= names_ogg(event);
+    gst_ogg_watch_event(&mux->ogg, event);
     if (GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP)
         rewind_stream(mux);
     if (GST_EVENT_TYPE(event) == GST_EVENT_EOS && !mux->output.failed &&

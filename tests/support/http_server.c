@@ -92,9 +92,16 @@ void test_server_free(TestServer *server)
     g_free(server);
 }
 
+char *test_server_uri(const TestServer *server, const char *name)
+{
+    return g_strdup_printf("http://127.0.0.1:%u/%s", server->port, name);
+}
+
 char *test_server_source(const TestServer *server, const char *name)
 {
-    return g_strdup_printf("souphttpsrc location=http://127.0.0.1:%u/%s", server->port, name);
+    g_autofree char *uri = test_server_uri(server, name);
+
+    return g_strconcat("souphttpsrc location=", uri, NULL);
 }
 
 int test_server_count_requests(const TestServer *server)

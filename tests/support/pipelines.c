@@ -16,7 +16,7 @@
 void test_gst_init(int *argc, char ***argv)
 {
     test_init(argc, argv);
-    g_setenv("GST_TRACERS", "leaks", TRUE);
+    g_setenv("GST_TRACERS", "leaks", FALSE);
     gst_init(argc, argv);
 }
 

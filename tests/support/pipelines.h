@@ -30,3 +30,5 @@ void assert_quiet(char *report);
 void assert_one_error(char *report, const char *message);
 
 #define TEST_SINK "appsink name=out sync=false max-buffers=4 wait-on-eos=false"
+/* Without the software volume, which playbin 1.22 leaks. */
+#define TEST_PLAYER_FLAGS "flags=audio"

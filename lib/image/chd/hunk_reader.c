@@ -135,8 +135,14 @@ static Job *decode_ahead(Frames *frames)
     if (!frames->pool)
         frames->pool = pit_pool_new(
             MIN((int)g_get_num_processors(), (int)(MAX_AHEAD / job_size / 3)), run_job, retire_job);
-    while (frames->queued_end < frames->count && !pit_pool_is_full(frames->pool))
-        pit_pool_push(frames->pool, load_job(frames, frames->job_hunks));
+    while (frames->queued_end < frames->count && !pit_pool_is_full(frames->pool)) {
+        Job *job = load_job(frames, frames->job_hunks);
+
+        /* Kept for its turn, it would cancel some later read. */
+        if (g_error_matches(job->error, PIT_ERROR, PIT_ERROR_CANCELLED))
+            return job;
+        pit_pool_push(frames->pool, job);
+    }
     return pit_pool_pop(frames->pool);
 }
 
