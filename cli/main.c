@@ -25,6 +25,8 @@ int main(int argc, char **argv)
 
     setlocale(LC_ALL, "");
     spare_address_space();
+    /* Standard output may be an image. */
+    g_log_writer_default_set_use_stderr(TRUE);
     /* A failed write is to be reported and cleaned up after. */
     signal(SIGXFSZ, SIG_IGN);
 

@@ -130,7 +130,7 @@ test('trust', executable('tasks-trust', 'tasks/trust.c', 'tasks/fixtures.c', dep
   suite: 'command', protocol: 'tap', env: test_env, timeout: 300,
 )
 
-command_tests = {'builds': 'builds', 'install': 'install', 'qemu': 'qemu', 'threads': 'threads'}
+command_tests = {'builds': 'builds', 'desktop': 'desktop', 'install': 'install', 'qemu': 'qemu', 'threads': 'threads'}
 foreach name : ['chd', 'convert', 'drive', 'ecm', 'files', 'info', 'inject', 'limits', 'manual', 'obs', 'obs_ogg',
                 'odb', 'odi', 'operands', 'peers', 'play', 'released', 'repair', 'trust', 'verify', 'writers']
   command_tests += {name: 'command'}
@@ -141,4 +141,4 @@ foreach name, suite : command_tests
   )
 endforeach
 # These need what "./dev test --SUITE" prepares, or take minutes.
-add_test_setup('everyday', exclude_suites: ['builds', 'install', 'qemu', 'threads'], is_default: true)
+add_test_setup('everyday', exclude_suites: ['builds', 'desktop', 'install', 'qemu', 'threads'], is_default: true)

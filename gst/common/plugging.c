@@ -46,3 +46,12 @@ void gst_pit_wait_until_plugged(GstPad *source, const gint *cancel)
            pit_check_cancel(cancel, NULL) && g_get_monotonic_time() < limit)
         g_usleep(POLL_INTERVAL);
 }
+
+gboolean gst_pit_is_being_discovered(GstElement *element)
+{
+    g_autoptr(GstObject) decoder = gst_element_get_parent(element);
+    g_autoptr(GstObject) source = decoder ? gst_object_get_parent(decoder) : NULL;
+    g_autofree char *name = source ? gst_object_get_name(source) : NULL;
+
+    return g_strcmp0(name, "discoverer-uri") == 0;
+}

@@ -6,3 +6,5 @@
 
 /* Returns at once anywhere else, and when `cancel` is set. `source` has no caps yet. */
 void gst_pit_wait_until_plugged(GstPad *source, const gint *cancel);
+/* Whether it was plugged for a GstDiscoverer, which only describes a file. */
+gboolean gst_pit_is_being_discovered(GstElement *element);

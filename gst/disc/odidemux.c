@@ -10,6 +10,7 @@
 #include "cd/playlist.h"
 #include "common/driver.h"
 #include "common/messages.h"
+#include "common/plugging.h"
 #include "common/properties.h"
 #include "common/timeline.h"
 #include "disc/demux_output.h"
@@ -77,6 +78,19 @@ static gboolean choose_track(GstOdiDemux *demux, const PitReader *reader, int *n
                     *number);
 }
 
+/* Rhythmbox imports a file by the codec that GstDiscoverer finds. Raw audio counts as none, and it
+ * then ignores any type that starts with "application/". So there the PCM goes by its other name,
+ * for which GStreamer has a parser. */
+static GstCaps *name_as_codec(GstCaps *caps)
+{
+    g_autoptr(GstElementFactory) parser = gst_element_factory_find("unalignedaudioparse");
+    GstStructure *structure = gst_caps_get_structure(caps, 0);
+
+    if (parser && gst_structure_has_name(structure, "audio/x-raw"))
+        gst_structure_set_name(structure, "audio/x-unaligned-raw");
+    return caps;
+}
+
 static GstCaps *open_disc(GstDriver *driver, guint64 *duration, GError **error)
 {
     GstOdiDemux *demux = GST_ODI_DEMUX(driver);
@@ -93,7 +107,9 @@ static GstCaps *open_disc(GstDriver *driver, guint64 *duration, GError **error)
     if (!demux->output)
         return NULL;
     *duration = gst_demux_output_duration(demux->output);
-    return gst_demux_output_make_caps(demux->output);
+
+    GstCaps *caps = gst_demux_output_make_caps(demux->output);
+    return gst_pit_is_being_discovered(&driver->element) ? name_as_codec(caps) : caps;
 }
 
 static void close_disc(GstDriver *driver)

@@ -38,6 +38,7 @@ void pit_warn(const PitWarner *warner, gboolean is_damage, const char *format, .
     va_start(arguments, format);
     g_autofree char *text = g_strdup_vprintf(format, arguments);
     va_end(arguments);
+    g_debug("%s", text);
     warner->warn(warner->data, is_damage, text);
 }
 

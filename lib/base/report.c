@@ -41,6 +41,7 @@ void pit_report_add(PitReport *report, PitSeverity severity, const char *format,
     va_start(arguments, format);
     const PitMessage message = { severity, g_strdup_vprintf(format, arguments) };
     va_end(arguments);
+    g_debug("%s: %s", pit_severity_name(severity), message.text);
     if (severity == PIT_DAMAGE)
         g_atomic_int_set(&report->has_damage, TRUE);
     g_async_queue_push(report->messages, g_memdup2(&message, sizeof message));

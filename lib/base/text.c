@@ -82,12 +82,14 @@ char *pit_text_decode(const guint8 *bytes, gsize size, const char *encoding, cha
             break;
         }
     }
-    if (!encoding)
-        encoding = unmarked_utf16(bytes, size);
+    if (!encoding && (encoding = unmarked_utf16(bytes, size)))
+        g_debug("every other byte of the text is zero, so it is taken as %s", encoding);
     if (!encoding && converts(bytes, size, "UTF-8"))
         encoding = "UTF-8";
-    if (!encoding)
+    if (!encoding) {
         encoding = *guessed = guess_code_page(bytes, size);
+        g_debug("the text is not UTF-8, and looks like %s", encoding);
+    }
 
     g_autofree char *text =
         g_convert((const char *)bytes, (gssize)size, "UTF-8", encoding, &valid, &length, &cause);

@@ -218,6 +218,8 @@ static gboolean detect_mode(PitReader *reader, PitTrack *track, GError **error)
             break;
         found = TRUE;
     }
+    g_debug("%s: by its sectors, track %d is %s", reader->name, track->number,
+            pit_track_mode_name(track->mode));
     return TRUE;
 }
 
@@ -244,6 +246,8 @@ static gboolean detect_pregap(PitReader *reader, PitTrack *track, GError **error
             return FALSE;
         if (status != PIT_STATUS_GOOD || pit_sector_has_sync(sector)) {
             track[-1].end = track->index[0] = lba + 1;
+            g_debug("%s: the data ends before LBA %d, so track %d's pregap is taken to start there",
+                    reader->name, lba + 1, track->number);
             break;
         }
     }

@@ -144,6 +144,8 @@ static int place_pregap(Scan *scan, const PitTrack *track, int after, int latest
     const int late = is_pause(scan, track->index[1]);
     while (start - 1 > after && is_pause(scan, start - 1 + late))
         start--;
+    g_debug("Q does not say where track %d's pregap starts; by P, it is LBA %d", track->number,
+            start);
     return start;
 }
 

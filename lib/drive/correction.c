@@ -170,6 +170,8 @@ gboolean pit_correction_look_up(const PitMmc *mmc, const PitDriveOptions *option
     g_strlcpy(origin->correction_source, correction == PIT_CORRECTION_UNSET ? "none" : source,
               sizeof origin->correction_source);
     origin->read_correction = correction == PIT_CORRECTION_UNSET ? 0 : correction;
+    g_debug("%s: the read correction is %+d, from: %s", origin->drive, origin->read_correction,
+            origin->correction_source);
     return TRUE;
 }
 

@@ -81,11 +81,13 @@ void pit_trace_note(PitTrace *trace, const char *format, ...)
 {
     va_list arguments;
 
-    if (!trace)
-        return;
     va_start(arguments, format);
     g_autofree char *text = g_strdup_vprintf(format, arguments);
     va_end(arguments);
+    g_debug("%s", text);
+    if (!trace)
+        return;
+
     g_autofree char *safe = pit_text_printable(text);
     g_autofree char *line = g_strconcat("# ", safe, "\n", NULL);
     put(trace, line);

@@ -126,8 +126,14 @@ static gboolean recognise(const PitImageFile *file, const Head *head, const PitR
 {
     const guint64 size = file->source->size;
 
-    if (recognise_raw(head, fragment))
+    if (recognise_raw(head, fragment)) {
+        if (fragment->subchannel != PIT_SUBCHANNEL_NONE)
+            g_debug("%s: the syncs lie so far apart that subchannel is taken to lie between, %s",
+                    reader->name,
+                    fragment->subchannel == PIT_SUBCHANNEL_INTERLEAVED ? "interleaved"
+                                                                       : "not interleaved");
         return TRUE;
+    }
     if (has_volume_descriptor(head, VOLUME_DESCRIPTOR * PIT_USER_DATA_SIZE)) {
         fragment->storage = PIT_STORED_MODE1;
     } else if (has_volume_descriptor(head, VOLUME_DESCRIPTOR * PIT_MODE2_SIZE + 8) ||
@@ -222,6 +228,8 @@ static gboolean lay_out(PitFragmentReader *image, PitFragment fragment, gboolean
     const gboolean is_raw = fragment.storage == PIT_STORED_RAW && !is_sound_file;
     const int end =
         is_raw && fragment.mode != PIT_TRACK_AUDIO ? find_end_of_data(&fragment) : fragment.count;
+    g_debug("%s: taken as sectors of %" G_GUINT64_FORMAT " bytes, with track 1 up to LBA %d of %d",
+            reader->name, stride, end, fragment.count);
     pit_disc_add_track(reader->disc, 1, fragment.mode, 0);
     if (end < fragment.count)
         pit_disc_add_track(reader->disc, 2, PIT_TRACK_AUDIO, end);

@@ -78,6 +78,8 @@ static gboolean recognise(PitSource *source, const Format **found, GError **erro
         if (formats[i].recognise && formats[i].recognise(head, size))
             *found = &formats[i];
     }
+    g_debug("%s: by its first bytes, the format is %s", source->name,
+            *found ? (*found)->type.extension : "none that has a header");
     return TRUE;
 }
 

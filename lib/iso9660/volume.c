@@ -12,8 +12,10 @@ static guint32 find_base(const PitTrack *track, const guint8 *descriptor)
 {
     const guint32 start = (guint32)MAX(track->index[1], 0);
 
-    return pit_load_le32(descriptor + ISO_ROOT + ISO_EXTENT) < start + ISO_FIRST_DESCRIPTOR ? start
-                                                                                            : 0;
+    if (pit_load_le32(descriptor + ISO_ROOT + ISO_EXTENT) >= start + ISO_FIRST_DESCRIPTOR)
+        return 0;
+    g_debug("the file system of track %d is taken to count from the track's start", track->number);
+    return start;
 }
 
 static void add_structure(PitIsoVolume *volume, guint32 lba, guint32 size)

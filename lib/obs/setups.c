@@ -89,6 +89,7 @@ static void search_bytes(PitObsSetups *setups, const guint8 *bytes, gsize size, 
         if (id && !setups->found[id].bytes) {
             setups->found[id].bytes = g_bytes_new(sync - 1, pit_obs_predefined(id)->size);
             setups->found[id].origin = g_strdup(origin);
+            g_debug("%s: it holds predefined setup %d", origin, id);
         }
     }
 }

@@ -275,8 +275,11 @@ static gboolean infer_types(PitOdbTable *table, PitCsv *csv, const PitWarner *wa
     for (guint i = 0; i < table->columns->len; i++)
         has_commas |= evidence[i].has_comma && !evidence[i].has_text;
     for (guint i = 0; i < table->columns->len; i++) {
-        columns[i].type =
-            columns[i].type == UNTYPED ? conclude(&evidence[i], has_commas) : columns[i].type;
+        if (columns[i].type == UNTYPED) {
+            columns[i].type = conclude(&evidence[i], has_commas);
+            g_debug("%s: by its cells, column %u (%s) is %s", table->source->name, i + 1,
+                    columns[i].name, pit_odb_type_name(columns[i].type));
+        }
         if (columns[i].type == PIT_ODB_STRING && evidence[i].has_number)
             pit_warn(
                 warner, FALSE,
@@ -301,6 +304,7 @@ PitOdbTable *pit_odb_table_new(PitSource *source, gboolean verbatim, const PitWa
                             layout.line,
                             g_array_new(FALSE, FALSE, sizeof(PitOdbColumn)),
                             g_ptr_array_new_with_free_func(g_free) };
+    g_debug("%s: the cells are taken to be parted by \"%c\"", source->name, layout.delimiter);
     if (layout.line > layout.first_line)
         pit_warn(warner, FALSE,
                  "%s: line %" G_GUINT64_FORMAT

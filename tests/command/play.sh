@@ -14,7 +14,7 @@ test_players() {
     local player uri
     make_odi
     for player in playbin playbin3; do
-        for uri in "file://$PWD/disc.odi" "odi://$PWD/disc.cue"; do
+        for uri in "file://$PWD"/disc.{odi,cue} "odi://$PWD/disc.cue"; do
             launch "$player" uri="$uri" audio-sink='filesink location=played'
             sectors disc.bin 450 310 | cmp - played
         done
@@ -24,6 +24,39 @@ test_players() {
     gst discoverer --toc disc.odi >found
     says found 'Duration: 0:00:04.1333'
     says found 'title: Last'
+}
+
+# By chdman, so that nothing of ours describes the disc.
+test_tools_play_every_format() {
+    local image
+    make_odi
+    chdman createcd -i disc.cue -o disc.chd >/dev/null 2>&1
+    pitland ccd disc.cue
+    pitland mds disc.cue
+    for image in disc.{cue,chd,ccd,mds}; do
+        gst play --no-interactive --quiet --audiosink='filesink location=listened' $image
+        sectors disc.bin 450 310 | cmp - listened
+        gst discoverer $image >found
+        same "$(grep -oE '(container|audio|unknown) #' found | paste -sd' ')" 'container # audio #'
+    done
+}
+
+test_debug_log_tells_the_story() {
+    make_odi
+    GST_DEBUG='odi*:5' GST_DEBUG_NO_COLOR=1 launch odisrc device=disc.cue ! odidemux track=3 ! fakesink 2>log
+    says log 'reads disc.cue as cue: 3 tracks'
+    says log 'is in track 3, at LBA 660'
+    says log 'pauses: eos'
+    says <(gst inspect pitlanddisc) 'Origin URL               file:///'
+}
+
+test_guesses_are_logged() {
+    make-disc disc mode2:20
+    rm disc.cue
+    G_MESSAGES_DEBUG=Pitland pitland odi disc.bin - 2>log >logged.odi
+    says log 'taken as sectors of 2352 bytes'
+    says log 'by its sectors, track 1 is mode2'
+    pitland odi disc.bin - | cmp - logged.odi
 }
 
 test_track_to_flac() {

@@ -61,6 +61,10 @@ static GstDiscovererInfo *discover(const char *uri)
     GList *streams = gst_discoverer_info_get_stream_list(info);
     g_assert_cmpuint(g_list_length(streams), ==, 1);
     g_assert_true(GST_IS_DISCOVERER_AUDIO_INFO(streams->data));
+
+    /* Rhythmbox's rule for what it imports. */
+    g_autoptr(GstCaps) caps = gst_discoverer_stream_info_get_caps(streams->data);
+    g_assert_false(gst_structure_has_name(gst_caps_get_structure(caps, 0), "audio/x-raw"));
     gst_discoverer_stream_info_list_free(streams);
     return info;
 }

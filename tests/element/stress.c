@@ -279,6 +279,13 @@ static gpointer keep_busy(G_GNUC_UNUSED gpointer unused)
     return NULL;
 }
 
+/* playbin3 1.22 says this if it is stopped just as it adds its queue. */
+static gboolean is_fatal(G_GNUC_UNUSED const char *domain, G_GNUC_UNUSED GLogLevelFlags level,
+                         const char *message, G_GNUC_UNUSED gpointer unused)
+{
+    return !g_pattern_match_simple("*<multiqueue*> Got data flow before *", message);
+}
+
 /* Every other round has a busy loop beside it. */
 static void test_rounds(gconstpointer cases)
 {
@@ -296,13 +303,6 @@ static void test_rounds(gconstpointer cases)
         g_atomic_int_set(&busy_loop_stops, FALSE);
     }
     g_test_message("%u opens, and none hung", count);
-}
-
-/* playbin3 1.22 says this if it is stopped just as it adds its queue. */
-static gboolean is_fatal(G_GNUC_UNUSED const char *domain, G_GNUC_UNUSED GLogLevelFlags level,
-                         const char *message, G_GNUC_UNUSED gpointer unused)
-{
-    return !g_pattern_match_simple("*<multiqueue*> Got data flow before *", message);
 }
 
 static void pin_to_one_core(void)

@@ -12,12 +12,19 @@
 
 static char *folder;
 
+static void ignore(G_GNUC_UNUSED const char *domain, G_GNUC_UNUSED GLogLevelFlags level,
+                   G_GNUC_UNUSED const char *message, G_GNUC_UNUSED gpointer unused)
+{
+}
+
 void test_init(int *argc, char ***argv)
 {
     folder = g_dir_make_tmp("pitland-test-XXXXXX", NULL);
     g_assert_cmpint(g_chdir(folder), ==, 0);
     g_setenv("XDG_CONFIG_HOME", folder, TRUE);
     g_test_init(argc, argv, NULL);
+    /* GLib would print each of the library's guesses. */
+    g_log_set_handler(G_LOG_DOMAIN, G_LOG_LEVEL_DEBUG, ignore, NULL);
 }
 
 static int remove_entry(const char *path, G_GNUC_UNUSED const struct stat *info,

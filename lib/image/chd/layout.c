@@ -30,6 +30,8 @@ static void work_out_disc(const PitChdTracks *table, PitSource *frames, PitDisc 
         const int next = i > 0 ? pit_disc_next_session_start(disc, disc->n_sessions - 1) : 0;
 
         if (i > 0 && starts_session(entry, frames, next)) {
+            g_debug("%s: by its addresses, track %d starts a session at LBA %d", frames->name,
+                    i + 1, next);
             lba = next;
             disc->n_sessions++;
         }
@@ -52,8 +54,11 @@ static PitSubchannelStorage detect_subchannel(const PitChdTrack *entry, PitSourc
 
         if (read_frame(frames, entry->first_frame + i, frame) &&
             pit_q_get_position(frame + pit_storage_size(entry->layout.storage) + PIT_Q_OFFSET,
-                               &position))
+                               &position)) {
+            g_debug("%s: by the Q in frame %d, the subchannel is not interleaved", frames->name,
+                    entry->first_frame + i);
             return PIT_SUBCHANNEL_PLANAR;
+        }
     }
     return PIT_SUBCHANNEL_INTERLEAVED;
 }

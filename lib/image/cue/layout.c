@@ -152,6 +152,9 @@ static void cross_session_gap(Cursor *cursor, const PitCueIndex *first)
     const int remaining = find_counted_lead_out(cursor, first, lead_out + PIT_SESSION_HEAD_SECTORS);
     int length;
 
+    g_debug("%s: the sheet's times are taken to %s the gap after session %d",
+            cursor->image->reader.name, remaining == CUE_UNSET ? "leave out" : "count",
+            session + 1);
     if (remaining == CUE_UNSET) {
         pass_to_track(cursor, first);
         length = given_or(gap->lead_out, lead_out) + given_or(gap->lead_in, PIT_LEAD_IN_SECTORS) +

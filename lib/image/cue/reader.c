@@ -37,6 +37,8 @@ static gboolean open_data(const Opening *opening, const PitCueFile *named, PitCu
     data->is_sound_file =
         named->type == PIT_CUE_SOUND || (pit_source_read(source, 0, head, sizeof head, NULL) &&
                                          pit_sound_has_magic(head, sizeof head));
+    if (data->is_sound_file && named->type != PIT_CUE_SOUND)
+        g_debug("%s: by its first bytes it is a sound file, whatever the sheet says", source->name);
     data->source = data->is_sound_file ? pit_sound_source_new(source, opening->reader, error)
                                        : pit_source_ref(source);
     return data->source != NULL;

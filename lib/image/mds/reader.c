@@ -182,8 +182,12 @@ static void repair_overdrive_layout(Mds *mds)
             offset + (guint64)(track->index[1] - track->index[0]) * pit_fragment_stride(fragment);
         offset = fragment->offset + (guint64)fragment->count * pit_fragment_stride(fragment);
     }
-    if (disagrees && offset == repaired[disc->tracks[0].number].fragment.source->size)
+    if (disagrees && offset == repaired[disc->tracks[0].number].fragment.source->size) {
+        g_debug("%s: the addresses are wrong as Overdrive's are, so the MDF is taken as all "
+                "sectors in a row",
+                mds->image->reader.name);
         memcpy(mds->entries, repaired, sizeof repaired);
+    }
 }
 
 /* Whether the sectors before a track are stored shows only in how far its offset lies from the
@@ -206,6 +210,9 @@ static gboolean lay_out_tracks(Mds *mds, GError **error)
         gap.lba = MAX(previous.lba + previous.count, session->start);
         gap.count = (int)MIN((stored.offset - MIN(free_from, stored.offset)) / stride,
                              (guint64)(track->index[1] - gap.lba));
+        if (gap.count > 0)
+            g_debug("%s: by the offsets, %d sectors before track %d are stored",
+                    mds->image->reader.name, gap.count, track->number);
         pit_fragment_reader_add(mds->image,
                                 &(PitFragment){ .lba = gap.lba,
                                                 .count = track->index[1] - gap.count - gap.lba,
