@@ -91,6 +91,7 @@ job_image() {
 }
 
 job_play() {
+    local image
     need_audio
     pitland odi --quiet --force audio.cue
     $flac_encode -f -o audio.flac audio.bin
@@ -104,8 +105,16 @@ job_play() {
 
     make-disc long "$(printf 'audio:150+17850 %.0s' {1..20})"
     pitland odi --quiet long.cue
-    bench-latency long.odi
+    pitland chd --quiet --codecs=cdfl long.cue
+    for image in long.{odi,cue,chd}; do
+        bench-latency "$image"
+    done
     rm long.*
+}
+
+job_stress() {
+    PITLAND_ROUNDS=10000 TMPDIR=$PWD element-stress -p /stress/files >rounds
+    sed -n 's/^# \(.* opens, \)/\1/p' rounds
 }
 
 # Also times a peer, if it is on the PATH.

@@ -34,9 +34,8 @@ int main(int argc, char **argv)
         worst = MAX(worst, took);
     }
     gst_element_set_state(pipeline, GST_STATE_NULL);
-    g_print(
-        "%d-minute image: first sound %.1f ms, slowest of 200 seeks %.1f ms, target %d ms: %s\n",
-        (int)(duration / GST_SECOND / 60), first, worst, TARGET_MS,
-        MAX(first, worst) <= TARGET_MS ? "met" : "MISSED");
+    g_print("%s, %d minutes: first sound %.1f ms, slowest of 200 seeks %.1f ms, target %d ms: %s\n",
+            argv[1], (int)(duration / GST_SECOND / 60), first, worst, TARGET_MS,
+            MAX(first, worst) <= TARGET_MS ? "met" : "MISSED");
     return 0;
 }
