@@ -18,6 +18,7 @@ libcrypto = dependency('libcrypto', version: '>= 3.0')
 sndfile = dependency('sndfile', version: '>= 1.1', required: get_option('sndfile'))
 flac = dependency('flac', required: get_option('chd'))
 liblzma = dependency('liblzma', version: '>= 5.4', required: get_option('chd'))
+libcurl = dependency('libcurl', version: '>= 7.87', required: get_option('curl'))
 has_chd = flac.found() and liblzma.found()
 
 # A feature that needs another is off without it, and its libraries are not looked for.
@@ -52,7 +53,7 @@ if gstreamer.found()
   install_subdir('docs', install_dir: doc_folder)
 endif
 
-has_all = has_obs and zstd.found() and sndfile.found() and libcdio.found()
+has_all = has_obs and zstd.found() and sndfile.found() and libcdio.found() and libcurl.found()
 tests = get_option('tests').disable_auto_if(meson.is_subproject())
 if tests.require(has_all, error_message: 'the tests need every feature').allowed()
   subdir('docs/examples')

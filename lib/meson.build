@@ -137,6 +137,8 @@ if has_chd
 else
   core_sources += files('image/chd/absent.c')
 endif
+core_dependencies += libcurl
+core_sources += files('net/url.c', libcurl.found() ? 'net/http.c' : 'net/absent.c')
 
 # The plugins and the command link this in, and so are free to use what is not public.
 core = static_library('pitland-core', core_sources,

@@ -74,6 +74,7 @@ unit_tests = {
   'file': declare_dependency(sources: 'support/failing_disk.c', dependencies: support_dep),
   'findings': support_dep,
   'formats': support_dep,
+  'http': support_dep,
   'judge': support_dep,
   'library': pitland_dep,
   'lossless': support_dep,
