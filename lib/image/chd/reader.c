@@ -18,8 +18,6 @@ typedef struct {
     PitChdTracks table;
     PitChdExtras extras;
     PitReader *image;
-    /* Of each track, as the table has it; the subchannel may move a track's start. */
-    int first_stored[PIT_MAX_TRACKS];
     int stretch; /* that `notes` are about, or -1 */
     PitChdNotes notes;
 } ChdReader;
@@ -63,13 +61,17 @@ static void warn_once(ChdReader *chd, int lba, guint64 frame)
 
 static void mark_damage(ChdReader *chd, const PitSectors *sectors, Patch *patches)
 {
-    for (int t = 0; t < chd->table.count; t++) {
-        const PitChdTrack *entry = &chd->table.tracks[t];
-        const int start = chd->first_stored[t];
-        const PitSectors part = pit_sectors_within(sectors, start, start + entry->frames);
+    const GArray *fragments = ((const PitFragmentReader *)chd->image)->fragments;
 
+    for (guint i = 0; i < fragments->len; i++) {
+        const PitFragment *fragment = &g_array_index(fragments, PitFragment, i);
+        const int start = fragment->lba;
+        const PitSectors part = pit_sectors_within(sectors, start, start + fragment->count);
+
+        if (!fragment->source)
+            continue;
         for (int lba = part.lba; lba < part.lba + part.count; lba++) {
-            const guint64 frame = (guint64)(entry->first_frame + lba - start);
+            const guint64 frame = fragment->offset / PIT_CHD_FRAME_SIZE + (guint64)(lba - start);
             const PitStatus status = pit_chd_frames_get_status(chd->frames, frame);
             Patch *patch = &patches[lba - sectors->lba];
 
@@ -199,12 +201,6 @@ static gboolean open_image(ChdReader *chd, const PitImageFile *file, GError **er
     if (!pit_chd_lay_out(&chd->table, chd->frames, chd->extras.disc, image, error) ||
         (!chd->extras.disc && !pit_sbi_apply(file, image, error)))
         return FALSE;
-    for (guint i = 0, track = 0; i < image->fragments->len; i++) {
-        const PitFragment *fragment = &g_array_index(image->fragments, PitFragment, i);
-
-        if (fragment->source)
-            chd->first_stored[track++] = fragment->lba;
-    }
     pit_report_move(chd->reader.report, chd->image->report);
     pit_reader_watch(&chd->reader, chd->frames);
     pit_reader_add_paths(&chd->reader, chd->image);
