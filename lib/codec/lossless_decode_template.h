@@ -2,8 +2,8 @@
  * hides the latency of each. The predictors are then undone as running sums, a vector at a time. */
 #pragma once
 
-#include "base/simd.h"
 #include "codec/lossless_template.h"
+#include "codec/lossless_vector.h"
 
 enum {
     SCALAR_LANES = 4,
@@ -19,8 +19,9 @@ typedef void (*GetCodes)(CodeReader *readers, Channel *channels);
 
 /* The includer defines these. The count for 0 is 64. */
 PIT_INLINE_SIMD guint64 count_leading_zeros(guint64 bits);
-PIT_INLINE_SIMD void undo_order(guint16 *values, unsigned order);
 PIT_INLINE_SIMD void join_16(const Channel *left, const Channel *side, gsize t, guint8 *pcm);
+/* Returns `carry` plus the running sums of `x`, and leaves the last of them in `carry`. */
+PIT_INLINE_SIMD Words running_sums(Words x, Words *carry);
 
 /* The way out for a run of codes that is too long for one word, or that leaves its block. */
 PIT_TARGET_SIMD static __attribute__((noinline)) gsize
@@ -65,6 +66,30 @@ PIT_INLINE_SIMD void get_codes_scalar(CodeReader *readers, Channel *channels)
     }
     for (int lane = 0; lane < SCALAR_LANES; lane++)
         readers[lane].position = positions[lane];
+}
+
+PIT_INLINE_SIMD Words unzigzag_words(Words value)
+{
+    /* Both spread the low bit. NEON has one instruction for the second form. */
+    return value >> 1 ^ (PIT_ARCH_X86 ? -(value & 1) : (Words)((value & 1) != 0));
+}
+
+PIT_INLINE_SIMD void undo_order(guint16 *values, unsigned order)
+{
+    Words carries[PREDICTORS] = { 0 };
+
+    /* The first sample is no difference: it is where the outermost sum starts. */
+    if (order > 0) {
+        carries[order - 1] = unzigzag_words((Words){ 0 } + values[0]);
+        values[0] = 0;
+    }
+    for (gsize t = 0; t < SAMPLES; t += WORDS) {
+        Words x = unzigzag_words(load_words(values + t));
+
+        for (unsigned i = 0; i < order; i++)
+            x = running_sums(x, &carries[i]);
+        store_words(values + t, x);
+    }
 }
 
 PIT_TARGET_SIMD static void undo_predictor(guint16 *values, unsigned predictor)

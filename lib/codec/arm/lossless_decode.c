@@ -7,39 +7,15 @@ PIT_INLINE_SIMD guint64 count_leading_zeros(guint64 bits)
     return bits ? (guint64)__builtin_clzll(bits) : 64;
 }
 
-/* Returns `carry` plus the running sums of `x`, and leaves the last of them in `carry`. */
-PIT_INLINE_SIMD uint16x8_t running_sums(uint16x8_t x, uint16x8_t *carry)
+PIT_INLINE_SIMD Words running_sums(Words x, Words *carry)
 {
-    const uint16x8_t zero = vdupq_n_u16(0), before = *carry;
+    const Words zero = vdupq_n_u16(0), before = *carry;
 
     x += vextq_u16(zero, x, 7);
     x += vextq_u16(zero, x, 6);
     x += vextq_u16(zero, x, 4);
     *carry += vdupq_laneq_u16(x, 7);
     return x + before;
-}
-
-PIT_INLINE_SIMD uint16x8_t unzigzag(uint16x8_t value)
-{
-    return value >> 1 ^ vtstq_u16(value, vdupq_n_u16(1));
-}
-
-PIT_INLINE_SIMD void undo_order(guint16 *values, unsigned order)
-{
-    uint16x8_t carries[PREDICTORS] = { 0 };
-
-    /* The first sample is no difference: it is where the outermost sum starts. */
-    if (order > 0) {
-        carries[order - 1] = unzigzag(vdupq_n_u16(values[0]));
-        values[0] = 0;
-    }
-    for (gsize t = 0; t < SAMPLES; t += 8) {
-        uint16x8_t x = unzigzag(vld1q_u16(values + t));
-
-        for (unsigned i = 0; i < order; i++)
-            x = running_sums(x, &carries[i]);
-        vst1q_u16(values + t, x);
-    }
 }
 
 PIT_INLINE_SIMD void join_16(const Channel *left, const Channel *side, gsize t, guint8 *pcm)

@@ -14,44 +14,14 @@ PIT_INLINE_SIMD void split_16(const guint8 *pcm, gsize t, Channel channels[2])
     }
 }
 
-PIT_INLINE_SIMD void add_residuals(const guint16 *samples, gsize t, uint16x8_t keep,
-                                   Residuals *residuals, uint32x4_t *sums)
+PIT_INLINE_SIMD Sums add_words(Sums sums, Words words)
 {
-    uint16x8_t differences[PREDICTORS];
-
-    for (gsize age = 0; age < PREDICTORS; age++)
-        differences[age] = vld1q_u16(samples + t - age);
-#pragma GCC unroll 4
-    for (int p = 0; p < PREDICTORS; p++) {
-        const uint16x8_t now = differences[0];
-        const uint16x8_t value = ((now + now) ^ vcltzq_s16(vreinterpretq_s16_u16(now))) & keep;
-
-        vst1q_u16(residuals->values[p] + t, value);
-        sums[p] = vpadalq_u16(sums[p], value);
-        for (int age = 0; age + 1 < PREDICTORS - p; age++)
-            differences[age] -= differences[age + 1];
-    }
+    return vpadalq_u16(sums, words);
 }
 
-PIT_INLINE_SIMD void find_residuals(const guint8 *pcm, Residuals residuals[2])
+PIT_INLINE_SIMD guint32 get_total(Sums sums, G_GNUC_UNUSED guint32 count)
 {
-    const gsize whole = SAMPLES - SAMPLES % 8;
-    const uint16x8_t all = vdupq_n_u16(0xffff);
-    Channel channels[2];
-
-    split_channels(pcm, channels);
-    for (int c = 0; c < 2; c++) {
-        const guint16 *samples = channels[c].samples + HISTORY;
-        uint32x4_t sums[PREDICTORS] = { 0 };
-
-        for (gsize t = 0; t < whole; t += 8)
-            add_residuals(samples, t, all, &residuals[c], sums);
-        add_residuals(samples, whole, vextq_u16(all, vdupq_n_u16(0), 8 - SAMPLES % 8),
-                      &residuals[c], sums);
-        for (int p = 0; p < PREDICTORS; p++)
-            residuals[c].sums[p] = vaddvq_u32(sums[p]);
-        restore_first_residual(&residuals[c], samples[0]);
-    }
+    return vaddvq_u32(sums);
 }
 
 PIT_INLINE_SIMD uint16x8_t load_quotients(const guint16 *values, unsigned rice)
@@ -99,5 +69,5 @@ PIT_INLINE_SIMD void put_codes(PitBitWriter *writer, const guint16 *values, unsi
 
 gsize pit_lossless_encode_neon(const guint8 *pcm, guint8 *out)
 {
-    return encode_sector(pcm, out, find_residuals, sum_quotients, put_codes);
+    return encode_sector(pcm, out, find_residuals_simd, sum_quotients, put_codes);
 }

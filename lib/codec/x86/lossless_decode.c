@@ -7,42 +7,17 @@ PIT_INLINE_AVX2 guint64 count_leading_zeros(guint64 bits)
     return _lzcnt_u64(bits);
 }
 
-/* Returns `carry` plus the running sums of `x`, and leaves the last of them in `carry`. */
-PIT_INLINE_AVX2 __m256i running_sums(__m256i x, __m256i *carry)
+PIT_INLINE_AVX2 Words running_sums(Words x, Words *carry)
 {
-    x = _mm256_add_epi16(x, _mm256_slli_si256(x, 2));
-    x = _mm256_add_epi16(x, _mm256_slli_si256(x, 4));
-    x = _mm256_add_epi16(x, _mm256_slli_si256(x, 8));
+    x += (Words)_mm256_slli_si256((__m256i)x, 2);
+    x += (Words)_mm256_slli_si256((__m256i)x, 4);
+    x += (Words)_mm256_slli_si256((__m256i)x, 8);
 
-    const __m256i totals = _mm256_shuffle_epi8(x, _mm256_set1_epi16(0x0f0e));
-    x = _mm256_add_epi16(x, _mm256_permute2x128_si256(totals, totals, 0x08));
-    x = _mm256_add_epi16(x, *carry);
-    *carry = _mm256_add_epi16(
-        *carry, _mm256_add_epi16(totals, _mm256_permute2x128_si256(totals, totals, 0x01)));
+    const __m256i totals = _mm256_shuffle_epi8((__m256i)x, _mm256_set1_epi16(0x0f0e));
+    x += (Words)_mm256_permute2x128_si256(totals, totals, 0x08);
+    x += *carry;
+    *carry += (Words)totals + (Words)_mm256_permute2x128_si256(totals, totals, 0x01);
     return x;
-}
-
-PIT_INLINE_AVX2 __m256i unzigzag_avx2(__m256i value)
-{
-    return _mm256_srli_epi16(value, 1) ^ _mm256_srai_epi16(_mm256_slli_epi16(value, 15), 15);
-}
-
-PIT_INLINE_AVX2 void undo_order(guint16 *values, unsigned order)
-{
-    __m256i carries[PREDICTORS] = { 0 };
-
-    /* The first sample is no difference: it is where the outermost sum starts. */
-    if (order > 0) {
-        carries[order - 1] = unzigzag_avx2(_mm256_set1_epi16((short)values[0]));
-        values[0] = 0;
-    }
-    for (gsize t = 0; t < SAMPLES; t += 16) {
-        __m256i x = unzigzag_avx2(load256(values + t));
-
-        for (unsigned i = 0; i < order; i++)
-            x = running_sums(x, &carries[i]);
-        store256(values + t, x);
-    }
 }
 
 PIT_INLINE_AVX2 void join_16(const Channel *left, const Channel *side, gsize t, guint8 *pcm)

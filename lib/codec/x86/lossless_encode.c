@@ -23,44 +23,15 @@ PIT_INLINE_AVX2 void split_16(const guint8 *pcm, gsize t, Channel channels[2])
     store256(channels[1].samples + HISTORY + t, _mm256_sub_epi16(right, left));
 }
 
-PIT_INLINE_AVX2 void add_residuals_avx2(const guint16 *samples, gsize t, __m256i keep,
-                                        Residuals *residuals, __m256i *sums)
+/* The multiply-add is signed, so the words go in with a bias. */
+PIT_INLINE_AVX2 Sums add_words(Sums sums, Words words)
 {
-    __m256i differences[PREDICTORS];
-
-    for (gsize age = 0; age < PREDICTORS; age++)
-        differences[age] = load256(samples + t - age);
-#pragma GCC unroll 4
-    for (int p = 0; p < PREDICTORS; p++) {
-        const __m256i now = differences[0];
-        const __m256i value = (_mm256_add_epi16(now, now) ^ _mm256_srai_epi16(now, 15)) & keep;
-
-        store256(residuals->values[p] + t, value);
-        /* The multiply-add is signed, so the values go in with a bias. */
-        sums[p] = _mm256_add_epi32(sums[p], _mm256_madd_epi16(value ^ _mm256_set1_epi16(G_MININT16),
-                                                              _mm256_set1_epi16(1)));
-        for (int age = 0; age + 1 < PREDICTORS - p; age++)
-            differences[age] = _mm256_sub_epi16(differences[age], differences[age + 1]);
-    }
+    return sums + (Sums)_mm256_madd_epi16((__m256i)(words ^ 0x8000), _mm256_set1_epi16(1));
 }
 
-PIT_INLINE_AVX2 void find_residuals_avx2(const guint8 *pcm, Residuals residuals[2])
+PIT_INLINE_AVX2 guint32 get_total(Sums sums, guint32 count)
 {
-    const gsize whole = SAMPLES - SAMPLES % 16;
-    Channel channels[2];
-
-    split_channels(pcm, channels);
-    for (int c = 0; c < 2; c++) {
-        const guint16 *samples = channels[c].samples + HISTORY;
-        __m256i sums[PREDICTORS] = { 0 };
-
-        for (gsize t = 0; t < whole; t += 16)
-            add_residuals_avx2(samples, t, _mm256_set1_epi16(-1), &residuals[c], sums);
-        add_residuals_avx2(samples, whole, _mm256_setr_epi64x(-1, -1, -1, 0), &residuals[c], sums);
-        for (int p = 0; p < PREDICTORS; p++)
-            residuals[c].sums[p] = sum_lanes_avx2(sums[p]) + (guint32)(whole + 16) * 0x8000;
-        restore_first_residual(&residuals[c], samples[0]);
-    }
+    return sum_lanes_avx2((__m256i)sums) + count * 0x8000;
 }
 
 PIT_INLINE_AVX2 void sum_quotients_avx2(const guint16 *values, unsigned rice, unsigned *sums)
@@ -106,7 +77,7 @@ PIT_INLINE_AVX2 void put_codes_avx2(PitBitWriter *writer, const guint16 *values,
 
 PIT_TARGET_AVX2 gsize pit_lossless_encode_avx2(const guint8 *pcm, guint8 *out)
 {
-    return encode_sector(pcm, out, find_residuals_avx2, sum_quotients_avx2, put_codes_avx2);
+    return encode_sector(pcm, out, find_residuals_simd, sum_quotients_avx2, put_codes_avx2);
 }
 
 PIT_INLINE_AVX512 void find_residuals_avx512(const guint8 *pcm, Residuals residuals[2])
