@@ -25,9 +25,9 @@ has_chd = flac.found() and liblzma.found()
 absent = dependency('', required: false)
 zstd = has_chd ? dependency('libzstd', required: get_option('zstd')) : absent
 gstreamer = dependency('gstreamer-1.0', version: '>= 1.22', required: get_option('gstreamer'))
-libcdio = gstreamer.found() ? dependency('libcdio', required: get_option('libcdio')) : absent
-ogg = gstreamer.found() ? dependency('ogg', required: get_option('obs')) : absent
-vorbis = gstreamer.found() ? dependency('vorbis', required: get_option('obs')) : absent
+libcdio = dependency('libcdio', required: get_option('libcdio'))
+ogg = dependency('ogg', required: get_option('obs'))
+vorbis = dependency('vorbis', required: get_option('obs'))
 has_obs = ogg.found() and vorbis.found()
 
 config = configuration_data()
@@ -45,15 +45,15 @@ configure_file(output: 'config.h', configuration: config)
 config_include = include_directories('.')
 
 subdir('lib')
+subdir('cli')
 if gstreamer.found()
   subdir('gst')
-  subdir('cli')
-  subdir('data')
-  install_data('README.md', install_dir: doc_folder)
-  install_subdir('docs', install_dir: doc_folder)
 endif
+subdir('data')
+install_data('README.md', install_dir: doc_folder)
+install_subdir('docs', install_dir: doc_folder)
 
-has_all = has_obs and zstd.found() and sndfile.found() and libcdio.found() and libcurl.found()
+has_all = gstreamer.found() and has_obs and zstd.found() and sndfile.found() and libcdio.found() and libcurl.found()
 tests = get_option('tests').disable_auto_if(meson.is_subproject())
 if tests.require(has_all, error_message: 'the tests need every feature').allowed()
   subdir('docs/examples')

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/file.h"
-#include "pipeline.h"
+#include "signals.h"
 
 gboolean cli_batch_has_several(const CliBatch *batch, char **operands)
 {
@@ -37,10 +37,13 @@ ExitStatus cli_batch_run_all(const CliBatch *batch, char **inputs, const char *t
             batch->add_parts(*input, taken, batch->task);
     }
     for (; *inputs && !cli_is_interrupted(&error); inputs++) {
-        last = cli_conclude(batch->convert(*inputs, target, taken, batch->task));
-        if (last == EXIT_DAMAGED && !cli_json)
-            cli_warn(PIT_DAMAGE, "%s is damaged", *inputs);
-        worst = cli_worse(worst, cli_conclude(last));
+        last = batch->convert(*inputs, target, taken, batch->task);
+        if (last == EXIT_DAMAGED && !cli_json) {
+            g_autofree char *text = g_strconcat(*inputs, " is damaged", NULL);
+
+            cli_print_warning(&(PitMessage){ PIT_DAMAGE, text });
+        }
+        worst = cli_worse(worst, last);
     }
     return error && last != EXIT_FAILED ? cli_fail(error) : worst;
 }

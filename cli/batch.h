@@ -26,3 +26,9 @@ gboolean cli_batch_check_target(const char *target, const GPtrArray *taken, GErr
 /* For is_input(). FALSE for a shorter file too. */
 gboolean cli_file_starts_with(const char *path, const void *magic, gsize size);
 gboolean cli_file_is_empty(const char *path);
+
+/* "-" is standard input or output. */
+static inline gboolean cli_is_pipe(const char *path)
+{
+    return g_str_equal(path, "-");
+}

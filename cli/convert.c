@@ -1,83 +1,152 @@
-/* pitland cue, iso, mds, ccd and chd */
+/* pitland odi, chd, cue, and a task for every other format that can be written. */
 #include "tasks.h"
 
+#include <fcntl.h>
 #include <string.h>
+#include <unistd.h>
 
-#include "cd/track_set.h"
-#include "conversion.h"
-#include "image/chd/chd.h"
+#include "batch.h"
+#include "drive/reader.h"
+#include "operands.h"
+#include "options.h"
+#include "signals.h"
+#include "summary.h"
+#include "tasks/open.h"
+#include "tasks/partial.h"
 
-static ExitStatus write_image(const CliJob *job, gpointer settings)
+typedef struct {
+    const PitFormat *format;
+    const CliOptions *options;
+    const char *first; /* of the operands */
+    gboolean refines;
+} Command;
+
+static gboolean is_input(const char *path, gpointer data)
 {
-    const CliConversion *conversion = job->conversion;
-    g_autoptr(GstElement) sink = cli_copy_element(settings);
-    g_auto(CliRun) run = { .output_name = job->target };
-    g_autoptr(PitFile) map = NULL;
-    PitReader *reader = cli_job_open(job, &run.error);
+    const Command *command = data;
 
-    if (!reader || !cli_map_create(conversion->map, reader, conversion->force, &map, &run.error))
-        return cli_fail(run.error);
-
-    g_autoptr(CliSummary) summary = cli_summary_new(job->source, reader->disc);
-    g_object_set(sink, "location", job->target, "format", conversion->extension, "overwrite",
-                 conversion->force, NULL);
-    cli_run(&run, (GstElement *[]){ job->source, sink, NULL });
-    return run.error ? cli_fail(run.error) : cli_job_finish(job, summary, &run, run.files, map);
+    return cli_is_another_image(path, command->first, command->format,
+                                cli_options_get(command->options, &pit_image_options));
 }
 
-/* The task's name is the extension. `properties` are the sink's options, or NULL. */
-static ExitStatus convert(char **arguments, const char *summary_text, const char *properties)
+static void add_parts(const char *path, GPtrArray *paths, gpointer data)
 {
-    g_auto(CliConversion) conversion;
-    g_autoptr(GstElement) settings = cli_make_element("discsink");
+    cli_add_image_files(path, cli_options_get(((const Command *)data)->options, &pit_image_options),
+                        paths);
+}
+
+/* It comes before the source is opened, which can take a drive a minute. */
+static gboolean plan(const Command *command, PitTask *task, const char *source, const char *target,
+                     GError **error)
+{
+    if (!target || !command->format->writer->can_be_partial)
+        return TRUE;
+    if (command->refines)
+        return pit_partial_choose(task, target, error);
+    return !pit_is_device(source) || pit_partial_check_absent(task, target, error);
+}
+
+static ExitStatus convert(const char *source, const char *given, GPtrArray *taken, gpointer data)
+{
+    const Command *command = data;
+    const gboolean streams = given && cli_is_pipe(given);
+    g_autofree char *target = streams ? NULL : cli_name_image(source, given, command->format);
+    g_autoptr(PitTask) task = cli_options_new_task(command->options);
+    g_autoptr(PitReader) reader = NULL;
     g_autoptr(GError) error = NULL;
-    g_autofree char *track_numbers = NULL, *codecs = NULL;
 
-    cli_conversion_init(&conversion, arguments[0], summary_text);
-    if (properties)
-        cli_options_add_properties(conversion.options, settings, properties);
-    if (!cli_conversion_parse(&conversion, arguments))
-        return EXIT_USAGE;
-    g_object_get(settings, "track-numbers", &track_numbers, "codecs", &codecs, NULL);
-    if (!pit_track_set_parse(&(PitTrackSet){ 0 }, track_numbers, NULL, &error) ||
-        (codecs && !pit_chd_check_codecs(codecs, &error)))
-        return cli_fail_usage("%s", error->message);
-    if (g_strcmp0(conversion.target, "-") == 0)
+    pit_task_set_option(task, "format", command->format->extension, NULL);
+    if (streams || (cli_quiet && !cli_json))
+        pit_task_set_option(task, "no-hashes", NULL, NULL);
+    cli_catch_signals();
+    if (!plan(command, task, source, target, &error) ||
+        (target && !cli_batch_check_target(target, taken, &error)) ||
+        !(reader = pit_task_open(task, source, &error)))
+        return cli_conclude(task, error);
+    /* The files that other inputs need are no more to be replaced than this one's. */
+    for (guint i = 0; i < taken->len; i++)
+        g_ptr_array_add(reader->paths, g_strdup(taken->pdata[i]));
+
+    g_autoptr(PitConversion) conversion = pit_convert(task, reader, target, &error);
+    for (char **file = conversion ? conversion->files : NULL; file && *file; file++)
+        g_ptr_array_add(taken, g_strdup(*file));
+    if (conversion && !streams)
+        cli_print_conversion(task, conversion);
+    return cli_conclude(task, error);
+}
+
+static ExitStatus check_stream(const Command *command)
+{
+    const PitTaskOptions *chosen = cli_options_get(command->options, &pit_task_options);
+
+    if (!command->format->writer->can_stream)
         return cli_fail_usage("TARGET must be a file");
-    conversion.convert = write_image;
-    conversion.task = settings;
-    return cli_conversion_run(&conversion);
+    if (command->refines || cli_json || chosen->map)
+        return cli_fail_usage("--refine, --json and --map need a TARGET file");
+    if (isatty(STDOUT_FILENO))
+        return cli_fail_usage("an image is not written to a terminal");
+    /* The shell's >> would put the finished header at the end. */
+    if (fcntl(STDOUT_FILENO, F_GETFL) & O_APPEND || lseek(STDOUT_FILENO, 0, SEEK_CUR) > 0)
+        return cli_fail_usage("an image cannot be appended to a file");
+    return EXIT_CLEAN;
 }
 
-ExitStatus cli_cue(char **arguments)
+static ExitStatus check_several(const Command *command)
 {
-    return convert(arguments, "Writes a drive's disc, or any image, as a CUE sheet and its data.",
-                   "track-numbers merge-tracks trim-data-tracks audio-file-format byte-order-mark");
+    const PitTaskOptions *chosen = cli_options_get(command->options, &pit_task_options);
+    const PitDriveOptions *of_drives = cli_options_get(command->options, &pit_drive_options);
+
+    if (chosen->map || of_drives->trace_path)
+        return cli_fail_usage("--map and --trace take one SOURCE");
+    return command->refines ? cli_fail_usage("--refine takes one drive and an ODI image")
+                            : EXIT_CLEAN;
 }
 
-ExitStatus cli_iso(char **arguments)
+/* `source` and `target` are from their options, or NULL. */
+static ExitStatus run(Command *command, char **operands, const char *source, const char *target)
 {
-    return convert(
-        arguments,
-        "Writes the data of a drive's disc, or of any image, as an ISO. Where the disc has\n"
-        "several tracks, each data track goes to NAME.01.iso and so on.",
-        "track-numbers");
+    const CliBatch batch = { is_input, add_parts, convert, command };
+
+    command->first = operands[0];
+    if (!source && (target ? g_str_has_suffix(target, "/") && g_strv_length(operands) > 1
+                           : cli_batch_has_several(&batch, operands)))
+        return check_several(command) == EXIT_CLEAN ? cli_batch_run_all(&batch, operands, target)
+                                                    : EXIT_USAGE;
+    if (!source && *operands)
+        source = *operands++;
+    if (!target && *operands)
+        target = *operands++;
+    if (!source || !*source || *operands)
+        return cli_fail_usage("expected SOURCE [TARGET]");
+    return !target || !cli_is_pipe(target) || check_stream(command) == EXIT_CLEAN
+               ? cli_batch_run_one(&batch, source, target)
+               : EXIT_USAGE;
 }
 
-ExitStatus cli_mds(char **arguments)
+ExitStatus cli_convert(const PitFormat *format, char **arguments)
 {
-    return convert(arguments, "Writes a drive's disc, or any image, as an MDS and its MDF.",
-                   "save-subchannels save-data-subchannels save-audio-subchannels");
-}
+    const PitWriterClass *writer = format->writer;
+    g_autofree char *summary =
+        g_strdup_printf("Writes a drive's disc, or any image, as %s.%s", writer->description,
+                        writer->can_stream ? " A TARGET of - is standard output." : "");
+    g_autoptr(CliOptions) options = cli_options_new("SOURCE [TARGET] | SOURCE...", summary);
+    g_autofree char *source = NULL, *target = NULL;
+    Command command = { format, options, NULL, FALSE };
 
-ExitStatus cli_ccd(char **arguments)
-{
-    return convert(arguments, "Writes a drive's disc, or any image, as CloneCD's CCD, IMG and SUB.",
-                   NULL);
-}
+    cli_options_add_json(options);
+    cli_options_add_set(options, &pit_task_options, "force map");
+    cli_options_add_word(options, "drive", "PATH", &source, "Another way to give SOURCE");
+    cli_options_add_word(options, "path", "PATH", &target, "Another way to give TARGET");
+    if (writer->can_be_partial)
+        cli_options_add_flag(options, "refine", &command.refines,
+                             "Read only what TARGET lacks or could not confirm, and complete it");
+    if (writer->takes_track_numbers)
+        cli_options_add_set(options, &pit_track_options, NULL);
+    if (writer->options)
+        cli_options_add_set(options, writer->options, NULL);
+    cli_options_add_images(options);
+    cli_options_add_drives(options);
 
-ExitStatus cli_chd(char **arguments)
-{
-    return convert(arguments, "Writes a drive's disc, or any image, as a CHD for emulators.",
-                   "codecs subcode");
+    g_auto(GStrv) operands = cli_options_parse(options, arguments, 0, G_MAXUINT);
+    return operands ? run(&command, operands, source, target) : EXIT_USAGE;
 }

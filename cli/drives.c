@@ -8,7 +8,6 @@
 #include "drive/correction.h"
 #include "drive/transfer.h"
 #include "options.h"
-#include "pipeline.h"
 #include "summary.h"
 
 static void report_abilities(JsonObject *drive, const char *kind, const PitAbilities *abilities)
@@ -73,19 +72,20 @@ ExitStatus cli_drives(char **arguments)
         "Lists the optical drives and, by trying on the disc in each, what they can do.");
     g_autoptr(JsonObject) report = json_object_new();
     JsonArray *drives = json_array_new();
-    g_autofree char *trace_path = NULL;
     g_autoptr(PitTrace) trace = NULL;
     g_autoptr(GError) trace_error = NULL;
     ExitStatus status = EXIT_CLEAN;
 
     json_object_set_array_member(report, "drives", drives);
     cli_options_add_json(options);
-    cli_options_add_word(options, "trace", "FILE", &trace_path,
-                         "A file to record the drives' commands and replies in");
+    cli_options_add_set(options, &pit_drive_options, "trace");
     g_auto(GStrv) named = cli_options_parse(options, arguments, 0, G_MAXUINT);
     if (!named)
         return EXIT_USAGE;
-    if (trace_path && (!cli_check_trace(trace_path, &trace_error) ||
+
+    const char *trace_path =
+        ((const PitDriveOptions *)cli_options_get(options, &pit_drive_options))->trace_path;
+    if (trace_path && (!pit_trace_check_path(trace_path, &trace_error) ||
                        !(trace = pit_trace_open(trace_path, &trace_error))))
         return cli_fail(trace_error);
 
@@ -107,6 +107,7 @@ ExitStatus cli_drives(char **arguments)
     if (cli_json)
         cli_print_json(report);
     else if (!*paths)
-        cli_warn(PIT_NOTE, "found no optical drive that this user may read");
+        cli_print_warning(
+            &(PitMessage){ PIT_NOTE, "found no optical drive that this user may read" });
     return pit_trace_check(trace, &trace_error) ? status : cli_fail(trace_error);
 }

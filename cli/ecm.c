@@ -5,8 +5,6 @@
 #include "codec/ecm_record.h"
 #include "filter.h"
 #include "image/locate.h"
-#include "options.h"
-#include "pipeline.h"
 
 static gboolean is_packed(const char *path, G_GNUC_UNUSED gpointer unused)
 {
@@ -20,39 +18,40 @@ static gboolean is_unpacked(const char *path, gpointer unused)
     return !is_packed(path, unused) && !cli_file_is_empty(path);
 }
 
-static char *name_packed(const char *input, G_GNUC_UNUSED GstElement *settings)
+static char *name_packed(const char *input, G_GNUC_UNUSED const CliOptions *options)
 {
     return g_strconcat(input, ".ecm", NULL);
 }
 
-static char *name_unpacked(const char *input, G_GNUC_UNUSED GstElement *settings)
+static char *name_unpacked(const char *input, G_GNUC_UNUSED const CliOptions *options)
 {
     return pit_has_extension(input, "ecm") ? pit_path_stem(input)
                                            : g_strconcat(input, ".unecm", NULL);
 }
 
-static ExitStatus run_task(char **arguments, gboolean packs, const char *summary)
-{
-    g_autoptr(CliOptions) options = cli_options_new("FILE [OUT] | FILE...", summary);
-    g_autoptr(GstElement) settings = cli_make_element(packs ? "ecmenc" : "ecmdec");
-    CliFilter filter = { settings, .not_for_terminals = "an image",
-                         .is_input = packs ? is_unpacked : is_packed,
-                         .name_output = packs ? name_packed : name_unpacked };
-
-    cli_options_add_flag(options, "force", &filter.force, "Replace a file that exists");
-    g_auto(GStrv) operands = cli_options_parse(options, arguments, 1, G_MAXUINT);
-    return operands ? cli_run_filter(&filter, operands) : EXIT_USAGE;
-}
-
 ExitStatus cli_ecm(char **arguments)
 {
-    return run_task(arguments, TRUE,
-                    "Packs FILE as ECM, by default to FILE.ecm. - is standard input or output.");
+    static const CliFilter filter = {
+        .filter = &pit_ecm_packer,
+        .summary = "Packs FILE as ECM, by default to FILE.ecm. - is standard input or output.",
+        .not_for_terminals = "an image",
+        .is_input = is_unpacked,
+        .name_output = name_packed,
+    };
+
+    return cli_run_filter(&filter, arguments);
 }
 
 ExitStatus cli_unecm(char **arguments)
 {
-    return run_task(
-        arguments, FALSE,
-        "Unpacks an ECM file, by default to its name without .ecm. - is standard input or output.");
+    static const CliFilter filter = {
+        .filter = &pit_ecm_unpacker,
+        .summary = "Unpacks an ECM file, by default to its name without .ecm. - is standard input "
+                   "or output.",
+        .not_for_terminals = "an image",
+        .is_input = is_packed,
+        .name_output = name_unpacked,
+    };
+
+    return cli_run_filter(&filter, arguments);
 }

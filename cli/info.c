@@ -11,7 +11,8 @@
 #include "info.h"
 #include "odb/frame.h"
 #include "options.h"
-#include "pipeline.h"
+#include "signals.h"
+#include "tasks/open.h"
 #if HAVE_OBS
 #include "obs/page.h"
 #endif
@@ -21,7 +22,7 @@
 typedef struct {
     const char *extension;
     gboolean (*recognise)(const guint8 *head, gsize size);
-    gboolean (*describe)(PitSource *file, GError **error);
+    gboolean (*describe)(PitTask *task, PitSource *file, GError **error);
 } Kind;
 
 typedef struct {
@@ -42,13 +43,6 @@ static const Kind kinds[] = {
 #endif
 };
 
-static ExitStatus describe_file(const Kind *kind, PitSource *file)
-{
-    g_autoptr(GError) error = NULL;
-
-    return kind->describe(file, &error) ? EXIT_CLEAN : cli_fail(error);
-}
-
 /* Either may be NULL. */
 static void print_image(const PitReader *reader, const EcmSizes *ecm)
 {
@@ -61,72 +55,75 @@ static void print_image(const PitReader *reader, const EcmSizes *ecm)
                   ecm->size, ecm->unpacked_size, reader ? "; the checksum is left to verify" : "");
 }
 
-static void print_image_json(const PitReader *reader, const EcmSizes *ecm)
+static void print_image_json(const PitTask *task, const PitReader *reader, const EcmSizes *ecm)
 {
     g_autoptr(JsonObject) report =
         reader ? pit_disc_to_json_object(reader->disc) : json_object_new();
 
     json_object_set_string_member(report, "format", reader ? reader->format : "ecm");
-    if (!ecm) {
-        cli_print_json(report);
-        return;
-    }
+    if (ecm) {
+        JsonObject *sizes = json_object_new();
 
-    JsonObject *sizes = json_object_new();
-    json_object_set_int_member(sizes, "size", (gint64)ecm->size);
-    json_object_set_int_member(sizes, "unpacked_size", (gint64)ecm->unpacked_size);
-    json_object_set_object_member(report, "ecm", sizes);
-    cli_print_json_report(report);
+        json_object_set_int_member(sizes, "size", (gint64)ecm->size);
+        json_object_set_int_member(sizes, "unpacked_size", (gint64)ecm->unpacked_size);
+        json_object_set_object_member(report, "ecm", sizes);
+        pit_task_describe_warnings(task, report);
+    }
+    cli_print_json(report);
 }
 
-/* Opening a disc has taken over Ctrl-C. */
-static gssize read_until_interrupted(gpointer span, guint64 offset, guint8 *into, gsize size,
-                                     GError **error)
+static gboolean print(const PitTask *task, const PitReader *reader, const EcmSizes *ecm)
 {
-    return cli_is_interrupted(error) ? -1 : pit_span_read(span, offset, into, size, error);
+    if (cli_json)
+        print_image_json(task, reader, ecm);
+    else
+        print_image(reader, ecm);
+    return TRUE;
 }
 
 /* A disc's checksums are left to "pitland verify", as for any other image. */
-static ExitStatus describe_ecm(GstElement *source, const char *path, PitSource *file)
+static gboolean describe_ecm(PitTask *task, const char *path, PitSource *file, GError **error)
 {
     PitSpan span = { file, 0, file->size };
-    g_autoptr(PitEcmReader) packed = pit_ecm_reader_new(read_until_interrupted, &span, file->name);
-    g_autoptr(GError) refusal = NULL, error = NULL;
-    const PitReader *reader = cli_open_source(source, path, FALSE, &refusal);
+    g_autoptr(PitEcmReader) packed = pit_ecm_reader_new(pit_span_read, &span, file->name);
+    g_autoptr(GError) refusal = NULL;
+    g_autoptr(PitReader) reader = pit_task_open(task, path, &refusal);
+    const PitWarner warner = pit_task_warner(task);
     EcmSizes ecm = { file->size, 0 };
 
     /* Such as a DVD, or a sound file that is not CD audio: "pitland unecm" still reads it. */
-    if (g_error_matches(refusal, PIT_ERROR, PIT_ERROR_UNSUPPORTED))
-        cli_warn(PIT_NOTE, "%s", refusal->message);
-    else if (!reader && !g_error_matches(refusal, PIT_ERROR, PIT_ERROR_UNKNOWN_FORMAT))
-        return cli_fail(refusal);
-    if (!pit_ecm_summarise(packed, !reader, &cli_warner, &ecm.unpacked_size, &error))
-        return cli_fail(error);
-    (cli_json ? print_image_json : print_image)(reader, &ecm);
-    return EXIT_CLEAN;
+    if (g_error_matches(refusal, PIT_ERROR, PIT_ERROR_UNSUPPORTED)) {
+        pit_task_warn(task, PIT_NOTE, "%s", refusal->message);
+    } else if (!reader && !g_error_matches(refusal, PIT_ERROR, PIT_ERROR_UNKNOWN_FORMAT)) {
+        g_propagate_error(error, g_steal_pointer(&refusal));
+        return FALSE;
+    }
+    return pit_ecm_summarise(packed, !reader, &warner, &ecm.unpacked_size, error) &&
+           print(task, reader, &ecm);
 }
 
 /* `file` is NULL for a drive, and for whatever else has no bytes to look at. */
-static ExitStatus describe_disc(GstElement *source, const char *path, PitSource *file)
+static gboolean describe_disc(PitTask *task, const char *path, PitSource *file, GError **error)
 {
-    g_autoptr(GError) error = NULL;
-    const PitReader *reader = cli_open_source(source, path, FALSE, &error);
+    /* A drive's settings must be put back. */
+    if (!file)
+        cli_catch_signals();
 
-    if (reader) {
-        (cli_json ? print_image_json : print_image)(reader, NULL);
-        return EXIT_CLEAN;
-    }
+    g_autoptr(PitReader) reader = pit_task_open(task, path, error);
+    if (reader)
+        return print(task, reader, NULL);
     /* The name is the last clue. That format's reader can say what is wrong with the start. */
-    if (file && g_error_matches(error, PIT_ERROR, PIT_ERROR_UNKNOWN_FORMAT)) {
-        for (const Kind *kind = kinds; kind < kinds + G_N_ELEMENTS(kinds); kind++) {
-            if (pit_has_extension(path, kind->extension))
-                return describe_file(kind, file);
+    for (const Kind *kind = kinds; file && kind < kinds + G_N_ELEMENTS(kinds); kind++) {
+        if (g_error_matches(*error, PIT_ERROR, PIT_ERROR_UNKNOWN_FORMAT) &&
+            pit_has_extension(path, kind->extension)) {
+            g_clear_error(error);
+            return kind->describe(task, file, error);
         }
     }
-    return cli_fail(error);
+    return FALSE;
 }
 
-static ExitStatus describe(GstElement *source, const char *path)
+static gboolean describe(PitTask *task, const char *path, GError **error)
 {
     g_autoptr(PitSource) file =
         g_file_test(path, G_FILE_TEST_IS_REGULAR) ? pit_source_open(path, NULL) : NULL;
@@ -134,26 +131,31 @@ static ExitStatus describe(GstElement *source, const char *path)
     guint8 head[HEAD_SIZE];
 
     if (size == 0 || !pit_source_read(file, 0, head, size, NULL))
-        return describe_disc(source, path, NULL);
+        return describe_disc(task, path, NULL, error);
     if (pit_ecm_has_magic(head, size))
-        return describe_ecm(source, path, file);
+        return describe_ecm(task, path, file, error);
     for (const Kind *kind = kinds; kind < kinds + G_N_ELEMENTS(kinds); kind++) {
         if (kind->recognise(head, size))
-            return describe_file(kind, file);
+            return kind->describe(task, file, error);
     }
-    return describe_disc(source, path, file);
+    return describe_disc(task, path, file, error);
 }
 
 ExitStatus cli_info(char **arguments)
 {
     g_autoptr(CliOptions) options = cli_options_new(
-        "SOURCE", "Describes the disc in a drive or an image, or a file of ECM, lossless audio\n"
+        "SOURCE", "Describes the disc in a drive or an image, or a file of ECM, lossless audio "
                   "frames, OptimizedObs or ODB-2.");
-    g_autoptr(GstElement) source = cli_make_element("odisrc");
+    g_autoptr(GError) error = NULL;
 
     cli_options_add_json(options);
-    cli_options_add_source(options, source, FALSE, TRUE);
-    cli_options_add_properties(options, source, "trace");
+    cli_options_add_set(options, &pit_drive_options, "trace");
+    cli_options_add_images(options);
     g_auto(GStrv) operands = cli_options_parse(options, arguments, 1, 1);
-    return operands ? describe(source, operands[0]) : EXIT_USAGE;
+    if (!operands)
+        return EXIT_USAGE;
+
+    g_autoptr(PitTask) task = cli_options_new_task(options);
+    describe(task, operands[0], &error);
+    return cli_conclude(task, error);
 }

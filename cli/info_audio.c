@@ -44,19 +44,20 @@ static void print_audio(const Audio *audio)
         cli_print("Length: unknown");
 }
 
-gboolean cli_describe_frames(PitSource *file, GError **error)
+gboolean cli_describe_frames(PitTask *task, PitSource *file, GError **error)
 {
+    const PitWarner warner = pit_task_warner(task);
     PitFrameSummary summary;
 
-    if (!pit_frames_summarise(file, &cli_warner, &summary, error))
+    if (!pit_frames_summarise(file, &warner, &summary, error))
         return FALSE;
 
     const Audio audio = { "odia", 2, PIT_SAMPLE_RATE, (gint64)summary.samples };
     if (cli_json) {
-        g_autoptr(JsonObject) report = describe_audio(&audio);
+        JsonObject *report = describe_audio(&audio);
 
         json_object_set_int_member(report, "frames", (gint64)summary.frames);
-        cli_print_json_report(report);
+        cli_print_result(task, report);
     } else {
         print_audio(&audio);
         cli_print("Frames: %" G_GUINT64_FORMAT, summary.frames);
@@ -65,11 +66,12 @@ gboolean cli_describe_frames(PitSource *file, GError **error)
 }
 
 #if HAVE_OBS
-gboolean cli_describe_obs(PitSource *file, GError **error)
+gboolean cli_describe_obs(PitTask *task, PitSource *file, GError **error)
 {
     g_autoptr(PitObsSetups) setups = pit_obs_setups_new(NULL);
     PitSpan span = { file, 0, file->size };
-    const PitObsInput input = { file->name, file->name, pit_span_read, &span, setups, cli_warner };
+    const PitObsInput input = { file->name, file->name, pit_span_read,
+                                &span,      setups,     pit_task_warner(task) };
     PitObsSummary summary;
 
     if (!pit_obs_summarise(&input, &summary, error))
@@ -77,11 +79,11 @@ gboolean cli_describe_obs(PitSource *file, GError **error)
 
     const Audio audio = { "oor", summary.info.channels, summary.info.rate, summary.samples };
     if (cli_json) {
-        g_autoptr(JsonObject) report = describe_audio(&audio);
+        JsonObject *report = describe_audio(&audio);
 
         json_object_set_int_member(report, "version", summary.info.version);
         json_object_set_int_member(report, "setup", summary.setup);
-        cli_print_json_report(report);
+        cli_print_result(task, report);
         return TRUE;
     }
     print_audio(&audio);

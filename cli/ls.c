@@ -1,7 +1,11 @@
 /* pitland ls */
 #include "tasks.h"
 
-#include "listing.h"
+#include <string.h>
+
+#include "options.h"
+#include "tasks/files.h"
+#include "tasks/open.h"
 
 static int compare_paths(gconstpointer a, gconstpointer b)
 {
@@ -39,25 +43,30 @@ ExitStatus cli_ls(char **arguments)
     g_autoptr(CliOptions) options =
         cli_options_new("IMAGE [PATH...]", "Lists the files in a disc's ISO 9660 file system, with "
                                            "their size, place and time in UTC.");
-    g_autoptr(JsonObject) report = json_object_new();
+    g_autoptr(JsonArray) rows = json_array_new();
     g_autoptr(GError) error = NULL;
-    g_auto(CliListing) listing = { 0 };
 
     cli_options_add_json(options);
-    g_autoptr(GstElement) settings = cli_image_settings_new(options);
+    cli_options_add_images(options);
     g_auto(GStrv) operands = cli_options_parse(options, arguments, 1, G_MAXUINT);
     if (!operands)
         return EXIT_USAGE;
-    if (!cli_listing_open(&listing, settings, operands, &error) ||
-        !cli_listing_finish(&listing, &error))
-        return cli_fail(error);
 
-    JsonArray *rows = json_array_new();
-    json_object_set_array_member(report, "files", rows);
-    g_ptr_array_sort(listing.chosen, compare_paths);
-    for (guint i = 0; i < listing.chosen->len; i++)
-        list_entry(listing.chosen->pdata[i], rows);
-    if (cli_json)
-        cli_print_json_report(report);
-    return EXIT_CLEAN;
+    g_autoptr(PitTask) task = cli_options_new_task(options);
+    g_autoptr(PitReader) image = pit_task_open_image(task, operands[0], &error);
+    g_autoptr(PitListing) listing =
+        image ? pit_list(task, image, operands + 1, NULL, NULL, &error) : NULL;
+    if (!listing)
+        return cli_conclude(task, error);
+
+    g_ptr_array_sort(listing->chosen, compare_paths);
+    for (guint i = 0; i < listing->chosen->len; i++)
+        list_entry(listing->chosen->pdata[i], rows);
+    if (cli_json) {
+        JsonObject *report = json_object_new();
+
+        json_object_set_array_member(report, "files", json_array_ref(rows));
+        cli_print_result(task, report);
+    }
+    return cli_conclude(task, NULL);
 }

@@ -1,40 +1,37 @@
-task_dependencies = [linked_plugins, check_dep, dependency('gstreamer-app-1.0')]
-tasks = static_library('pitland-tasks',
-  'accuraterip.c',
+command_dependencies = [core_dep, drive_finder_dep, has_obs ? [obs_dep] : []]
+command = static_library('pitland-command',
   'batch.c',
   'console.c',
-  'conversion.c',
   'convert.c',
   'drives.c',
   'ecm.c',
   'extract.c',
   'filter.c',
-  'images.c',
+  'help.c',
   'info.c',
   'info_audio.c',
   'info_disc.c',
   'inject.c',
-  'listing.c',
   'ls.c',
-  'map.c',
   'odb.c',
   'odb_info.c',
-  'odi.c',
   'offset.c',
+  'operands.c',
   'options.c',
-  'pipeline.c',
+  'progress.c',
   'repair.c',
+  'signals.c',
   'summary.c',
   'tasks.c',
   'verify.c',
   'verify_report.c',
   has_obs ? ['obs_carve.c', 'obs_convert.c', 'obs_setups.c'] : [],
-  dependencies: task_dependencies,
+  dependencies: command_dependencies,
 )
-tasks_dep = declare_dependency(
-  link_with: tasks,
+command_dep = declare_dependency(
+  link_with: command,
   include_directories: include_directories('.'),
-  dependencies: task_dependencies,
+  dependencies: command_dependencies,
 )
-pitland = executable('pitland', 'main.c', dependencies: tasks_dep, install: true)
+pitland = executable('pitland', 'main.c', dependencies: command_dep, install: true)
 meson.override_find_program('pitland', pitland)

@@ -1,20 +1,20 @@
-/* pitland obs to-ogg and from-ogg. They use the library and no pipeline, since oggdemux and oggmux
- * cost more than the conversion itself, and a game has tens of thousands of files. */
-#include "obs.h"
+/* pitland obs to-ogg and from-ogg */
+#include "tasks.h"
 
 #include <string.h>
 
 #include "base/folder.h"
 #include "image/locate.h"
 #include "obs/convert.h"
-#include "pipeline.h"
+#include "obs/options.h"
+#include "options.h"
+#include "signals.h"
 
 typedef struct {
     const char *from, *to; /* extensions */
     char *folder;
-    gboolean force;
+    PitTask *task;
     PitObsSetups *setups; /* when converting to Ogg */
-    int version;
     gboolean failed;
 } Batch;
 
@@ -24,15 +24,17 @@ static gboolean convert(Batch *batch, const char *path, const char *target, GErr
     g_autoptr(PitFile) file = NULL;
 
     if (!source || !pit_check_not_an_input(target, (const char *[]){ path, NULL }, error) ||
-        !(file = pit_file_create(target, batch->force, error)))
+        !(file = pit_file_create(target, pit_task_get_options(batch->task)->force, error)))
         return FALSE;
 
+    const PitObsWriteOptions *options =
+        pit_options_get(batch->task->options, &pit_obs_write_options);
     PitSpan span = { source, 0, source->size };
-    const PitObsInput input = {
-        source->name, path, pit_span_read, &span, batch->setups, cli_warner
-    };
-    return (batch->setups ? pit_obs_to_ogg(&input, file, error)
-                          : pit_obs_from_ogg(source, batch->version, file, input.warner, error)) &&
+    const PitObsInput input = { source->name, path,          pit_span_read,
+                                &span,        batch->setups, pit_task_warner(batch->task) };
+    return (batch->setups
+                ? pit_obs_to_ogg(&input, file, error)
+                : pit_obs_from_ogg(source, options->version, file, input.warner, error)) &&
            pit_file_commit_lightly(file, error);
 }
 
@@ -100,45 +102,39 @@ static ExitStatus convert_all(Batch *batch, char **paths)
     }
     if (cli_is_interrupted(&error))
         report(batch, error);
-    return batch->failed ? EXIT_FAILED : EXIT_CLEAN;
+    return batch->failed ? EXIT_FAILED : cli_conclude(batch->task, NULL);
 }
 
-static char **parse(Batch *batch, CliOptions *options, char **arguments, char **folder)
+static ExitStatus run(char **arguments, gboolean to_ogg, const char *summary)
 {
-    cli_options_add_flag(options, "force", &batch->force, "Replace files that exist");
-    cli_options_add_word(options, "output", "DIR", folder,
-                         "The folder to write to; by default, beside each file");
+    g_autoptr(CliOptions) options = cli_options_new("FILE...", summary);
+    g_autofree char *folder = NULL;
 
-    char **operands = cli_options_parse(options, arguments, 1, G_MAXUINT);
-    batch->folder = *folder;
-    return operands;
+    cli_options_add_set(options, &pit_task_options, "force");
+    cli_options_add_word(options, "output", "DIR", &folder,
+                         "The folder to write to; by default, beside each file");
+    cli_options_add_set(options, to_ogg ? &pit_obs_read_options : &pit_obs_write_options, NULL);
+    g_auto(GStrv) operands = cli_options_parse(options, arguments, 1, G_MAXUINT);
+    if (!operands)
+        return EXIT_USAGE;
+
+    const PitObsReadOptions *chosen = cli_options_get(options, &pit_obs_read_options);
+    g_autoptr(PitObsSetups) setups = to_ogg ? pit_obs_setups_new(chosen->setup_path) : NULL;
+    g_autoptr(PitTask) task = cli_options_new_task(options);
+    Batch batch = { to_ogg ? "oor" : "ogg", to_ogg ? "ogg" : "oor", folder, task, setups, FALSE };
+    return convert_all(&batch, operands);
 }
 
 ExitStatus cli_obs_to_ogg(char **arguments)
 {
-    g_autoptr(CliOptions) options = cli_options_new(
-        "FILE...", "Converts OptimizedObs files, or all .oor files under a folder, to Ogg Vorbis\n"
-                   "without re-encoding.");
-    g_autofree char *folder = NULL, *setup_path = NULL;
-    Batch batch = { .from = "oor", .to = "ogg" };
-
-    cli_options_add_setup_path(options, &setup_path);
-    g_auto(GStrv) operands = parse(&batch, options, arguments, &folder);
-    g_autoptr(PitObsSetups) setups = batch.setups = pit_obs_setups_new(setup_path);
-    return operands ? convert_all(&batch, operands) : EXIT_USAGE;
+    return run(arguments, TRUE,
+               "Converts OptimizedObs files, or all .oor files under a folder, to Ogg Vorbis "
+               "without re-encoding.");
 }
 
 ExitStatus cli_obs_from_ogg(char **arguments)
 {
-    g_autoptr(CliOptions) options = cli_options_new(
-        "FILE...", "Converts Ogg Vorbis files, or all .ogg files under a folder, to OptimizedObs\n"
-                   "without re-encoding.");
-    g_autoptr(GstElement) mux = cli_make_element("obsmux");
-    g_autofree char *folder = NULL;
-    Batch batch = { .from = "ogg", .to = "oor" };
-
-    cli_options_add_properties(options, mux, "version");
-    g_auto(GStrv) operands = parse(&batch, options, arguments, &folder);
-    g_object_get(mux, "version", &batch.version, NULL);
-    return operands ? convert_all(&batch, operands) : EXIT_USAGE;
+    return run(arguments, FALSE,
+               "Converts Ogg Vorbis files, or all .ogg files under a folder, to OptimizedObs "
+               "without re-encoding.");
 }

@@ -1,7 +1,8 @@
 /* pitland obs setups */
-#include "obs.h"
+#include "tasks.h"
 
 #include "obs/setups.h"
+#include "options.h"
 
 static gboolean import(const char *path, GError **error)
 {
@@ -60,8 +61,8 @@ ExitStatus cli_obs_setups(char **arguments)
     g_autoptr(GError) error = NULL;
 
     cli_options_add_json(options);
-    cli_options_add_path(
-        options, "import", &path,
+    cli_options_add_word(
+        options, "import", "PATH", &path,
         "Keep for good those in a game's folder, a plugin, a program or an Ogg file");
     g_auto(GStrv) operands = cli_options_parse(options, arguments, 0, 0);
     if (!operands)

@@ -4,9 +4,8 @@
 #include "batch.h"
 #include "filter.h"
 #include "image/locate.h"
-#include "odb/frame.h"
-#include "options.h"
-#include "pipeline.h"
+#include "odb/export.h"
+#include "odb/import.h"
 
 static gboolean is_table(const char *path, G_GNUC_UNUSED gpointer unused)
 {
@@ -19,49 +18,46 @@ static gboolean is_text(const char *path, gpointer unused)
     return !is_table(path, unused) && !cli_file_is_empty(path);
 }
 
-static char *name_text(const char *input, GstElement *settings)
+static char *name_text(const char *input, const CliOptions *options)
 {
     g_autofree char *stem = pit_path_stem(input);
-    gboolean is_json = FALSE;
+    const PitOdbExportOptions *chosen = cli_options_get(options, &pit_odb_export_options);
 
-    g_object_get(settings, "json-lines", &is_json, NULL);
-    return g_strconcat(stem, is_json ? ".jsonl" : ".csv", NULL);
+    return g_strconcat(stem, chosen->style.as_json ? ".jsonl" : ".csv", NULL);
 }
 
-static char *name_table(const char *input, G_GNUC_UNUSED GstElement *settings)
+static char *name_table(const char *input, G_GNUC_UNUSED const CliOptions *options)
 {
     g_autofree char *stem = pit_path_stem(input);
 
     return g_strconcat(stem, ".odb", NULL);
 }
 
-static ExitStatus convert(char **arguments, gboolean to_text, const char *summary)
-{
-    g_autoptr(CliOptions) options = cli_options_new("FILE [OUT] | FILE...", summary);
-    g_autoptr(GstElement) settings = cli_make_element(to_text ? "odbdec" : "odbenc");
-    CliFilter filter = { settings,
-                         .keeps_partial = to_text,
-                         .pipes_by_default = TRUE,
-                         .not_for_terminals = to_text ? NULL : "ODB-2",
-                         .is_input = to_text ? is_table : is_text,
-                         .name_output = to_text ? name_text : name_table };
-
-    cli_options_add_flag(options, "force", &filter.force, "Replace a file that exists");
-    cli_options_add_properties(options, settings,
-                               to_text ? "columns typed-header verbatim json-lines"
-                                       : "encoding verbatim");
-    g_auto(GStrv) operands = cli_options_parse(options, arguments, 1, G_MAXUINT);
-    return operands ? cli_run_filter(&filter, operands) : EXIT_USAGE;
-}
-
 ExitStatus cli_odb_to_csv(char **arguments)
 {
-    return convert(arguments, TRUE,
-                   "Writes an ODB-2 table as CSV or JSON Lines, by default to standard output.");
+    static const CliFilter filter = {
+        .filter = &pit_odb_exporter,
+        .summary = "Writes an ODB-2 table as CSV or JSON Lines, by default to standard output.",
+        .options = &pit_odb_export_options,
+        .pipes_by_default = TRUE,
+        .is_input = is_table,
+        .name_output = name_text,
+    };
+
+    return cli_run_filter(&filter, arguments);
 }
 
 ExitStatus cli_odb_from_csv(char **arguments)
 {
-    return convert(arguments, FALSE,
-                   "Writes CSV as an ODB-2 table, by default to standard output.");
+    static const CliFilter filter = {
+        .filter = &pit_odb_importer,
+        .summary = "Writes CSV as an ODB-2 table, by default to standard output.",
+        .options = &pit_odb_import_options,
+        .pipes_by_default = TRUE,
+        .not_for_terminals = "ODB-2",
+        .is_input = is_text,
+        .name_output = name_table,
+    };
+
+    return cli_run_filter(&filter, arguments);
 }

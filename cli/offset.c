@@ -1,12 +1,11 @@
 /* pitland offset */
 #include "tasks.h"
 
-#include "accuraterip.h"
 #include "drive/correction.h"
-#include "drive/find_offset.h"
 #include "drive/reader.h"
-#include "images.h"
-#include "pipeline.h"
+#include "options.h"
+#include "signals.h"
+#include "tasks/offset.h"
 
 static void report(const char *drive, int correction, const char *saved_in)
 {
@@ -29,35 +28,29 @@ ExitStatus cli_offset(char **arguments)
         "DRIVE",
         "Finds a drive's read offset correction, by comparing the disc in it with an image "
         "of that disc which is known to be right, or with AccurateRip.");
-    g_autoptr(GstElement) source = cli_make_element("odisrc");
     g_autoptr(GError) error = NULL;
-    g_autofree char *image = NULL, *database = NULL, *saved_in = NULL;
+    g_autofree char *image = NULL, *saved_in = NULL;
     gboolean save = FALSE;
-    int correction = 0;
+    PitOrigin found;
 
     cli_options_add_json(options);
-    cli_options_add_path(options, "reference", &image, "The image");
-    cli_accuraterip_add_option(options, &database);
+    cli_options_add_word(options, "reference", "PATH", &image, "The image");
+    cli_options_add_set(options, &pit_task_options, "accuraterip");
     cli_options_add_flag(options, "save", &save, "Keep the result for this drive from now on");
-    cli_options_add_properties(options, source, "trace");
+    cli_options_add_set(options, &pit_drive_options, "trace");
     g_auto(GStrv) operands = cli_options_parse(options, arguments, 1, 1);
     if (!operands)
         return EXIT_USAGE;
-    if (!image == !database)
+
+    g_autoptr(PitTask) task = cli_options_new_task(options);
+    if (!image == !pit_task_get_options(task)->accuraterip)
         return cli_fail_usage("either --reference or --accuraterip is needed");
     if (!pit_is_device(operands[0]) && g_file_test(operands[0], G_FILE_TEST_EXISTS))
         return cli_fail_usage("%s is not a drive", operands[0]);
 
-    g_object_set(source, "read-correction", 0, NULL);
-    g_autoptr(PitReader) reference = image ? pit_reader_open(image, &error) : NULL;
-    PitReader *drive = error ? NULL : cli_open_source(source, operands[0], FALSE, &error);
-    if (!drive)
-        return cli_fail(error);
-    if (!(reference ? pit_find_correction(drive, reference, &correction, &error)
-                    : cli_accuraterip_find_correction(database, drive, &correction, &error)) ||
-        (reference && !cli_finish_image(reference, &error)) ||
-        (save && !(saved_in = pit_correction_save(drive->disc->origin.drive, correction, &error))))
-        return cli_fail(error);
-    report(drive->disc->origin.drive, correction, saved_in);
-    return EXIT_CLEAN;
+    cli_catch_signals();
+    if (pit_find_offset(task, operands[0], image, &found, &error) &&
+        (!save || (saved_in = pit_correction_save(found.drive, found.read_correction, &error))))
+        report(found.drive, found.read_correction, saved_in);
+    return cli_conclude(task, error);
 }

@@ -1,33 +1,71 @@
 #include "options.h"
 
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
-#include "console.h"
+#include "help.h"
+#include "image/formats.h"
+#include "progress.h"
+#include "signals.h"
 
 struct CliOptions {
     GOptionContext *context;
-    const char *operands;
-    GHashTable *elements;  /* by "--name" */
-    GHashTable *fallbacks; /* the same, for options that may stand bare */
-    GStringChunk *help;
+    const char *operands, *summary;
+    GArray *lines; /* of CliHelpLine */
+    PitOptions *values;
 };
+
+static void add_line(CliOptions *options, CliHelpLine line)
+{
+    g_array_append_val(options->lines, line);
+}
+
+static void add_unlisted(CliOptions *options, GOptionEntry entry)
+{
+    g_option_context_add_main_entries(options->context, (GOptionEntry[]){ entry, { NULL } }, NULL);
+}
 
 void cli_options_add_entry(CliOptions *options, GOptionEntry entry)
 {
-    g_option_context_add_main_entries(options->context, (GOptionEntry[]){ entry, { NULL } }, NULL);
+    add_unlisted(options, entry);
+    add_line(options, (CliHelpLine){ entry.long_name, entry.description, entry.short_name,
+                                     .operand = entry.arg_description });
+}
+
+static gboolean show_help(G_GNUC_UNUSED const char *name, G_GNUC_UNUSED const char *text,
+                          gpointer data, G_GNUC_UNUSED GError **error)
+{
+    const CliOptions *options = data;
+
+    cli_print_help(options->operands, options->summary, options->lines);
+    exit(fflush(stdout) == 0 ? EXIT_CLEAN : EXIT_FAILED);
+}
+
+static GOptionEntry help_entry(const char *name, char letter)
+{
+    return (GOptionEntry){ name,
+                           letter,
+                           G_OPTION_FLAG_NO_ARG,
+                           G_OPTION_ARG_CALLBACK,
+                           G_GNUC_EXTENSION(gpointer) show_help,
+                           "Show this text",
+                           NULL };
 }
 
 CliOptions *cli_options_new(const char *operands, const char *summary)
 {
     CliOptions *options = g_new(CliOptions, 1);
 
-    *options = (CliOptions){ g_option_context_new(operands), operands,
-                             g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
-                             g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
-                             g_string_chunk_new(1024) };
-    g_option_context_set_summary(options->context, summary);
+    *options = (CliOptions){ g_option_context_new(NULL), operands, summary,
+                             g_array_new(FALSE, FALSE, sizeof(CliHelpLine)), pit_options_new() };
+    /* GLib's own help would hide each group behind another option. */
+    g_option_context_set_help_enabled(options->context, FALSE);
     g_option_context_set_main_group(options->context,
                                     g_option_group_new(NULL, NULL, NULL, options, NULL));
+    add_line(options, (CliHelpLine){ .text = "Options" });
+    cli_options_add_entry(options, help_entry("help", 'h'));
+    add_unlisted(options, help_entry("help-all", '?'));
     cli_options_add_flag(options, "quiet", &cli_quiet,
                          "Print only errors, damage and what was asked for");
     return options;
@@ -36,9 +74,8 @@ CliOptions *cli_options_new(const char *operands, const char *summary)
 void cli_options_free(CliOptions *options)
 {
     g_option_context_free(options->context);
-    g_hash_table_unref(options->elements);
-    g_hash_table_unref(options->fallbacks);
-    g_string_chunk_free(options->help);
+    g_array_unref(options->lines);
+    pit_options_free(options->values);
     g_free(options);
 }
 
@@ -53,132 +90,73 @@ void cli_options_add_json(CliOptions *options)
     cli_options_add_flag(options, "json", &cli_json, "Report as JSON");
 }
 
-void cli_options_add_word(CliOptions *options, const char *name, const char *choices, char **word,
+void cli_options_add_word(CliOptions *options, const char *name, const char *operand, char **word,
                           const char *help)
 {
     cli_options_add_entry(options,
-                          (GOptionEntry){ name, 0, 0, G_OPTION_ARG_FILENAME, word, help, choices });
+                          (GOptionEntry){ name, 0, 0, G_OPTION_ARG_FILENAME, word, help, operand });
 }
 
-void cli_options_add_path(CliOptions *options, const char *name, char **path, const char *help)
+/* Among the library's options, by a word such as "--force". */
+static const CliHelpLine *find_line(const CliOptions *options, const char *word)
 {
-    cli_options_add_word(options, name, "PATH", path, help);
-}
+    for (guint i = 0; g_str_has_prefix(word, "--") && i < options->lines->len; i++) {
+        const CliHelpLine *line = &g_array_index(options->lines, CliHelpLine, i);
 
-void cli_options_add_optional(CliOptions *options, const char *name, const char *choices,
-                              const char *fallback, char **word, const char *help)
-{
-    g_hash_table_insert(options->fallbacks, g_strconcat("--", name, NULL), (gpointer)fallback);
-    cli_options_add_word(options, name, choices, word, help);
-}
-
-static GParamSpec *find_property(const CliOptions *options, const char *option)
-{
-    GObject *element = g_hash_table_lookup(options->elements, option);
-
-    return element ? g_object_class_find_property(G_OBJECT_GET_CLASS(element), option + 2) : NULL;
-}
-
-/* Numbers are decimal even with a leading zero, which GStreamer would read as octal. */
-static gboolean parse_value(GParamSpec *spec, const char *text, GValue *value)
-{
-    gint64 number = 0;
-
-    if (G_VALUE_HOLDS_STRING(value)) {
-        g_value_set_string(value, text);
-    } else if (G_VALUE_HOLDS_INT(value)) {
-        if (!g_ascii_string_to_signed(text, 10, -G_MAXINT, G_MAXINT, &number, NULL))
-            return FALSE;
-        g_value_set_int(value, (int)number);
-    } else if (!gst_value_deserialize(value, text)) {
-        return FALSE;
+        if (line->option && g_str_equal(line->name, word + 2))
+            return line;
     }
-    return !g_param_value_validate(spec, value);
+    return NULL;
 }
 
-static gboolean set_property(const char *option, const char *text, gpointer data, GError **error)
+static gboolean set_option(const char *word, const char *text, gpointer data, GError **error)
 {
     const CliOptions *options = data;
-    GParamSpec *spec = find_property(options, option);
-    g_auto(GValue) value = G_VALUE_INIT;
+    const CliHelpLine *line = find_line(options, word);
 
-    if (!parse_value(spec, text, g_value_init(&value, spec->value_type))) {
-        g_set_error(error, G_OPTION_ERROR, G_OPTION_ERROR_BAD_VALUE, "%s cannot be \"%s\"", option,
-                    text);
-        return FALSE;
-    }
-    g_object_set_property(g_hash_table_lookup(options->elements, option), spec->name, &value);
-    return TRUE;
+    if (pit_options_parse(options->values, line->set, line->option, text, error))
+        return TRUE;
+    /* Only those messages start with the option's name. */
+    if (!line->option->check)
+        g_prefix_error(error, "--");
+    return FALSE;
 }
 
-static const char *describe(CliOptions *options, GParamSpec *spec)
+void cli_options_add_set(CliOptions *options, const PitOptionSet *set, const char *names)
 {
-    const GValue *fallback = g_param_spec_get_default_value(spec);
-    const gboolean tells = spec->flags & G_PARAM_READABLE && !G_VALUE_HOLDS_STRING(fallback) &&
-                           !(G_VALUE_HOLDS_INT(fallback) && g_value_get_int(fallback) == G_MININT);
-    g_autofree char *value = tells ? gst_value_serialize(fallback) : NULL;
-    g_autofree char *help =
-        g_strconcat(g_param_spec_get_blurb(spec), value ? " (" : NULL, value, ")", NULL);
-
-    return g_string_chunk_insert(options->help, help);
-}
-
-static const char *name_operand(CliOptions *options, GParamSpec *spec)
-{
-    g_autoptr(GString) choices = g_string_new(NULL);
-
-    if (!G_IS_PARAM_SPEC_ENUM(spec))
-        return G_IS_PARAM_SPEC_BOOLEAN(spec)      ? "true|false"
-               : G_IS_PARAM_SPEC_INT(spec)        ? "N"
-               : g_str_equal(spec->name, "trace") ? "FILE"
-                                                  : "TEXT";
-    for (const GEnumValue *value = G_PARAM_SPEC_ENUM(spec)->enum_class->values; value->value_nick;
-         value++)
-        g_string_append_printf(choices, "|%s", value->value_nick);
-    return g_string_chunk_insert(options->help, choices->str + 1);
-}
-
-void cli_options_add_properties(CliOptions *options, GstElement *element, const char *names)
-{
-    g_auto(GStrv) list = g_strsplit(names, " ", -1);
-
-    for (char **name = list; *name; name++) {
-        GParamSpec *spec = g_object_class_find_property(G_OBJECT_GET_CLASS(element), *name);
-
-        if (spec->value_type == G_TYPE_BOOLEAN)
-            g_hash_table_insert(options->fallbacks, g_strconcat("--", *name, NULL), "true");
-        g_hash_table_insert(options->elements, g_strconcat("--", *name, NULL), element);
-        cli_options_add_entry(
-            options, (GOptionEntry){ spec->name, 0, G_OPTION_FLAG_FILENAME, G_OPTION_ARG_CALLBACK,
-                                     G_GNUC_EXTENSION(gpointer) set_property,
-                                     describe(options, spec), name_operand(options, spec) });
+    for (const PitOption *option = set->options; option->name; option++) {
+        if (!pit_option_is_among(option, names))
+            continue;
+        add_unlisted(options,
+                     (GOptionEntry){ option->name, 0, G_OPTION_FLAG_FILENAME, G_OPTION_ARG_CALLBACK,
+                                     G_GNUC_EXTENSION(gpointer) set_option, NULL, NULL });
+        add_line(options,
+                 (CliHelpLine){ option->name, option->help, .set = set, .option = option });
     }
 }
 
-void cli_options_add_source(CliOptions *options, GstElement *source, gboolean drives,
-                            gboolean images)
+void cli_options_add_images(CliOptions *options)
 {
-    if (images)
-        cli_options_add_properties(options, source, "encoding swap-audio salvage outside-files");
-    if (drives)
-        cli_options_add_properties(
-            options, source,
-            "read-correction drive-table c2-timing time-limit trace min-passes max-passes "
-            "max-retries min-copies "
-            "max-copies min-data-passes max-data-passes max-data-retries min-data-copies "
-            "max-data-copies max-data-rereads min-audio-passes max-audio-passes max-audio-retries "
-            "min-audio-copies max-audio-copies");
+    add_line(options, (CliHelpLine){ .text = "When reading an image" });
+    cli_options_add_set(options, &pit_image_options, NULL);
 }
 
+void cli_options_add_drives(CliOptions *options)
+{
+    add_line(options, (CliHelpLine){ .text = "When reading a drive" });
+    cli_options_add_set(options, &pit_drive_options, NULL);
+}
+
+/* GLib would take the operand after a bare option for its value. */
 static char **spell_out(const CliOptions *options, char **arguments)
 {
     g_autoptr(GStrvBuilder) result = g_strv_builder_new();
     gboolean is_option = TRUE;
 
     for (; *arguments; arguments++) {
-        const char *fallback =
-            is_option ? g_hash_table_lookup(options->fallbacks, *arguments) : NULL;
-        g_autofree char *full = g_strconcat(*arguments, fallback ? "=" : NULL, fallback, NULL);
+        const CliHelpLine *line = is_option ? find_line(options, *arguments) : NULL;
+        const char *implied = line ? pit_option_get_implied(line->option) : NULL;
+        g_autofree char *full = g_strconcat(*arguments, implied ? "=" : NULL, implied, NULL);
 
         is_option &= strcmp(*arguments, "--") != 0;
         g_strv_builder_add(result, full);
@@ -192,8 +170,7 @@ char **cli_options_parse(CliOptions *options, char **arguments, guint least, gui
     g_auto(GStrv) operands = NULL;
     g_autoptr(GError) error = NULL;
 
-    cli_options_add_entry(options,
-                          (GOptionEntry){ G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY,
+    add_unlisted(options, (GOptionEntry){ G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY,
                                           &operands, NULL, NULL });
     if (!g_option_context_parse_strv(options->context, &words, &error)) {
         cli_fail_usage("%s", error->message);
@@ -205,4 +182,22 @@ char **cli_options_parse(CliOptions *options, char **arguments, guint least, gui
         return NULL;
     }
     return operands ? g_steal_pointer(&operands) : g_new0(char *, 1);
+}
+
+gconstpointer cli_options_get(const CliOptions *options, const PitOptionSet *set)
+{
+    return pit_options_get(options->values, set);
+}
+
+PitTask *cli_options_new_task(const CliOptions *options)
+{
+    PitTask *task = pit_task_new();
+
+    pit_options_free(task->options);
+    task->options = pit_options_copy(options->values);
+    task->cancel = cli_get_cancel();
+    task->listen = cli_print_warning;
+    pit_task_set_progress(task, cli_show_progress, NULL);
+    cli_reset_progress();
+    return task;
 }

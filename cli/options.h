@@ -1,7 +1,8 @@
-/* A task's command line. Most options are simply properties of the task's elements. */
+/* A task's command line. Most options are the library's, and the rest only say what to work on or
+ * how to print. */
 #pragma once
 
-#include <gst/gst.h>
+#include "console.h"
 
 typedef struct CliOptions CliOptions;
 
@@ -9,22 +10,23 @@ typedef struct CliOptions CliOptions;
 CliOptions *cli_options_new(const char *operands, const char *summary);
 void cli_options_free(CliOptions *options);
 
-void cli_options_add_flag(CliOptions *options, const char *name, gboolean *flag, const char *help);
+/* `names` is a list parted by spaces, or NULL for all of the set. */
+void cli_options_add_set(CliOptions *options, const PitOptionSet *set, const char *names);
+/* These two have headings of their own, so they come last. */
+void cli_options_add_images(CliOptions *options);
+void cli_options_add_drives(CliOptions *options);
+
 void cli_options_add_json(CliOptions *options);
-void cli_options_add_path(CliOptions *options, const char *name, char **path, const char *help);
-void cli_options_add_word(CliOptions *options, const char *name, const char *choices, char **word,
+void cli_options_add_flag(CliOptions *options, const char *name, gboolean *flag, const char *help);
+void cli_options_add_word(CliOptions *options, const char *name, const char *operand, char **word,
                           const char *help);
 void cli_options_add_entry(CliOptions *options, GOptionEntry entry);
-/* The bare option gives `fallback`, and does not swallow the operand after it. */
-void cli_options_add_optional(CliOptions *options, const char *name, const char *choices,
-                              const char *fallback, char **word, const char *help);
-/* `names` is a list parted by spaces. */
-void cli_options_add_properties(CliOptions *options, GstElement *element, const char *names);
-/* odisrc's, for drives, for images, or for both. */
-void cli_options_add_source(CliOptions *options, GstElement *source, gboolean drives,
-                            gboolean images);
 
 /* Returns the operands, or NULL after reporting wrong usage. */
 char **cli_options_parse(CliOptions *options, char **arguments, guint least, guint most);
+
+gconstpointer cli_options_get(const CliOptions *options, const PitOptionSet *set);
+/* A task with these options. It prints its warnings and progress, and Ctrl-C cancels it. */
+PitTask *cli_options_new_task(const CliOptions *options);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(CliOptions, cli_options_free)

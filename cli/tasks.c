@@ -2,28 +2,14 @@
 
 #include "tasks.h"
 
-#include <gst/gst.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "obs.h"
-
-GST_PLUGIN_STATIC_DECLARE(pitlanddisc);
-GST_PLUGIN_STATIC_DECLARE(pitlandecm);
-GST_PLUGIN_STATIC_DECLARE(pitlandobs);
-GST_PLUGIN_STATIC_DECLARE(pitlandodb);
-
-/* A name of two words puts the task in a group. */
+/* They follow those of the formats. A name of two words puts the task in a group. */
 static const struct {
     const char *name, *summary;
     ExitStatus (*run)(char **arguments);
 } tasks[] = {
-    { "odi", "write a disc or an image as ODI", cli_odi },
-    { "cue", "... as BIN/CUE", cli_cue },
-    { "iso", "... as ISO", cli_iso },
-    { "mds", "... as MDS and MDF", cli_mds },
-    { "ccd", "... as CloneCD files", cli_ccd },
-    { "chd", "... as CHD", cli_chd },
     { "ecm", "pack a file as ECM", cli_ecm },
     { "unecm", "unpack an ECM file", cli_unecm },
     { "info", "describe a disc, an image, audio or a table", cli_info },
@@ -48,6 +34,11 @@ static const struct {
 static void print_help(const char *group)
 {
     puts("Usage: pitland TASK [OPTION...] ...\n\nTasks:");
+    for (const PitFormat *format = pit_formats; format->extension && !*group; format++) {
+        if (format->writer)
+            cli_print("  %-14swrite a disc or an image as %s", format->extension,
+                      format->writer->name);
+    }
     for (gsize i = 0; i < G_N_ELEMENTS(tasks); i++) {
         if (g_str_has_prefix(tasks[i].name, group))
             cli_print("  %-14s%s", tasks[i].name, tasks[i].summary);
@@ -72,20 +63,6 @@ static gboolean is_group(const char *prefix)
     return FALSE;
 }
 
-static void start_gstreamer(void)
-{
-    if (gst_is_initialized())
-        return;
-    gst_init(NULL, NULL);
-    /* Linked in, so that the command works wherever the plugins are installed. */
-    GST_PLUGIN_STATIC_REGISTER(pitlanddisc);
-    GST_PLUGIN_STATIC_REGISTER(pitlandecm);
-#if HAVE_OBS
-    GST_PLUGIN_STATIC_REGISTER(pitlandobs);
-#endif
-    GST_PLUGIN_STATIC_REGISTER(pitlandodb);
-}
-
 /* `group` is empty, or a word and a space. */
 static ExitStatus dispatch(const char *group, char **arguments)
 {
@@ -98,8 +75,13 @@ static ExitStatus dispatch(const char *group, char **arguments)
     for (gsize i = 0; i < G_N_ELEMENTS(tasks); i++) {
         if (strcmp(name, tasks[i].name) == 0) {
             set_name(name);
-            start_gstreamer();
-            return cli_conclude(tasks[i].run(arguments));
+            return tasks[i].run(arguments);
+        }
+    }
+    for (const PitFormat *format = pit_formats; format->extension; format++) {
+        if (format->writer && strcmp(name, format->extension) == 0) {
+            set_name(name);
+            return cli_convert(format, arguments);
         }
     }
     if (strcmp(word, "--version") == 0)

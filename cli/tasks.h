@@ -2,13 +2,9 @@
 #pragma once
 
 #include "console.h"
+#include "image/formats.h"
 
-ExitStatus cli_odi(char **arguments);
-ExitStatus cli_cue(char **arguments);
-ExitStatus cli_iso(char **arguments);
-ExitStatus cli_mds(char **arguments);
-ExitStatus cli_ccd(char **arguments);
-ExitStatus cli_chd(char **arguments);
+ExitStatus cli_convert(const PitFormat *format, char **arguments);
 ExitStatus cli_ecm(char **arguments);
 ExitStatus cli_unecm(char **arguments);
 ExitStatus cli_info(char **arguments);
@@ -19,6 +15,10 @@ ExitStatus cli_extract(char **arguments);
 ExitStatus cli_inject(char **arguments);
 ExitStatus cli_drives(char **arguments);
 ExitStatus cli_offset(char **arguments);
+ExitStatus cli_obs_to_ogg(char **arguments);
+ExitStatus cli_obs_from_ogg(char **arguments);
+ExitStatus cli_obs_carve(char **arguments);
+ExitStatus cli_obs_setups(char **arguments);
 ExitStatus cli_odb_info(char **arguments);
 ExitStatus cli_odb_to_csv(char **arguments);
 ExitStatus cli_odb_from_csv(char **arguments);

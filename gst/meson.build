@@ -13,10 +13,8 @@ plugin_sources = {
     'disc/plugin.c',
     'disc/sector_intake.c',
     'disc/sector_stream.c',
-    'disc/sink_settings.c',
     'disc/source_reading.c',
     'disc/source_reports.c',
-    'disc/source_settings.c',
     'disc/source_uri.c',
     'disc/stream_reader.c',
   ),
@@ -44,8 +42,7 @@ gst_common = static_library('pitland-gst',
 )
 plugin_dependencies = {
   'pitlanddisc': [
-    check_dep,
-    drive_dep,
+    drive_finder_dep,
     dependency('gstreamer-audio-1.0'),
     dependency('gstreamer-tag-1.0'),
     dependency('libdiscid'),
@@ -64,14 +61,10 @@ if install_dir != gstreamer.get_variable('pluginsdir', default_value: install_di
 endif
 
 plugins = []
-linked_plugins = []
 foreach name, sources : plugin_sources
-  dependencies = [gst_base_dep, plugin_dependencies[name]]
-  elements = static_library(name, sources, dependencies: dependencies, link_with: gst_common, pic: true)
-  linked_plugins += declare_dependency(link_with: elements, dependencies: dependencies)
-  plugins += shared_module('gst' + name,
-    link_whole: elements,
-    dependencies: dependencies,
+  plugins += shared_module('gst' + name, sources,
+    link_with: gst_common,
+    dependencies: [gst_base_dep, plugin_dependencies[name]],
     # An application may load libpitland too, perhaps another release of it.
     link_args: '-Wl,--exclude-libs,libpitland-core.a',
     install: true,

@@ -4,13 +4,16 @@ internal_includes = [include_directories('.'), public_include, config_include]
 core_sources = files(
   'base/cpu.c',
   'base/crc16.c',
+  'base/crc32.c',
   'base/error.c',
   'base/file.c',
   'base/folder.c',
+  'base/options.c',
   'base/pool.c',
   'base/recycler.c',
   'base/report.c',
   'base/source.c',
+  'base/stream.c',
   'base/text.c',
   'base/transcode.c',
   'base/window.c',
@@ -38,6 +41,16 @@ core_sources = files(
   'cd/toc.c',
   'cd/track_set.c',
   'cd/user_data.c',
+  'check/accuraterip.c',
+  'check/consult.c',
+  'check/copy.c',
+  'check/dat.c',
+  'check/hashes.c',
+  'check/lengthen.c',
+  'check/map.c',
+  'check/mend.c',
+  'check/spiral.c',
+  'check/verify.c',
   'codec/ecm_encoder.c',
   'codec/ecm_reader.c',
   'codec/ecm_record.c',
@@ -45,11 +58,42 @@ core_sources = files(
   'codec/ecm_summary.c',
   'codec/lossless.c',
   'codec/rle.c',
+  'drive/c2_timing.c',
+  'drive/conclusion.c',
+  'drive/contents.c',
+  'drive/correction.c',
+  'drive/detour.c',
+  'drive/effort.c',
+  'drive/evidence.c',
+  'drive/find_offset.c',
+  'drive/gap.c',
+  'drive/history.c',
+  'drive/kinds.c',
+  'drive/lead_out.c',
+  'drive/mmc.c',
+  'drive/notes.c',
+  'drive/opcodes.c',
+  'drive/options.c',
+  'drive/probe.c',
+  'drive/q_evidence.c',
+  'drive/read_cd.c',
+  'drive/reader.c',
+  'drive/refine.c',
+  'drive/safedisc.c',
+  'drive/secure.c',
+  'drive/settings.c',
+  'drive/survey.c',
+  'drive/trace.c',
+  'drive/transfer.c',
+  'drive/transport.c',
+  'drive/transport_sg_io.c',
   'image/bare.c',
   'image/ccd/ini.c',
   'image/ccd/reader.c',
   'image/ccd/writer.c',
+  'image/chd/chd.c',
   'image/cue/layout.c',
+  'image/cue/options.c',
   'image/cue/reader.c',
   'image/cue/sheet.c',
   'image/cue/sheet_writer.c',
@@ -62,6 +106,7 @@ core_sources = files(
   'image/mds/writer.c',
   'image/odi/audio_disc.c',
   'image/odi/block.c',
+  'image/odi/file_writer.c',
   'image/odi/frame.c',
   'image/odi/frame_summary.c',
   'image/odi/reader.c',
@@ -74,6 +119,24 @@ core_sources = files(
   'image/sound_header.c',
   'image/sound_source.c',
   'image/writer.c',
+  'iso9660/block.c',
+  'iso9660/boot.c',
+  'iso9660/cut.c',
+  'iso9660/extract.c',
+  'iso9660/folder_edit.c',
+  'iso9660/inject.c',
+  'iso9660/overlay.c',
+  'iso9660/owners.c',
+  'iso9660/path_table.c',
+  'iso9660/record.c',
+  'iso9660/rock_ridge.c',
+  'iso9660/space.c',
+  'iso9660/tree.c',
+  'iso9660/twins.c',
+  'iso9660/volume.c',
+  'iso9660/walk.c',
+  'iso9660/zisofs.c',
+  'net/url.c',
   'odb/builder.c',
   'odb/choice.c',
   'odb/csv.c',
@@ -84,7 +147,27 @@ core_sources = files(
   'odb/number.c',
   'odb/reader.c',
   'odb/schema.c',
+  'odb/summary.c',
   'odb/table.c',
+  'tasks/convert.c',
+  'tasks/extract.c',
+  'tasks/filter.c',
+  'tasks/inject.c',
+  'tasks/list.c',
+  'tasks/map_file.c',
+  'tasks/offset.c',
+  'tasks/open.c',
+  'tasks/open_with.c',
+  'tasks/options.c',
+  'tasks/partial.c',
+  'tasks/progress.c',
+  'tasks/pump.c',
+  'tasks/repair.c',
+  'tasks/results.c',
+  'tasks/rip_database.c',
+  'tasks/task.c',
+  'tasks/verify.c',
+  'tasks/work.c',
 )
 if host_machine.cpu_family() == 'x86_64'
   core_sources += files(
@@ -114,10 +197,12 @@ core_dependencies = [
   dependency('json-glib-1.0'),
   dependency('libdeflate'),
   dependency('uchardet'),
+  libcrypto,
+  libcurl,
   sndfile,
 ]
 if has_chd
-  core_dependencies += [flac, libcrypto, liblzma, zstd]
+  core_dependencies += [flac, liblzma, zstd]
   core_sources += files(
     'image/chd/codecs.c',
     'image/chd/decoder.c',
@@ -137,8 +222,7 @@ if has_chd
 else
   core_sources += files('image/chd/absent.c')
 endif
-core_dependencies += libcurl
-core_sources += files('net/url.c', libcurl.found() ? 'net/http.c' : 'net/absent.c')
+core_sources += files(libcurl.found() ? 'net/http.c' : 'net/absent.c')
 
 # The plugins and the command link this in, and so are free to use what is not public.
 core = static_library('pitland-core', core_sources,
@@ -152,10 +236,22 @@ core_dep = declare_dependency(
   dependencies: core_dependencies,
 )
 
-libpitland = shared_library('pitland',
+# Each binary links one of these. libpitland must stay free of libcdio's licence.
+without_libcdio = files('drive/transport_no_cdio.c')
+drive_finder_dep = declare_dependency(
+  link_with: static_library('pitland-drive-finder',
+    libcdio.found() ? 'drive/transport_cdio.c' : without_libcdio,
+    dependencies: [core_dep, libcdio],
+    pic: true,
+  ),
+  dependencies: [core_dep, libcdio],
+)
+
+libpitland = shared_library('pitland', without_libcdio,
   link_whole: core,
+  include_directories: internal_includes,
   dependencies: core_dependencies,
-  # The writers and checks in the core are not part of it.
+  # What only the plugins and the command use is not part of it.
   link_args: '-Wl,--gc-sections',
   version: meson.project_version(),
   install: true,
@@ -168,89 +264,8 @@ pitland_dep = declare_dependency(
 meson.override_dependency('pitland', pitland_dep)
 install_subdir('include/pitland', install_dir: get_option('includedir'))
 import('pkgconfig').generate(libpitland,
-  description: 'Reads CD images, and reads and writes ODB-2 tables',
+  description: 'Reads, converts, verifies and repairs CDs and their images, and reads and writes ODB-2 tables',
   requires: glib,
-)
-
-# The rest serves the plugins and the command.
-if not gstreamer.found()
-  subdir_done()
-endif
-
-# Kept out of libpitland, which must stay free of libcdio's licence.
-drive_sources = files(
-  'drive/c2_timing.c',
-  'drive/conclusion.c',
-  'drive/contents.c',
-  'drive/correction.c',
-  'drive/detour.c',
-  'drive/effort.c',
-  'drive/evidence.c',
-  'drive/find_offset.c',
-  'drive/gap.c',
-  'drive/history.c',
-  'drive/kinds.c',
-  'drive/lead_out.c',
-  'drive/mmc.c',
-  'drive/notes.c',
-  'drive/opcodes.c',
-  'drive/probe.c',
-  'drive/q_evidence.c',
-  'drive/read_cd.c',
-  'drive/reader.c',
-  'drive/refine.c',
-  'drive/safedisc.c',
-  'drive/secure.c',
-  'drive/settings.c',
-  'drive/survey.c',
-  'drive/trace.c',
-  'drive/transfer.c',
-  'drive/transport.c',
-  'drive/transport_sg_io.c',
-  libcdio.found() ? 'drive/transport_cdio.c' : 'drive/transport_no_cdio.c',
-)
-drive_dep = declare_dependency(
-  link_with: static_library('pitland-drive', drive_sources,
-    dependencies: [core_dep, libcdio],
-    pic: true,
-  ),
-  dependencies: [core_dep, libcdio],
-)
-
-check_dependencies = [core_dep, libcrypto]
-check_dep = declare_dependency(
-  link_with: static_library('pitland-check',
-    'check/accuraterip.c',
-    'check/consult.c',
-    'check/copy.c',
-    'check/dat.c',
-    'check/hashes.c',
-    'check/lengthen.c',
-    'check/map.c',
-    'check/mend.c',
-    'check/spiral.c',
-    'check/verify.c',
-    'iso9660/block.c',
-    'iso9660/boot.c',
-    'iso9660/cut.c',
-    'iso9660/extract.c',
-    'iso9660/folder_edit.c',
-    'iso9660/inject.c',
-    'iso9660/overlay.c',
-    'iso9660/owners.c',
-    'iso9660/path_table.c',
-    'iso9660/record.c',
-    'iso9660/rock_ridge.c',
-    'iso9660/space.c',
-    'iso9660/tree.c',
-    'iso9660/twins.c',
-    'iso9660/volume.c',
-    'iso9660/walk.c',
-    'iso9660/zisofs.c',
-    dependencies: check_dependencies,
-    pic: true,
-  ),
-  dependencies: check_dependencies,
 )
 
 if not has_obs
@@ -264,6 +279,7 @@ obs_dep = declare_dependency(
     'obs/convert.c',
     'obs/ogg_pages.c',
     'obs/ogg_reader.c',
+    'obs/options.c',
     'obs/packets.c',
     'obs/page.c',
     'obs/predefined.c',
@@ -273,6 +289,7 @@ obs_dep = declare_dependency(
     'obs/tags.c',
     'obs/vorbis.c',
     'obs/writer.c',
+    'tasks/carve.c',
     dependencies: obs_dependencies,
     pic: true,
   ),

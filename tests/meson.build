@@ -1,5 +1,5 @@
 libm = cc.find_library('m')
-test_dependencies = [check_dep, drive_dep, obs_dep, libm, dependency('vorbisenc'), dependency('vorbisfile')]
+test_dependencies = [drive_finder_dep, obs_dep, libm, dependency('vorbisenc'), dependency('vorbisfile')]
 support_include = include_directories('support')
 
 disc_builder = files('support/disc_builder.c')
@@ -127,7 +127,7 @@ test('drive-elements',
   suite: 'element', protocol: 'tap', env: test_env, timeout: 180, depends: plugins,
 )
 
-test('trust', executable('tasks-trust', 'tasks/trust.c', 'tasks/fixtures.c', dependencies: [support_dep, tasks_dep]),
+test('trust', executable('tasks-trust', 'tasks/trust.c', 'tasks/fixtures.c', dependencies: [support_dep, command_dep]),
   suite: 'command', protocol: 'tap', env: test_env, timeout: 300,
 )
 

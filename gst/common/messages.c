@@ -77,19 +77,6 @@ void gst_pit_post_report(gpointer element, PitReport *report)
         post_message(element, message.severity, message.text);
 }
 
-PitSeverity gst_pit_warning_severity(GstMessage *warning)
-{
-    const GstStructure *details = NULL;
-    PitSeverity severity = PIT_DAMAGE;
-
-    gst_message_parse_warning_details(warning, &details);
-    while (severity > PIT_NOTE &&
-           (!details ||
-            g_strcmp0(gst_structure_get_string(details, "severity"), pit_severity_name(severity))))
-        severity--;
-    return severity;
-}
-
 static void post_text(gpointer element, gboolean is_damage, const char *text)
 {
     gst_pit_post_warning(element, is_damage, "%s", text);

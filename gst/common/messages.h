@@ -13,8 +13,6 @@ void gst_pit_post_warning(gpointer element, gboolean is_damage, const char *form
     G_GNUC_PRINTF(3, 4);
 /* Takes its messages, and posts each as a warning. */
 void gst_pit_post_report(gpointer element, PitReport *report);
-/* Other elements' warnings are notes. */
-PitSeverity gst_pit_warning_severity(GstMessage *warning);
 PitWarner gst_pit_warner(gpointer element);
 
 /* Whether this upstream event says that the GST_FLOW_ERROR to come has its message already. */

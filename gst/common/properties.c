@@ -1,100 +1,109 @@
 #include "common/properties.h"
 
-static GParamSpec *describe(const GstPitProperty *property, gconstpointer defaults)
+static G_DEFINE_QUARK(pitland_options, gst_pit_options)
+
+/* The enums' values have to last for good, as their types do. */
+static GType register_choices(GObjectClass *klass, const PitOption *option)
 {
-    const char *name = property->name, *blurb = property->blurb;
+    g_autofree char *name = g_strconcat(G_OBJECT_CLASS_NAME(klass), option->operand, NULL);
+    GArray *values = g_array_new(TRUE, FALSE, sizeof(GEnumValue));
 
-    if (property->type == G_TYPE_STRING)
-        return g_param_spec_string(name, NULL, blurb, NULL, GST_PIT_PROPERTY_FLAGS);
-
-    const int fallback = G_STRUCT_MEMBER(int, defaults, property->offset);
-    if (property->type == G_TYPE_BOOLEAN)
-        return g_param_spec_boolean(name, NULL, blurb, fallback, GST_PIT_PROPERTY_FLAGS);
-    if (property->type == G_TYPE_ENUM)
-        return g_param_spec_enum(name, NULL, blurb, property->enum_type(), fallback,
-                                 GST_PIT_PROPERTY_FLAGS);
-    return g_param_spec_int(name, NULL, blurb, property->lowest, property->highest, fallback,
-                            GST_PIT_PROPERTY_FLAGS);
+    for (const PitChoice *choice = option->choices; choice->name; choice++)
+        g_array_append_vals(values,
+                            &(GEnumValue){ (int)values->len, choice->meaning, choice->name }, 1);
+    return g_enum_register_static(name, (GEnumValue *)(gpointer)g_array_free(values, FALSE));
 }
 
-void gst_pit_properties_install(GObjectClass *klass, const GstPitProperty *table,
-                                gconstpointer defaults)
+static GParamSpec *describe(GObjectClass *klass, const PitOptionSet *set, const PitOption *option)
 {
-    for (guint i = 0; table[i].name; i++)
-        g_object_class_install_property(klass, i + 1, describe(&table[i], defaults));
+    const GParamFlags flags =
+        (option->is_shorthand ? G_PARAM_WRITABLE : G_PARAM_READWRITE) | GST_PARAM_MUTABLE_READY;
+    const char *name = option->name, *help = option->help;
+
+    if (option->kind == PIT_OPTION_TEXT)
+        return g_param_spec_string(name, NULL, help, NULL, flags);
+
+    const int fallback = G_STRUCT_MEMBER(int, set->defaults, option->offset);
+    if (option->kind == PIT_OPTION_FLAG)
+        return g_param_spec_boolean(name, NULL, help, fallback, flags);
+    if (option->kind == PIT_OPTION_CHOICE)
+        return g_param_spec_enum(name, NULL, help, register_choices(klass, option), fallback,
+                                 flags);
+    return g_param_spec_int(name, NULL, help, option->lowest, option->highest, fallback, flags);
 }
 
-static G_DEFINE_QUARK(pitland_member_offset, gst_pit_offset)
-
-static gpointer find_member(GObject *object, GParamSpec *spec)
+/* An element has none until a property is set, and so needs no code to make or free them. */
+const PitOptions *gst_pit_get_options(gpointer element)
 {
-    return G_STRUCT_MEMBER_P(object,
-                             GPOINTER_TO_INT(g_param_spec_get_qdata(spec, gst_pit_offset_quark())));
+    return g_object_get_qdata(element, gst_pit_options_quark());
 }
 
-static void set_bound(GObject *object, G_GNUC_UNUSED guint id, const GValue *value,
-                      GParamSpec *spec)
+PitOptions *gst_pit_copy_options(gpointer element)
 {
-    gpointer member = find_member(object, spec);
+    GST_OBJECT_LOCK(element);
+    PitOptions *copy = pit_options_copy(gst_pit_get_options(element));
+    GST_OBJECT_UNLOCK(element);
+    return copy;
+}
 
+void gst_pit_set_option(gpointer element, GParamSpec *spec, const GValue *value)
+{
+    const PitOptionSet *set = g_param_spec_get_qdata(spec, gst_pit_options_quark());
+    const PitOption *option = pit_option_find(set, spec->name);
+    PitOptions *options = g_object_get_qdata(element, gst_pit_options_quark());
+
+    if (!options)
+        g_object_set_qdata_full(element, gst_pit_options_quark(), options = pit_options_new(),
+                                (GDestroyNotify)pit_options_free);
+    if (option->kind == PIT_OPTION_TEXT)
+        pit_options_set_text(options, set, option, g_value_get_string(value));
+    else
+        pit_options_set_number(options, set, option,
+                               option->kind == PIT_OPTION_FLAG     ? g_value_get_boolean(value)
+                               : option->kind == PIT_OPTION_CHOICE ? g_value_get_enum(value)
+                                                                   : g_value_get_int(value));
+}
+
+static void set_property(GObject *object, G_GNUC_UNUSED guint id, const GValue *value,
+                         GParamSpec *spec)
+{
     GST_OBJECT_LOCK(object);
-    if (G_VALUE_HOLDS_STRING(value)) {
-        /* The object owns the string, so its class needs no finalizer for it. */
-        *(char **)member = g_value_dup_string(value);
-        g_object_set_qdata_full(object, g_param_spec_get_name_quark(spec), *(char **)member,
-                                g_free);
-    } else {
-        gst_pit_member_set(member, value);
-    }
+    gst_pit_set_option(object, spec, value);
     GST_OBJECT_UNLOCK(object);
 }
 
-static void get_bound(GObject *object, G_GNUC_UNUSED guint id, GValue *value, GParamSpec *spec)
+static void get_property(GObject *object, G_GNUC_UNUSED guint id, GValue *value, GParamSpec *spec)
 {
+    const PitOptionSet *set = g_param_spec_get_qdata(spec, gst_pit_options_quark());
+    const PitOption *option = pit_option_find(set, spec->name);
+
     GST_OBJECT_LOCK(object);
-    gst_pit_member_get(find_member(object, spec), value);
-    GST_OBJECT_UNLOCK(object);
-}
-
-void gst_pit_properties_bind(GObjectClass *klass, const GstPitProperty *table,
-                             gconstpointer defaults)
-{
-    klass->set_property = set_bound;
-    klass->get_property = get_bound;
-    gst_pit_properties_install(klass, table, defaults);
-    for (; table->name; table++)
-        g_param_spec_set_qdata(g_object_class_find_property(klass, table->name),
-                               gst_pit_offset_quark(), GINT_TO_POINTER((int)table->offset));
-}
-
-void gst_pit_properties_clear(const GstPitProperty *table, gpointer settings)
-{
-    for (; table->name; table++) {
-        if (table->type == G_TYPE_STRING)
-            g_free(G_STRUCT_MEMBER(char *, settings, table->offset));
-    }
-}
-
-void gst_pit_member_set(gpointer member, const GValue *value)
-{
-    if (G_VALUE_HOLDS_STRING(value)) {
-        g_free(*(char **)member);
-        *(char **)member = g_value_dup_string(value);
-    } else {
-        *(int *)member = G_VALUE_HOLDS_BOOLEAN(value) ? g_value_get_boolean(value)
-                         : G_VALUE_HOLDS_ENUM(value)  ? g_value_get_enum(value)
-                                                      : g_value_get_int(value);
-    }
-}
-
-void gst_pit_member_get(gconstpointer member, GValue *value)
-{
-    if (G_VALUE_HOLDS_STRING(value))
-        g_value_set_string(value, *(char *const *)member);
-    else if (G_VALUE_HOLDS_BOOLEAN(value))
+    gconstpointer member =
+        G_STRUCT_MEMBER_P(pit_options_get(gst_pit_get_options(object), set), option->offset);
+    if (option->kind == PIT_OPTION_TEXT)
+        g_value_set_string(value, *(const char *const *)member);
+    else if (option->kind == PIT_OPTION_FLAG)
         g_value_set_boolean(value, *(const int *)member);
-    else if (G_VALUE_HOLDS_ENUM(value))
+    else if (option->kind == PIT_OPTION_CHOICE)
         g_value_set_enum(value, *(const int *)member);
     else
         g_value_set_int(value, *(const int *)member);
+    GST_OBJECT_UNLOCK(object);
+}
+
+void gst_pit_class_add_options(gpointer element_class, const PitOptionSet *set, const char *names)
+{
+    GObjectClass *klass = element_class;
+
+    klass->set_property = set_property;
+    klass->get_property = get_property;
+    for (const PitOption *option = set->options; option->name; option++) {
+        if (!pit_option_is_among(option, names))
+            continue;
+
+        GParamSpec *spec = describe(klass, set, option);
+        g_param_spec_set_qdata(spec, gst_pit_options_quark(), (gpointer)set);
+        /* The id is of no use, since the name says it all. */
+        g_object_class_install_property(klass, 1, spec);
+    }
 }

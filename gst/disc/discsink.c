@@ -1,5 +1,5 @@
-/* discsink writes a sector stream as the image that the location's extension names: CUE, ISO, MDS,
- * CCD or CHD. The files appear together when the stream ends, or not at all.
+/* discsink writes a sector stream as the image that the location's extension names: CUE, CHD or
+ * any other format. The files appear together when the stream ends, or not at all.
  *
  *   gst-launch-1.0 odisrc device=disc.odi ! discsink location=disc.cue
  */
@@ -8,20 +8,37 @@
 #include "base/error.h"
 #include "common/element.h"
 #include "common/messages.h"
+#include "common/properties.h"
 #include "disc/closing.h"
 #include "disc/sector_intake.h"
-#include "disc/sink_settings.h"
 #include "image/formats.h"
+#include "tasks/options.h"
 
 struct _GstDiscSink {
     GstBaseSink parent;
-    GstDiscSinkSettings settings;
     GstCdIntake intake;
     PitWriter *writer;
     gboolean failed;
 };
 
 G_DEFINE_TYPE(GstDiscSink, gst_disc_sink, GST_TYPE_BASE_SINK)
+
+typedef struct {
+    const char *location;
+    gboolean overwrite;
+} Target;
+
+static const PitOption own_options[] = {
+    { "location",
+      "The image to write, whose extension names the format; its other files go beside it",
+      PIT_OPTION_TEXT, .offset = G_STRUCT_OFFSET(Target, location) },
+    { "overwrite", "Replace files that exist, unless they are the source's", PIT_OPTION_FLAG,
+      .offset = G_STRUCT_OFFSET(Target, overwrite) },
+    { 0 },
+};
+
+static const Target defaults = { .overwrite = TRUE };
+static const PitOptionSet own_set = { own_options, &defaults, sizeof defaults };
 
 static GstFlowReturn fail(GstDiscSink *sink, const GError *error)
 {
@@ -31,13 +48,13 @@ static GstFlowReturn fail(GstDiscSink *sink, const GError *error)
     return GST_FLOW_ERROR;
 }
 
-static const PitWriterClass *find_format(const GstDiscSink *sink, GError **error)
+static const PitWriterClass *find_format(const PitOptions *options, GError **error)
 {
-    const char *location = sink->settings.location, *format = sink->settings.format;
-    g_autofree char *name = format ? g_strconcat(location, ".", format, NULL) : g_strdup(location);
+    const Target *target = pit_options_get(options, &own_set);
+    const PitTaskOptions *chosen = pit_options_get(options, &pit_task_options);
 
-    if (location && *location)
-        return pit_find_writer(name, error);
+    if (target->location && *target->location)
+        return pit_find_writer(target->location, chosen->format, error);
     g_set_error(error, PIT_ERROR, PIT_ERROR_ARGUMENT, "discsink needs a location");
     return NULL;
 }
@@ -47,18 +64,15 @@ static gboolean start_image(GstDiscSink *sink, GError **error)
     GstPad *pad = GST_BASE_SINK_PAD(sink);
     g_autoptr(GArray) layouts = NULL;
     g_auto(GStrv) inputs = gst_cd_query_source_files(pad, &layouts);
+    g_autoptr(PitOptions) options = gst_pit_copy_options(sink);
+    const Target *target = pit_options_get(options, &own_set);
+    const PitWriterClass *format = find_format(options, error);
+    const PitWriteRequest request = { target->overwrite, (const char *const *)inputs, options,
+                                      layouts, NULL };
 
-    GST_OBJECT_LOCK(sink);
-    const char *location = sink->settings.location;
-    const PitWriterClass *format = find_format(sink, error);
-    PitWriteOptions options = sink->settings.options;
-    options.inputs = (const char *const *)inputs;
-    options.track_numbers = sink->settings.track_numbers;
-    options.codecs = sink->settings.codecs;
-    options.layouts = layouts;
     sink->writer =
-        format ? pit_writer_new(format, location, sink->intake.disc, &options, error) : NULL;
-    GST_OBJECT_UNLOCK(sink);
+        format ? pit_writer_new(format, target->location, sink->intake.disc, &request, error)
+               : NULL;
     if (!sink->writer)
         return FALSE;
 
@@ -97,18 +111,14 @@ static GstFlowReturn render(GstBaseSink *base, GstBuffer *buffer)
         return fail(sink, error);
 
     g_autoptr(GBytes) owner = gst_cd_intake_take(&sink->intake, buffer, &sectors, &error);
-    return owner && pit_writer_add(sink->writer, &sectors, &error) ? GST_FLOW_OK
-                                                                   : fail(sink, error);
+    return owner && pit_writer_add(sink->writer, &sectors, NULL, &error) ? GST_FLOW_OK
+                                                                         : fail(sink, error);
 }
 
 static void announce_files(GstDiscSink *sink)
 {
-    g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
+    g_auto(GStrv) paths = pit_writer_list_files(sink->writer);
 
-    for (guint i = 0; i < sink->writer->files->len; i++)
-        g_strv_builder_add(builder, pit_file_get_path(sink->writer->files->pdata[i]));
-
-    g_auto(GStrv) paths = g_strv_builder_end(builder);
     gst_element_post_message(
         GST_ELEMENT(sink),
         gst_message_new_element(GST_OBJECT(sink),
@@ -162,10 +172,10 @@ static void stop(GstDiscSink *sink)
 /* The base class starts and stops only on the way from and to NULL. */
 static GstStateChangeReturn change_state(GstElement *element, GstStateChange transition)
 {
+    g_autoptr(PitOptions) options = gst_pit_copy_options(element);
     g_autoptr(GError) error = NULL;
 
-    if (transition == GST_STATE_CHANGE_READY_TO_PAUSED &&
-        !find_format(GST_DISC_SINK(element), &error)) {
+    if (transition == GST_STATE_CHANGE_READY_TO_PAUSED && !find_format(options, &error)) {
         gst_pit_post_error(element, error);
         return GST_STATE_CHANGE_FAILURE;
     }
@@ -176,44 +186,25 @@ static GstStateChangeReturn change_state(GstElement *element, GstStateChange tra
     return result;
 }
 
-static void set_property(GObject *object, guint id, const GValue *value,
-                         G_GNUC_UNUSED GParamSpec *spec)
-{
-    GST_OBJECT_LOCK(object);
-    gst_disc_sink_settings_set(&GST_DISC_SINK(object)->settings, id, value);
-    GST_OBJECT_UNLOCK(object);
-}
-
-static void get_property(GObject *object, guint id, GValue *value, G_GNUC_UNUSED GParamSpec *spec)
-{
-    GST_OBJECT_LOCK(object);
-    gst_disc_sink_settings_get(&GST_DISC_SINK(object)->settings, id, value);
-    GST_OBJECT_UNLOCK(object);
-}
-
-static void finalize(GObject *object)
-{
-    gst_disc_sink_settings_clear(&GST_DISC_SINK(object)->settings);
-    G_OBJECT_CLASS(gst_disc_sink_parent_class)->finalize(object);
-}
-
 static void gst_disc_sink_class_init(GstDiscSinkClass *klass)
 {
     static const GstPitElementInfo info = {
         .factory = "discsink",
         .name = "CD image sink",
         .klass = "Sink/File",
-        .description = "Writes a CD as BIN/CUE, ISO, MDS, CloneCD or CHD files",
+        .description = "Writes a CD as BIN/CUE, CHD, ISO or another kind of image",
         .sink_caps = GST_CD_SECTORS_CAPS,
     };
-    GObjectClass *object = G_OBJECT_CLASS(klass);
     GstElementClass *element = GST_ELEMENT_CLASS(klass);
     GstBaseSinkClass *base = GST_BASE_SINK_CLASS(klass);
 
-    object->set_property = set_property;
-    object->get_property = get_property;
-    object->finalize = finalize;
-    gst_disc_sink_settings_install(object);
+    gst_pit_class_add_options(klass, &own_set, NULL);
+    gst_pit_class_add_options(klass, &pit_task_options, "format");
+    gst_pit_class_add_options(klass, &pit_track_options, NULL);
+    for (const PitFormat *format = pit_formats; format->extension; format++) {
+        if (format->writer && format->writer->options)
+            gst_pit_class_add_options(klass, format->writer->options, NULL);
+    }
 
     gst_pit_class_describe(klass, &info);
     element->change_state = change_state;
@@ -226,7 +217,6 @@ static void gst_disc_sink_class_init(GstDiscSinkClass *klass)
 
 static void gst_disc_sink_init(GstDiscSink *sink)
 {
-    gst_disc_sink_settings_init(&sink->settings);
     gst_base_sink_set_sync(GST_BASE_SINK(sink), FALSE);
     gst_base_sink_set_last_sample_enabled(GST_BASE_SINK(sink), FALSE);
     /* Sectors of the lead-in and lead-out take no time, and so lie outside the segment. */

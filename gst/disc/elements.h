@@ -3,8 +3,6 @@
 #include <gst/audio/audio.h>
 #include <gst/base/base.h>
 
-#include "cd/reader.h"
-
 G_DECLARE_FINAL_TYPE(GstOdiSrc, gst_odi_src, GST, ODI_SRC, GstPushSrc)
 G_DECLARE_FINAL_TYPE(GstOdiMux, gst_odi_mux, GST, ODI_MUX, GstElement)
 G_DECLARE_FINAL_TYPE(GstOdiDemux, gst_odi_demux, GST, ODI_DEMUX, GstElement)
@@ -13,12 +11,3 @@ G_DECLARE_FINAL_TYPE(GstLosslessAudioEnc, gst_lossless_audio_enc, GST, LOSSLESS_
                      GstAudioEncoder)
 G_DECLARE_FINAL_TYPE(GstLosslessAudioDec, gst_lossless_audio_dec, GST, LOSSLESS_AUDIO_DEC,
                      GstAudioDecoder)
-
-/* For the command, which links the plugin in. */
-
-/* Opens the source ahead of the state change. The reader stays the element's. */
-PitReader *gst_odi_src_open(GstOdiSrc *src, GError **error);
-/* Takes over a reader, to give in place of `device`. */
-void gst_odi_src_adopt(GstOdiSrc *src, PitReader *reader);
-/* Makes opening or reading fail soon. A signal handler may call it. */
-void gst_odi_src_interrupt(GstOdiSrc *src);

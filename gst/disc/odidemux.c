@@ -20,21 +20,22 @@
 
 struct _GstOdiDemux {
     GstDriver driver;
-    int track;
     GstCaps *sector_caps;
     GstDemuxOutput *output; /* other threads use it only while the driver is open */
 };
 
 G_DEFINE_TYPE(GstOdiDemux, gst_odi_demux, GST_TYPE_ELEMENT)
 
-static const GstPitProperty properties[] = {
+static const PitOption own_options[] = {
     { "track",
       "The one track to give, audio or data; 0 is the audio hidden before the first, and -1 is all "
       "audio",
-      G_TYPE_INT, G_STRUCT_OFFSET(GstOdiDemux, track), .lowest = PIT_PLAY_ALL,
-      .highest = PIT_MAX_TRACKS },
+      PIT_OPTION_NUMBER, .lowest = PIT_PLAY_ALL, .highest = PIT_MAX_TRACKS },
     { 0 },
 };
+
+static const int all_audio = PIT_PLAY_ALL;
+static const PitOptionSet own_set = { own_options, &all_audio, sizeof all_audio };
 
 static void take_caps(GstDriver *driver, const GstCaps *caps)
 {
@@ -219,8 +220,10 @@ static char *list_sink_caps(void)
 {
     GString *list = g_string_new(NULL);
 
-    for (guint i = 0; pit_image_type(i); i++)
-        g_string_append_printf(list, "%s; ", pit_image_type(i)->media_type);
+    for (const PitFormat *format = pit_formats; format->extension; format++) {
+        if (format->media_type)
+            g_string_append_printf(list, "%s; ", format->media_type);
+    }
     return g_string_free(g_string_append(list, GST_CD_SECTORS_CAPS), FALSE);
 }
 
@@ -239,7 +242,7 @@ static void gst_odi_demux_class_init(GstOdiDemuxClass *klass)
     GObjectClass *object = G_OBJECT_CLASS(klass);
 
     object->finalize = finalize;
-    gst_pit_properties_bind(object, properties, &(GstOdiDemux){ .track = PIT_PLAY_ALL });
+    gst_pit_class_add_options(klass, &own_set, NULL);
     gst_driver_class_init(klass, &info);
 }
 
@@ -256,7 +259,6 @@ static void gst_odi_demux_init(GstOdiDemux *demux)
         .break_off = break_off,
     };
 
-    demux->track = PIT_PLAY_ALL;
     gst_driver_init(&demux->driver, &klass);
     gst_pad_set_query_function(demux->driver.sink, sink_query);
     gst_pad_set_event_function(demux->driver.source, source_event);

@@ -14,12 +14,10 @@
 #include "disc/audio_intake.h"
 #include "disc/closing.h"
 #include "disc/sector_intake.h"
+#include "image/odi/odi.h"
 
 struct _GstOdiMux {
     GstElement parent;
-    gboolean compress, partial;
-    int threads;
-
     gboolean takes_sectors, is_finished;
     GstPad *sink;
     GstCdIntake sectors;
@@ -31,17 +29,24 @@ struct _GstOdiMux {
 
 G_DEFINE_TYPE(GstOdiMux, gst_odi_mux, GST_TYPE_ELEMENT)
 
-static const GstPitProperty properties[] = {
-    { "compress", "Compress the sectors", G_TYPE_BOOLEAN,
-      .offset = G_STRUCT_OFFSET(GstOdiMux, compress) },
-    { "threads", "Threads that compress; 0 chooses by the number of cores", G_TYPE_INT,
-      G_STRUCT_OFFSET(GstOdiMux, threads), .highest = 1024 },
+static const PitOption own_options[] = {
     { "partial",
       "If the stream ends early, finish the image with the rest marked unreadable, so that it can "
       "be refined",
-      G_TYPE_BOOLEAN, .offset = G_STRUCT_OFFSET(GstOdiMux, partial) },
+      .kind = PIT_OPTION_FLAG },
     { 0 },
 };
+
+static const gboolean not_partial = FALSE;
+static const PitOptionSet own_set = { own_options, &not_partial, sizeof not_partial };
+
+static gboolean is_on(GstOdiMux *mux, const char *property)
+{
+    gboolean value = FALSE;
+
+    g_object_get(mux, property, &value, NULL);
+    return value;
+}
 
 /* Starts the image again. */
 static void rewind_image(GstOdiMux *mux)
@@ -57,11 +62,12 @@ static void rewind_image(GstOdiMux *mux)
 static PitOdiWriter *writer_of(GstOdiMux *mux)
 {
     if (!mux->writer) {
+        g_autoptr(PitOptions) options = gst_pit_copy_options(mux);
+        const PitOdiOptions *chosen = pit_options_get(options, &pit_odi_options);
+
         GST_PIT_INFO(mux, "starts an image of %s", mux->takes_sectors ? "sectors" : "audio frames");
-        GST_OBJECT_LOCK(mux);
-        mux->writer =
-            pit_odi_writer_new(mux->compress, mux->threads, gst_patched_output_write, &mux->output);
-        GST_OBJECT_UNLOCK(mux);
+        mux->writer = pit_odi_writer_new(chosen->compress, chosen->threads,
+                                         gst_patched_output_write, &mux->output);
     }
     return mux->writer;
 }
@@ -69,7 +75,8 @@ static PitOdiWriter *writer_of(GstOdiMux *mux)
 static GstCdAudioIntake *audio_of(GstOdiMux *mux)
 {
     if (!mux->audio)
-        mux->audio = gst_cd_audio_intake_new(GST_ELEMENT(mux), writer_of(mux), mux->compress);
+        mux->audio =
+            gst_cd_audio_intake_new(GST_ELEMENT(mux), writer_of(mux), is_on(mux, "compress"));
     return mux->audio;
 }
 
@@ -107,7 +114,7 @@ static const PitDisc *conclude_sectors(GstOdiMux *mux, GError **error)
     g_autoptr(GError) shortfall = NULL;
 
     if (!gst_cd_intake_check_complete(&mux->sectors, &shortfall)) {
-        if (!mux->partial || !mux->sectors.disc) {
+        if (!is_on(mux, "partial") || !mux->sectors.disc) {
             if (!mux->sectors.aborted)
                 g_propagate_error(error, g_steal_pointer(&shortfall));
             return NULL;
@@ -167,7 +174,7 @@ static gboolean take_event(GstOdiMux *mux, GstEvent *event, GError **error)
     default:
         mux->sectors.aborted |= gst_pit_event_is_aborted(event);
         /* The application may not wait for the EOS. */
-        if (mux->sectors.aborted && mux->partial)
+        if (mux->sectors.aborted && is_on(mux, "partial"))
             finish(mux);
         return TRUE;
     }
@@ -189,7 +196,7 @@ static gboolean sink_event(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstEven
 static gboolean sink_query(GstPad *pad, GstObject *parent, GstQuery *query)
 {
     if (gst_cd_query_is_keeps_partial(query))
-        return GST_ODI_MUX(parent)->partial;
+        return is_on(GST_ODI_MUX(parent), "partial");
     return !gst_cd_query_add_consumer(query) && gst_patched_output_sink_query(pad, parent, query);
 }
 
@@ -218,14 +225,14 @@ static void gst_odi_mux_class_init(GstOdiMuxClass *klass)
         .source_caps = GST_ODI_CAPS,
     };
 
-    gst_pit_properties_bind(G_OBJECT_CLASS(klass), properties, &(GstOdiMux){ .compress = TRUE });
+    gst_pit_class_add_options(klass, &pit_odi_options, NULL);
+    gst_pit_class_add_options(klass, &own_set, NULL);
     gst_pit_class_describe(klass, &info);
     GST_ELEMENT_CLASS(klass)->change_state = change_state;
 }
 
 static void gst_odi_mux_init(GstOdiMux *mux)
 {
-    mux->compress = TRUE;
     mux->sink =
         gst_patched_output_init(&mux->output, GST_ELEMENT(mux), chain, sink_event, sink_query);
 }

@@ -9,16 +9,18 @@
 #include "common/element.h"
 #include "common/ending.h"
 #include "common/messages.h"
+#include "common/properties.h"
 #include "disc/sector_stream.h"
 #include "disc/source_reading.h"
-#include "disc/source_settings.h"
 #include "disc/source_uri.h"
+#include "image/formats.h"
+#include "tasks/open.h"
+#include "tasks/options.h"
 
 struct _GstOdiSrc {
     GstPushSrc parent;
 
     /* Set under the object lock. */
-    GstOdiSrcSettings settings;
     int track; /* that the URI names */
     GstCaps *caps;
     gboolean is_started;
@@ -32,49 +34,38 @@ static void init_uri_handler(gpointer interface, gpointer unused);
 G_DEFINE_TYPE_WITH_CODE(GstOdiSrc, gst_odi_src, GST_TYPE_PUSH_SRC,
                         G_IMPLEMENT_INTERFACE(GST_TYPE_URI_HANDLER, init_uri_handler))
 
-void gst_odi_src_interrupt(GstOdiSrc *src)
+static const PitOption own_options[] = {
+    { "device", "A drive or an image; by default the first drive that holds a disc",
+      .kind = PIT_OPTION_TEXT },
+    { 0 },
+};
+
+static const char *const first_drive = NULL;
+static const PitOptionSet own_set = { own_options, &first_drive, sizeof first_drive };
+
+/* The options do not change while the source is open, so then this needs no lock. */
+static const char *device_of(GstOdiSrc *src)
 {
-    g_atomic_int_or(&src->reading.cancel, GST_ODI_INTERRUPTED);
-}
-
-void gst_odi_src_adopt(GstOdiSrc *src, PitReader *reader)
-{
-    GstCaps *caps = gst_cd_sectors_caps_new(reader->disc);
-
-    GST_OBJECT_LOCK(src);
-    if (src->track != PIT_PLAY_ALL)
-        gst_caps_set_simple(caps, GST_CD_TRACK_FIELD, G_TYPE_INT, src->track, NULL);
-    src->reading.reader = reader;
-    src->caps = caps;
-    GST_OBJECT_UNLOCK(src);
-}
-
-PitReader *gst_odi_src_open(GstOdiSrc *src, GError **error)
-{
-    if (src->reading.reader)
-        return src->reading.reader;
-
-    src->settings.drive.cancel = (gint *)&src->reading.cancel;
-    src->settings.drive.progress = gst_odi_src_report_drive;
-    src->settings.drive.user_data = &src->reading.reports;
-
-    GST_PIT_INFO(src, "opens %s", src->settings.device ? src->settings.device : "the first drive");
-    PitReader *reader = gst_odi_src_settings_open(&src->settings, error);
-    if (reader)
-        gst_odi_src_adopt(src, reader);
-    return reader;
+    return *(const char *const *)pit_options_get(gst_pit_get_options(src), &own_set);
 }
 
 static gboolean start_reading(GstOdiSrc *src, GError **error)
 {
-    const PitReader *reader = gst_odi_src_open(src, error);
-
+    GST_PIT_INFO(src, "opens %s", device_of(src) ? device_of(src) : "the first drive");
+    PitReader *reader =
+        pit_open_disc(device_of(src), gst_pit_get_options(src), (gint *)&src->reading.cancel,
+                      gst_odi_src_report_drive, &src->reading.reports, error);
     if (!reader)
         return FALSE;
-    gst_odi_reading_start(&src->reading, src->settings.refine != NULL);
+
+    GstCaps *caps = gst_cd_sectors_caps_new(reader->disc);
     GST_OBJECT_LOCK(src);
+    if (src->track != PIT_PLAY_ALL)
+        gst_caps_set_simple(caps, GST_CD_TRACK_FIELD, G_TYPE_INT, src->track, NULL);
+    src->caps = caps;
     GST_BASE_SRC(src)->segment.duration = gst_cd_sectors_to_time(pit_disc_lead_out(reader->disc));
     GST_OBJECT_UNLOCK(src);
+    gst_odi_reading_start(&src->reading, reader);
     return TRUE;
 }
 
@@ -290,8 +281,7 @@ static gboolean start(GstBaseSrc *base)
     GST_OBJECT_LOCK(src);
     src->is_started = TRUE;
     GST_OBJECT_UNLOCK(src);
-    if ((!src->reading.reader && gst_odi_src_settings_name_drive(&src->settings)) ||
-        start_reading(src, &error))
+    if (pit_names_drive(device_of(src)) || start_reading(src, &error))
         return TRUE;
     gst_pit_post_error(src, error);
     stop(base);
@@ -313,20 +303,15 @@ static gboolean post_message(GstElement *element, GstMessage *message)
     return GST_ELEMENT_CLASS(gst_odi_src_parent_class)->post_message(element, message);
 }
 
-/* Called with the object lock held. */
-static gboolean is_open(const GstOdiSrc *src)
-{
-    return src->is_started || src->reading.reader;
-}
-
-static void set_property(GObject *object, guint id, const GValue *value, GParamSpec *spec)
+static void set_property(GObject *object, G_GNUC_UNUSED guint id, const GValue *value,
+                         GParamSpec *spec)
 {
     GstOdiSrc *src = GST_ODI_SRC(object);
 
     GST_OBJECT_LOCK(src);
-    const gboolean is_too_late = is_open(src);
+    const gboolean is_too_late = src->is_started;
     if (!is_too_late)
-        gst_odi_src_settings_set(&src->settings, id, value);
+        gst_pit_set_option(src, spec, value);
     if (!is_too_late && g_str_equal(spec->name, "device"))
         src->track = PIT_PLAY_ALL;
     GST_OBJECT_UNLOCK(src);
@@ -334,18 +319,10 @@ static void set_property(GObject *object, guint id, const GValue *value, GParamS
         g_warning("odisrc: \"%s\" cannot be changed while the source is open", spec->name);
 }
 
-static void get_property(GObject *object, guint id, GValue *value, G_GNUC_UNUSED GParamSpec *spec)
-{
-    GST_OBJECT_LOCK(object);
-    gst_odi_src_settings_get(&GST_ODI_SRC(object)->settings, id, value);
-    GST_OBJECT_UNLOCK(object);
-}
-
 static void finalize(GObject *object)
 {
     gst_odi_reading_clear(&GST_ODI_SRC(object)->reading);
     gst_clear_caps(&GST_ODI_SRC(object)->caps);
-    gst_odi_src_settings_clear(&GST_ODI_SRC(object)->settings);
     G_OBJECT_CLASS(gst_odi_src_parent_class)->finalize(object);
 }
 
@@ -366,7 +343,7 @@ static char *get_uri(GstURIHandler *handler)
     GstOdiSrc *src = GST_ODI_SRC(handler);
 
     GST_OBJECT_LOCK(src);
-    char *uri = gst_odi_uri_format(src->settings.device, src->track);
+    char *uri = gst_odi_uri_format(device_of(src), src->track);
     GST_OBJECT_UNLOCK(src);
     return uri;
 }
@@ -378,7 +355,7 @@ static gboolean set_uri(GstURIHandler *handler, const char *uri, GError **error)
     int track = PIT_PLAY_ALL;
 
     GST_OBJECT_LOCK(src);
-    const gboolean is_too_late = is_open(src);
+    const gboolean is_too_late = src->is_started;
     GST_OBJECT_UNLOCK(src);
     if (is_too_late) {
         g_set_error(error, GST_URI_ERROR, GST_URI_ERROR_BAD_STATE,
@@ -417,10 +394,12 @@ static void gst_odi_src_class_init(GstOdiSrcClass *klass)
     GstElementClass *element = GST_ELEMENT_CLASS(klass);
     GstBaseSrcClass *base = GST_BASE_SRC_CLASS(klass);
 
+    gst_pit_class_add_options(klass, &own_set, NULL);
+    gst_pit_class_add_options(klass, &pit_image_options, NULL);
+    gst_pit_class_add_options(klass, &pit_drive_options, NULL);
+    gst_pit_class_add_options(klass, &pit_task_options, "refine");
     object->set_property = set_property;
-    object->get_property = get_property;
     object->finalize = finalize;
-    gst_odi_src_settings_install(object);
 
     gst_pit_class_describe(klass, &info);
     element->post_message = post_message;
@@ -443,7 +422,6 @@ static void gst_odi_src_init(GstOdiSrc *src)
 {
     src->track = PIT_PLAY_ALL;
     gst_odi_reading_init(&src->reading, GST_BASE_SRC_PAD(src));
-    gst_odi_src_settings_init(&src->settings);
     gst_base_src_set_format(GST_BASE_SRC(src), GST_FORMAT_TIME);
     gst_base_src_set_automatic_eos(GST_BASE_SRC(src), FALSE);
 }

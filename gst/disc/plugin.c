@@ -28,12 +28,12 @@ static guint find_head_size(GstTypeFind *find)
 
 static void find_image(GstTypeFind *find, gpointer data)
 {
-    const PitImageType *type = data;
+    const PitFormat *format = data;
     const guint size = find_head_size(find);
     const guint8 *head = size > 0 ? gst_type_find_peek(find, 0, size) : NULL;
 
-    if (head && type->matches(head, size))
-        suggest(find, type->media_type);
+    if (head && format->matches(head, size))
+        suggest(find, format->media_type);
 }
 
 static void find_lossless(GstTypeFind *find, G_GNUC_UNUSED gpointer unused)
@@ -61,10 +61,9 @@ static gboolean plugin_init(GstPlugin *plugin)
     gst_cd_register_tags();
     gst_cd_sector_format();
     gst_cd_track_format();
-    for (guint i = 0; pit_image_type(i); i++) {
-        const PitImageType *type = pit_image_type(i);
-
-        if (!register_type(plugin, find_image, type->extension, type->media_type, type))
+    for (const PitFormat *format = pit_formats; format->extension; format++) {
+        if (format->media_type &&
+            !register_type(plugin, find_image, format->extension, format->media_type, format))
             return FALSE;
     }
     return gst_element_register(plugin, "odisrc", GST_RANK_PRIMARY, gst_odi_src_get_type()) &&

@@ -23,14 +23,14 @@ void gst_odi_reading_clear(GstOdiReading *reading)
     g_mutex_clear(&reading->lock);
 }
 
-void gst_odi_reading_start(GstOdiReading *reading, gboolean refines)
+void gst_odi_reading_start(GstOdiReading *reading, PitReader *reader)
 {
-    PitReader *reader = reading->reader;
-
     GST_PIT_INFO(element_of(reading), "reads %s as %s: %d tracks, %d sectors", reader->name,
                  reader->format, reader->disc->n_tracks, pit_disc_lead_out(reader->disc));
     reader->cancel = (const gint *)&reading->cancel;
-    reading->refines = refines;
+    GST_OBJECT_LOCK(element_of(reading));
+    reading->reader = reader;
+    GST_OBJECT_UNLOCK(element_of(reading));
     reading->reports.reader = reader;
     reading->ahead = pit_read_ahead_new(reader, 0);
     gst_odi_src_report_warnings(&reading->reports);
@@ -86,8 +86,8 @@ static void aim(GstOdiReading *reading)
 
 static gboolean try_batch(GstOdiReading *reading, PitSectors *batch, GError **error)
 {
-    if (g_atomic_int_get(&reading->cancel) & (GST_ODI_INTERRUPTED | GST_ODI_ENDED) &&
-        !reading->refines && !reading->failure)
+    if (g_atomic_int_get(&reading->cancel) & GST_ODI_ENDED && !reading->reader->outlasts_cancel &&
+        !reading->failure)
         return PIT_FAIL(error, CANCELLED, "%s: interrupted", reading->reader->name);
 
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&reading->lock);

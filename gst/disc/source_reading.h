@@ -8,9 +8,8 @@
 /* Bits of `cancel`. */
 enum {
     GST_ODI_UNLOCKED = 1,
-    GST_ODI_INTERRUPTED = 2,
-    GST_ODI_ENDED = 4, /* by the application, with an EOS */
-    GST_ODI_SKIPPING = 8,
+    GST_ODI_ENDED = 2, /* by the application, with an EOS */
+    GST_ODI_SKIPPING = 4,
 };
 
 typedef struct {
@@ -31,7 +30,6 @@ typedef struct {
     /* The streaming thread's. */
     PitReadAhead *ahead;
     int next, stop, stretch_end; /* the last is where the read-ahead was told to stop */
-    gboolean refines;
     GstOdiSrcReports reports;
     GError *failure; /* that waits until what the reader holds has gone out */
 } GstOdiReading;
@@ -39,8 +37,8 @@ typedef struct {
 void gst_odi_reading_init(GstOdiReading *reading, GstPad *pad);
 void gst_odi_reading_clear(GstOdiReading *reading);
 
-/* Once there is a reader. */
-void gst_odi_reading_start(GstOdiReading *reading, gboolean refines);
+/* Takes over the reader. */
+void gst_odi_reading_start(GstOdiReading *reading, PitReader *reader);
 /* Frees the reader too. */
 void gst_odi_reading_stop(GstOdiReading *reading);
 void gst_odi_reading_seek(GstOdiReading *reading, int lba, int stop);

@@ -39,12 +39,6 @@ static void end_range(GstOdiSrcReports *reports)
 
 static void post_progress(GstOdiSrcReports *reports, gboolean is_urgent)
 {
-    static const char *const activities[] = {
-        [PIT_DRIVE_READING] = "reading",
-        [PIT_DRIVE_CONFIRMING] = "confirming",
-        [PIT_DRIVE_RETRYING] = "retrying",
-        [PIT_DRIVE_FLUSHING] = "flushing",
-    };
     const PitReader *reader = reports->reader;
 
     if (!is_urgent && g_get_monotonic_time() < reports->progress_due)
@@ -57,9 +51,10 @@ static void post_progress(GstOdiSrcReports *reports, gboolean is_urgent)
                           G_TYPE_INT, pit_disc_count_track_sectors(reader->disc, G_MAXINT),
                           "padded-samples", G_TYPE_INT, reader->padded_samples, NULL);
     if (reports->has_drive_progress)
-        gst_structure_set(progress, "activity", G_TYPE_STRING, activities[reports->drive.activity],
-                          "lba", G_TYPE_INT, reports->drive.lba, "in-doubt", G_TYPE_INT,
-                          reports->drive.in_doubt, NULL);
+        gst_structure_set(progress, "activity", G_TYPE_STRING,
+                          pit_drive_activity_name(reports->drive.activity), "lba", G_TYPE_INT,
+                          reports->drive.lba, "in-doubt", G_TYPE_INT, reports->drive.in_doubt,
+                          NULL);
     post(reports, progress);
 }
 

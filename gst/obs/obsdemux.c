@@ -9,6 +9,7 @@
 #include "common/messages.h"
 #include "common/properties.h"
 #include "common/timeline.h"
+#include "obs/options.h"
 #include "obs/reader.h"
 
 /* Decoders clip to the segment by rounding down a difference of rounded times. Edges that lie this
@@ -17,7 +18,6 @@
 
 struct _GstObsDemux {
     GstDriver driver;
-    char *setup_path;
     int rate; /* under the object lock, for as long as the driver is open */
 
     PitObsReader *reader;
@@ -27,12 +27,6 @@ struct _GstObsDemux {
 };
 
 G_DEFINE_TYPE(GstObsDemux, gst_obs_demux, GST_TYPE_ELEMENT)
-
-static const GstPitProperty properties[] = {
-    { "setup-path", "Files and folders, parted by colons, to search first for predefined setups",
-      G_TYPE_STRING, .offset = G_STRUCT_OFFSET(GstObsDemux, setup_path) },
-    { 0 },
-};
 
 static GstClockTime to_time(const GstObsDemux *demux, guint64 sample)
 {
@@ -202,7 +196,7 @@ static void gst_obs_demux_class_init(GstObsDemuxClass *klass)
         .is_container = TRUE,
     };
 
-    gst_pit_properties_bind(G_OBJECT_CLASS(klass), properties, NULL);
+    gst_pit_class_add_options(klass, &pit_obs_read_options, NULL);
     gst_driver_class_init(klass, &info);
 }
 

@@ -9,14 +9,12 @@
 #include "common/patched_output.h"
 #include "common/properties.h"
 #include "obs/ogg_watch.h"
+#include "obs/options.h"
 #include "obs/writer.h"
-
-#define DEFAULT_VERSION 1
 
 struct _GstObsMux {
     GstElement element;
     GstPad *sink;
-    int version;
 
     GstPatchedOutput output;
     PitObsWriter *writer;
@@ -25,12 +23,6 @@ struct _GstObsMux {
 };
 
 G_DEFINE_TYPE(GstObsMux, gst_obs_mux, GST_TYPE_ELEMENT)
-
-static const GstPitProperty properties[] = {
-    { "version", "The format's version; 0 is for older games, and cannot hold the exact length",
-      G_TYPE_INT, G_STRUCT_OFFSET(GstObsMux, version), .highest = 1 },
-    { 0 },
-};
 
 static void rewind_stream(GstObsMux *mux)
 {
@@ -91,13 +83,13 @@ static gboolean start(GstObsMux *mux, GError **error)
     g_autoptr(GstCaps) theirs = gst_pad_get_current_caps(mux->sink);
     const GValue *headers =
         theirs ? gst_structure_get_value(gst_caps_get_structure(theirs, 0), "streamheader") : NULL;
+    int version = 0;
 
-    GST_PIT_INFO(mux, "starts a stream of version %d", mux->version);
+    g_object_get(mux, "version", &version, NULL);
+    GST_PIT_INFO(mux, "starts a stream of version %d", version);
     gst_ogg_watch_start(&mux->ogg, mux->sink);
-    GST_OBJECT_LOCK(mux);
-    mux->writer = pit_obs_writer_new(mux->version, gst_patched_output_write, &mux->output,
-                                     gst_pit_warner(mux));
-    GST_OBJECT_UNLOCK(mux);
+    mux->writer =
+        pit_obs_writer_new(version, gst_patched_output_write, &mux->output, gst_pit_warner(mux));
     for (guint i = 0;
          headers && GST_VALUE_HOLDS_ARRAY(headers) && i < gst_value_array_get_size(headers); i++) {
         const GValue *header = gst_value_array_get_value(headers, i);
@@ -182,17 +174,15 @@ static void gst_obs_mux_class_init(GstObsMuxClass *klass)
         .sink_caps = GST_VORBIS_CAPS,
         .source_caps = GST_OBS_CAPS,
     };
-    GObjectClass *object = G_OBJECT_CLASS(klass);
     GstElementClass *element = GST_ELEMENT_CLASS(klass);
 
-    gst_pit_properties_bind(object, properties, &(GstObsMux){ .version = DEFAULT_VERSION });
+    gst_pit_class_add_options(klass, &pit_obs_write_options, NULL);
     gst_pit_class_describe(klass, &info);
     element->change_state = change_state;
 }
 
 static void gst_obs_mux_init(GstObsMux *mux)
 {
-    mux->version = DEFAULT_VERSION;
     mux->sink = gst_patched_output_init(&mux->output, GST_ELEMENT(mux), chain, sink_event,
                                         gst_patched_output_sink_query);
 }

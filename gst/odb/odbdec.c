@@ -12,24 +12,10 @@
 
 struct _GstOdbDec {
     GstDriver driver;
-    char *columns;
-    PitOdbStyle style;
     PitOdbExport *export;
 };
 
 G_DEFINE_TYPE(GstOdbDec, gst_odb_dec, GST_TYPE_ELEMENT)
-
-static const GstPitProperty properties[] = {
-    { "columns", "The columns to write, parted by commas; column.member is part of a bitfield",
-      G_TYPE_STRING, .offset = G_STRUCT_OFFSET(GstOdbDec, columns) },
-    { "typed-header", "Write each name as name:TYPE", G_TYPE_BOOLEAN,
-      .offset = G_STRUCT_OFFSET(GstOdbDec, style.typed_header) },
-    { "verbatim", "Do not escape strings that a spreadsheet would run", G_TYPE_BOOLEAN,
-      .offset = G_STRUCT_OFFSET(GstOdbDec, style.verbatim) },
-    { "json-lines", "Write JSON Lines, even if downstream takes CSV", G_TYPE_BOOLEAN,
-      .offset = G_STRUCT_OFFSET(GstOdbDec, style.as_json) },
-    { 0 },
-};
 
 static void close_stream(GstDriver *driver)
 {
@@ -44,13 +30,13 @@ static GstCaps *open_stream(GstDriver *driver, G_GNUC_UNUSED guint64 *duration,
                        json = gst_caps_new_empty_simple(GST_JSON_LINES_CAPS);
     g_autoptr(GstCaps) wanted = gst_pad_peer_query_caps(driver->source, NULL);
     g_autofree char *name = gst_input_name(driver->input);
+    g_autoptr(PitOptions) options = gst_pit_copy_options(dec);
+    const PitOdbExportOptions *chosen = pit_options_get(options, &pit_odb_export_options);
+    PitOdbStyle style = chosen->style;
 
-    GST_OBJECT_LOCK(dec);
-    PitOdbStyle style = dec->style;
     style.as_json |= !gst_caps_can_intersect(wanted, csv) && gst_caps_can_intersect(wanted, json);
     dec->export = pit_odb_export_new(pit_odb_reader_new(gst_input_read, driver->input, name),
-                                     gst_input_can_seek(driver->input), dec->columns, style);
-    GST_OBJECT_UNLOCK(dec);
+                                     gst_input_can_seek(driver->input), chosen->columns, style);
     return gst_caps_ref(style.as_json ? json : csv);
 }
 
@@ -81,7 +67,7 @@ static void gst_odb_dec_class_init(GstOdbDecClass *klass)
         .source_caps = GST_CSV_CAPS "; " GST_JSON_LINES_CAPS,
     };
 
-    gst_pit_properties_bind(G_OBJECT_CLASS(klass), properties, &(GstOdbDec){ 0 });
+    gst_pit_class_add_options(klass, &pit_odb_export_options, NULL);
     gst_driver_class_init(klass, &info);
 }
 

@@ -11,31 +11,21 @@
 
 struct _GstOdbEnc {
     GstDriver driver;
-    char *encoding;
-    gboolean verbatim;
     PitOdbImport *import;
 };
 
 G_DEFINE_TYPE(GstOdbEnc, gst_odb_enc, GST_TYPE_ELEMENT)
 
-static const GstPitProperty properties[] = {
-    { "encoding", "The code page of a file that is not Unicode; by default a guess", G_TYPE_STRING,
-      .offset = G_STRUCT_OFFSET(GstOdbEnc, encoding) },
-    { "verbatim", "Keep the apostrophe before a string that a spreadsheet would run",
-      G_TYPE_BOOLEAN, .offset = G_STRUCT_OFFSET(GstOdbEnc, verbatim) },
-    { 0 },
-};
-
 static GstCaps *open_stream(GstDriver *driver, G_GNUC_UNUSED guint64 *duration, GError **error)
 {
     GstOdbEnc *enc = GST_ODB_ENC(driver);
     g_autoptr(PitSource) source = gst_input_to_source(driver->input, error);
-    g_autofree char *encoding = NULL;
-    gboolean verbatim = FALSE;
+    g_autoptr(PitOptions) options = gst_pit_copy_options(enc);
+    const PitOdbImportOptions *chosen = pit_options_get(options, &pit_odb_import_options);
 
-    g_object_get(enc, "encoding", &encoding, "verbatim", &verbatim, NULL);
-    enc->import =
-        source ? pit_odb_import_new(source, encoding, verbatim, gst_pit_warner(enc), error) : NULL;
+    enc->import = source ? pit_odb_import_new(source, chosen->encoding, chosen->verbatim,
+                                              gst_pit_warner(enc), error)
+                         : NULL;
     return enc->import ? gst_pad_get_pad_template_caps(driver->source) : NULL;
 }
 
@@ -66,7 +56,7 @@ static void gst_odb_enc_class_init(GstOdbEncClass *klass)
         .source_caps = GST_ODB_CAPS,
     };
 
-    gst_pit_properties_bind(G_OBJECT_CLASS(klass), properties, &(GstOdbEnc){ 0 });
+    gst_pit_class_add_options(klass, &pit_odb_import_options, NULL);
     gst_driver_class_init(klass, &info);
 }
 

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -9,15 +10,17 @@
 
 #include "base/error.h"
 
-#define FD_FOLDER "/proc/self/fd"
+#define FD_FOLDER      "/proc/self/fd"
+#define CANCEL_POLL_MS 50
 
 struct PitFile {
     int fd;
     char *path;      /* the final name; for a spool, a description */
-    char *place;     /* where that name leads */
+    char *place;     /* where that name leads; NULL if it gets none */
     char *temporary; /* NULL while there is nothing to remove */
     gboolean replace;
     guint64 size;
+    const gint *cancel;
 };
 
 static gboolean fail_exists(const char *path, GError **error)
@@ -126,8 +129,14 @@ PitFile *pit_file_create_spool(GError **error)
         return NULL;
     }
     unlink(temporary);
+    return pit_file_from_fd(fd, name, NULL);
+}
+
+PitFile *pit_file_from_fd(int fd, const char *name, const gint *cancel)
+{
     PitFile *file = g_new(PitFile, 1);
-    *file = (PitFile){ .fd = fd, .path = g_steal_pointer(&name) };
+
+    *file = (PitFile){ .fd = fd, .path = g_strdup(name), .cancel = cancel };
     return file;
 }
 
@@ -149,8 +158,10 @@ gboolean pit_file_append(PitFile *file, const void *bytes, gsize size, GError **
 
         if (put >= 0)
             done += (gsize)put;
-        else if (errno != EINTR)
+        else if (errno != EINTR && errno != EAGAIN)
             return PIT_FAIL_ERRNO(error, errno, file->path, "write");
+        else if (!pit_wait_for_fd(file->fd, POLLOUT, file->cancel, error))
+            return FALSE;
     }
     file->size += size;
     return TRUE;
@@ -243,7 +254,8 @@ static gboolean take_name(PitFile *file, const char *path, gboolean replace, GEr
 
 gboolean pit_file_commit(PitFile *file, GError **error)
 {
-    return flush(file, error) && take_name(file, file->place, file->replace, error);
+    return !file->place ||
+           (flush(file, error) && take_name(file, file->place, file->replace, error));
 }
 
 gboolean pit_file_commit_lightly(PitFile *file, GError **error)
@@ -304,12 +316,16 @@ gboolean pit_files_commit(PitFile *const *files, guint count, GError **error)
     return ok;
 }
 
-gboolean pit_check_readable(const char *path, GError **error)
+gboolean pit_wait_for_fd(int fd, short events, const gint *cancel, GError **error)
 {
-    if (g_file_test(path, G_FILE_TEST_IS_DIR))
-        return PIT_FAIL_ERRNO(error, EISDIR, path, "open");
-    return faccessat(AT_FDCWD, path, R_OK, AT_EACCESS) == 0 ||
-           PIT_FAIL_ERRNO(error, errno, path, "open");
+    /* What else poll() may find is left to the read or write that follows. */
+    while (pit_check_cancel(cancel, error)) {
+        const int ready = poll(&(struct pollfd){ fd, events, 0 }, 1, CANCEL_POLL_MS);
+
+        if (ready > 0 || (ready < 0 && errno != EINTR))
+            return TRUE;
+    }
+    return FALSE;
 }
 
 gboolean pit_same_file(const char *path, const char *other)

@@ -17,6 +17,8 @@ PitFile *pit_file_create(const char *path, gboolean replace, GError **error);
 PitFile *pit_file_create_in_place(const char *path, gboolean replace, GError **error);
 /* Starts a nameless file in the temporary folder. */
 PitFile *pit_file_create_spool(GError **error);
+/* Takes over `fd`, which has its name already. `cancel` ends the wait for a full pipe. */
+PitFile *pit_file_from_fd(int fd, const char *name, const gint *cancel);
 void pit_file_free(PitFile *file);
 
 gboolean pit_file_append(PitFile *file, const void *bytes, gsize size, GError **error);
@@ -39,8 +41,8 @@ gboolean pit_files_commit(PitFile *const *files, guint count, GError **error);
 /* The same for one file under another name, in the same folder, replacing what is there. */
 gboolean pit_file_commit_as(PitFile *file, const char *path, GError **error);
 
-/* For a file or pipe that another program will open. */
-gboolean pit_check_readable(const char *path, GError **error);
+/* Waits for one of poll()'s `events`, or until the work is cancelled. */
+gboolean pit_wait_for_fd(int fd, short events, const gint *cancel, GError **error);
 /* What a symbolic link leads to, if that exists; otherwise a copy of `path`. */
 char *pit_follow_link(const char *path);
 /* Whether both paths exist and lead to one file. */

@@ -2,13 +2,7 @@
  * thread may use one. */
 #pragma once
 
-#include <glib.h>
-
-typedef enum {
-    PIT_NOTE,
-    PIT_LOSS,   /* the target cannot hold something */
-    PIT_DAMAGE, /* the bytes are not, or may not be, the disc's */
-} PitSeverity;
+#include <pitland/task.h>
 
 typedef struct {
     PitSeverity severity;

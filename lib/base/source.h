@@ -47,6 +47,12 @@ gboolean pit_source_read(PitSource *source, guint64 offset, void *into, gsize si
 gboolean pit_source_read_rest(PitSource *source, guint64 offset, const gint *cancel,
                               GError **error);
 
+/* Stands in for the system's files, as an archive or an application's own storage does. */
+typedef struct PitFileSystem {
+    /* Fails as PIT_ERROR_NOT_FOUND if there is no such file. */
+    PitSource *(*open)(const struct PitFileSystem *files, const char *path, GError **error);
+} PitFileSystem;
+
 /* A stretch of a source. */
 typedef struct {
     PitSource *source;

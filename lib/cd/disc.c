@@ -158,6 +158,15 @@ int pit_track_index_at(const PitTrack *track, int lba)
     return index;
 }
 
+char *pit_track_format_time(const PitTrack *track, int lba)
+{
+    const int frames = ABS(lba - track->index[1]), seconds = frames / PIT_SECTORS_PER_SECOND;
+
+    return g_strdup_printf("%s%d:%02d.%02d", lba < track->index[1] ? "-" : "", seconds / 60,
+                           seconds % 60,
+                           frames % PIT_SECTORS_PER_SECOND * 100 / PIT_SECTORS_PER_SECOND);
+}
+
 gboolean pit_track_lacks_pregap_after_data(const PitTrack *track)
 {
     return track->mode == PIT_TRACK_AUDIO && track[-1].mode != PIT_TRACK_AUDIO &&

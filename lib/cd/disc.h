@@ -79,6 +79,8 @@ const PitTrack *pit_disc_track_at(const PitDisc *disc, int lba);
 /* The same, but a session's lead-in counts to its first track and its lead-out to its last. */
 const PitTrack *pit_disc_track_near(const PitDisc *disc, int lba);
 int pit_track_index_at(const PitTrack *track, int lba);
+/* As a player shows it: from the track's index 1. */
+char *pit_track_format_time(const PitTrack *track, int lba);
 /* For any track but the first. A real disc always has a gap there. */
 gboolean pit_track_lacks_pregap_after_data(const PitTrack *track);
 

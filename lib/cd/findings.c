@@ -48,11 +48,30 @@ gboolean pit_findings_have_damage(const GArray *findings)
     return FALSE;
 }
 
+static char *describe(PitFault fault, const char *place, const GPtrArray *files)
+{
+    const gboolean is_status = fault == PIT_FAULT_UNREADABLE || fault == PIT_FAULT_UNCONFIRMED;
+    g_autoptr(GString) names = g_string_new(NULL);
+
+    pit_append_files(names, files);
+    return g_strdup_printf("%s: %s%s%s%s", place, is_status ? "" : "sectors ",
+                           is_status ? pit_fault_text(fault)->name
+                                     : pit_fault_text(fault)->description,
+                           names->len ? "; in" : "", names->str + (names->len > 0));
+}
+
+char *pit_finding_to_string(const PitFinding *finding)
+{
+    g_autofree char *place =
+        pit_range_to_string(&(PitRange){ .lba = finding->lba, .count = finding->count });
+
+    return describe(finding->fault, place, finding->files);
+}
+
 static void report_fault(const GArray *findings, PitFault fault, PitReport *report)
 {
     g_autoptr(GArray) ranges = pit_ranges_new();
     g_autoptr(GPtrArray) files = g_ptr_array_new();
-    g_autoptr(GString) text = g_string_new(NULL);
 
     for (guint i = 0; i < findings->len; i++) {
         const PitFinding *finding = &g_array_index(findings, PitFinding, i);
@@ -68,12 +87,8 @@ static void report_fault(const GArray *findings, PitFault fault, PitReport *repo
     if (ranges->len == 0)
         return;
 
-    g_autofree char *list = pit_ranges_to_string(ranges);
-    const gboolean is_status = fault == PIT_FAULT_UNREADABLE || fault == PIT_FAULT_UNCONFIRMED;
-    pit_append_files(text, files);
-    pit_report_add(report, PIT_DAMAGE, "%s: %s%s%s%s", list, is_status ? "" : "sectors ",
-                   is_status ? pit_fault_text(fault)->name : pit_fault_text(fault)->description,
-                   text->len ? "; in" : "", text->str + (text->len > 0));
+    g_autofree char *list = pit_ranges_to_string(ranges), *text = describe(fault, list, files);
+    pit_report_add(report, PIT_DAMAGE, "%s", text);
 }
 
 void pit_findings_report(const GArray *findings, PitReport *report)

@@ -21,6 +21,8 @@ gboolean pit_findings_have_damage(const GArray *findings);
 void pit_findings_report(const GArray *findings, PitReport *report);
 
 const PitTrack *pit_finding_track(const PitFinding *finding, const PitDisc *disc);
+/* Its place, what is wrong there, and in which files. */
+char *pit_finding_to_string(const PitFinding *finding);
 /* Takes over `path`. */
 void pit_finding_add_file(PitFinding *finding, char *path);
 /* Appends the first few, each after a comma, and how many more there are. `files` may be NULL. */

@@ -5,6 +5,8 @@
 
 struct PitReadAhead {
     PitReader *reader;
+    PitBatchWork work;
+    gpointer result; /* of the batch that was given last */
     PitPool *pool;
     PitRecycler *blocks;
     GPtrArray *idle_jobs;
@@ -16,6 +18,7 @@ typedef struct {
     PitReadAhead *ahead;
     PitSectors sectors;
     GByteArray *packed;
+    gpointer result;
     GError *error;
 } Job;
 
@@ -23,9 +26,18 @@ static void unpack_job(gpointer data)
 {
     Job *job = data;
     const PitReader *reader = job->ahead->reader;
+    const PitBatchWork *work = &job->ahead->work;
 
     if (!job->error && reader->klass->unpack)
         reader->klass->unpack(reader, &job->sectors, job->packed, &job->error);
+    if (!job->error && work->run)
+        job->result = work->run(work->data, &job->sectors);
+}
+
+static void clear_result(const PitReadAhead *ahead, gpointer *result)
+{
+    if (*result)
+        ahead->work.free_result(ahead->work.data, g_steal_pointer(result));
 }
 
 static void retire_job(gpointer data)
@@ -33,6 +45,7 @@ static void retire_job(gpointer data)
     Job *job = data;
 
     g_clear_pointer(&job->sectors.data, pit_block_release);
+    clear_result(job->ahead, &job->result);
     g_clear_error(&job->error);
     g_ptr_array_add(job->ahead->idle_jobs, job);
 }
@@ -56,10 +69,18 @@ static Job *take_job(PitReadAhead *ahead)
 
 PitReadAhead *pit_read_ahead_new(PitReader *reader, int threads)
 {
+    return pit_read_ahead_new_with(reader, reader->unpacks_slowly ? threads : 1,
+                                   (PitBatchWork){ 0 });
+}
+
+PitReadAhead *pit_read_ahead_new_with(PitReader *reader, int threads, PitBatchWork work)
+{
     PitReadAhead *ahead = g_new0(PitReadAhead, 1);
 
     ahead->reader = reader;
-    ahead->pool = pit_pool_new(reader->unpacks_slowly ? threads : 1, unpack_job, retire_job);
+    ahead->work = work;
+    /* A drive is far slower than any work, and what it has read should not wait in a queue. */
+    ahead->pool = pit_pool_new(reader->vouches ? 1 : threads, unpack_job, retire_job);
     ahead->blocks = pit_recycler_new((gsize)PIT_BATCH_SECTORS * PIT_RECORD_SIZE);
     ahead->idle_jobs = g_ptr_array_new_with_free_func(free_job);
     pit_read_ahead_seek(ahead, PIT_FIRST_LBA, G_MAXINT);
@@ -69,6 +90,7 @@ PitReadAhead *pit_read_ahead_new(PitReader *reader, int threads)
 void pit_read_ahead_free(PitReadAhead *ahead)
 {
     pit_pool_free(ahead->pool);
+    clear_result(ahead, &ahead->result);
     g_ptr_array_unref(ahead->idle_jobs);
     pit_recycler_unref(ahead->blocks);
     g_free(ahead);
@@ -104,6 +126,7 @@ static void fill_pool(PitReadAhead *ahead)
 
 gboolean pit_read_ahead_next(PitReadAhead *ahead, PitSectors *sectors, GError **error)
 {
+    clear_result(ahead, &ahead->result);
     fill_pool(ahead);
     *sectors = (PitSectors){ 0 };
 
@@ -115,10 +138,16 @@ gboolean pit_read_ahead_next(PitReadAhead *ahead, PitSectors *sectors, GError **
     if (ok) {
         *sectors = job->sectors;
         job->sectors.data = NULL;
+        ahead->result = g_steal_pointer(&job->result);
     } else {
         g_propagate_error(error, g_steal_pointer(&job->error));
         pit_read_ahead_seek(ahead, job->sectors.lba, ahead->end);
     }
     retire_job(job);
     return ok;
+}
+
+gpointer pit_read_ahead_get_result(const PitReadAhead *ahead)
+{
+    return ahead->result;
 }

@@ -24,7 +24,7 @@ void pit_reader_add_paths(PitReader *reader, const PitReader *other)
         g_ptr_array_add(reader->paths, g_strdup(other->paths->pdata[i]));
 }
 
-gpointer pit_reader_new_over(gsize struct_size, const PitReaderClass *klass, const PitReader *image)
+gpointer pit_reader_new_over(gsize struct_size, const PitReaderClass *klass, PitReader *image)
 {
     PitReader *reader = pit_reader_new(struct_size, klass, image->format, image->name);
 

@@ -38,10 +38,11 @@ struct PitReader {
     gboolean salvages;  /* it goes on after a failed checksum, which is then damage */
     /* It has weighed its sectors' faults itself, as a drive does, so their statuses say all. */
     gboolean vouches;
-    gint has_rot;           /* atomic: a block of it has failed its checksum */
-    const PitReader *under; /* that it changes, or NULL */
-    GPtrArray *paths;       /* the files that it reads, with a NULL after them */
-    GPtrArray *watched;     /* its sources that have a checksum over the whole */
+    gboolean outlasts_cancel; /* it then gives the rest as it stands, which is worth having */
+    gint has_rot;             /* atomic: a block of it has failed its checksum */
+    PitReader *under;         /* that it changes, or NULL */
+    GPtrArray *paths;         /* the files that it reads, with a NULL after them */
+    GPtrArray *watched;       /* its sources that have a checksum over the whole */
     PitReport *report;
 };
 
@@ -50,8 +51,7 @@ gpointer pit_reader_new(gsize struct_size, const PitReaderClass *klass, const ch
                         const char *name);
 /* The same for a reader that changes what `image` gives. It starts with a copy of the disc, and
  * shares the report. */
-gpointer pit_reader_new_over(gsize struct_size, const PitReaderClass *klass,
-                             const PitReader *image);
+gpointer pit_reader_new_over(gsize struct_size, const PitReaderClass *klass, PitReader *image);
 void pit_reader_add_paths(PitReader *reader, const PitReader *other);
 /* The reader's name is put in front. Without a reader, nobody is told. */
 void pit_reader_warn(const PitReader *reader, const char *format, ...) G_GNUC_PRINTF(2, 3);

@@ -87,3 +87,12 @@ char *pit_ranges_to_string(const GArray *ranges)
         g_string_append_printf(list, " and %u more ranges", ranges->len - MAX_LISTED_RANGES);
     return g_string_free(list, FALSE);
 }
+
+void pit_ranges_report(const GArray *ranges, PitReport *report, PitSeverity severity,
+                       const char *name, const char *what)
+{
+    g_autofree char *list = pit_ranges_to_string(ranges);
+
+    if (ranges->len > 0)
+        pit_report_add(report, severity, "%s: %s: %s", name, list, what);
+}

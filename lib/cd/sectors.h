@@ -3,6 +3,8 @@
 
 #include <pitland/reader.h>
 
+#include "base/report.h"
+
 /* A sector, its subchannel and its status. */
 #define PIT_RECORD_SIZE (PIT_SECTOR_SIZE + PIT_SUBCHANNEL_SIZE + 1)
 /* Small enough to stay in a core's cache, large enough that handing it on costs nothing. */
@@ -51,3 +53,6 @@ void pit_ranges_add(GArray *ranges, int lba, PitStatus status);
 char *pit_range_to_string(const PitRange *range);
 /* The first few ranges, and how many more there are. */
 char *pit_ranges_to_string(const GArray *ranges);
+/* If there are any, adds the message "`name`: ranges: `what`". */
+void pit_ranges_report(const GArray *ranges, PitReport *report, PitSeverity severity,
+                       const char *name, const char *what);

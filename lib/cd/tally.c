@@ -3,12 +3,13 @@
 #include <libdeflate.h>
 #include <string.h>
 
-PitTally *pit_tally_new(gboolean with_checksums)
+#include "base/crc32.h"
+
+PitTally *pit_tally_new(void)
 {
     PitTally *tally = g_new0(PitTally, 1);
 
     tally->ranges = pit_ranges_new();
-    tally->with_checksums = with_checksums;
     return tally;
 }
 
@@ -18,8 +19,20 @@ void pit_tally_free(PitTally *tally)
     g_free(tally);
 }
 
-void pit_tally_add(PitTally *tally, const PitDisc *disc, const PitSectors *sectors)
+void pit_tally_sum(const PitDisc *disc, const PitSectors *sectors, guint32 *crc32)
 {
+    for (int position = 0; position < disc->n_tracks; position++) {
+        const PitTrack *track = &disc->tracks[position];
+        const PitSectors part = pit_sectors_within(sectors, track->index[0], track->end);
+
+        crc32[position] = libdeflate_crc32(0, part.data, (gsize)part.count * PIT_SECTOR_SIZE);
+    }
+}
+
+void pit_tally_add(PitTally *tally, const PitDisc *disc, const PitSectors *sectors,
+                   const guint32 *crc32)
+{
+    tally->has_checksums = crc32 != NULL;
     for (int position = 0; position < disc->n_tracks; position++) {
         const PitTrack *track = &disc->tracks[position];
         const PitSectors part = pit_sectors_within(sectors, track->index[0], track->end);
@@ -30,13 +43,13 @@ void pit_tally_add(PitTally *tally, const PitDisc *disc, const PitSectors *secto
                 pit_ranges_add(tally->ranges, part.lba + i, part.status[i]);
         }
         tally->seen[position] += part.count;
-        if (tally->with_checksums && part.count > 0)
-            tally->crc32[position] = libdeflate_crc32(tally->crc32[position], part.data,
-                                                      (gsize)part.count * PIT_SECTOR_SIZE);
+        if (crc32 && part.count > 0)
+            tally->crc32[position] = pit_crc32_join(tally->crc32[position], crc32[position],
+                                                    (gsize)part.count * PIT_SECTOR_SIZE);
     }
 }
 
-void pit_tally_doubt(PitTally *tally, const PitDisc *disc, const GArray *doubted)
+void pit_tally_doubt(PitTally *tally, const PitDisc *disc, const GArray *findings)
 {
     const int end = pit_disc_lead_out(disc);
     g_autofree guint8 *statuses = g_malloc0((gsize)end);
@@ -46,10 +59,14 @@ void pit_tally_doubt(PitTally *tally, const PitDisc *disc, const GArray *doubted
 
         memset(statuses + range->lba, (int)range->status, (gsize)range->count);
     }
-    for (guint i = 0; i < doubted->len; i++) {
-        const PitRange *range = &g_array_index(doubted, PitRange, i);
+    for (guint i = 0; i < findings->len; i++) {
+        const PitFinding *finding = &g_array_index(findings, PitFinding, i);
 
-        for (int lba = range->lba; lba < MIN(range->lba + range->count, end); lba++) {
+        /* The last two are not about the bytes of sectors that passed. */
+        if (!pit_fault_is_damage(finding->fault) || finding->fault == PIT_FAULT_TRUNCATED ||
+            finding->fault == PIT_FAULT_LABEL)
+            continue;
+        for (int lba = finding->lba; lba < finding->lba + finding->count; lba++) {
             if (pit_status_is_damage(statuses[lba]))
                 continue;
             tally->sectors[statuses[lba]]--;
@@ -61,6 +78,12 @@ void pit_tally_doubt(PitTally *tally, const PitDisc *disc, const GArray *doubted
         if (statuses[lba] != PIT_STATUS_GOOD)
             pit_ranges_add(tally->ranges, lba, statuses[lba]);
     }
+}
+
+gboolean pit_tally_has_crc32(const PitTally *tally, const PitDisc *disc, int position)
+{
+    return tally->has_checksums &&
+           tally->seen[position] == disc->tracks[position].end - disc->tracks[position].index[0];
 }
 
 int pit_tally_count(const PitTally *tally)

@@ -35,10 +35,7 @@ void pit_user_data_losses_report(PitUserDataLosses *losses, const char *name, Pi
     };
 
     for (gsize i = 0; i < G_N_ELEMENTS(kinds); i++) {
-        g_autofree char *list = pit_ranges_to_string(kinds[i].ranges);
-
-        if (kinds[i].ranges->len)
-            pit_report_add(report, kinds[i].severity, "%s: %s: %s", name, list, kinds[i].what);
+        pit_ranges_report(kinds[i].ranges, report, kinds[i].severity, name, kinds[i].what);
         g_array_set_size(kinds[i].ranges, 0);
     }
 }

@@ -12,7 +12,7 @@ typedef struct {
     PitHasher *hasher;
     PitAudit *audit;
     GArray *of_q;
-    PitProgressFunc progress;
+    PitVerifyStepFunc progress;
     gpointer data;
 } Check;
 
@@ -65,7 +65,7 @@ static gboolean read_edges(const Check *check, const PitSession *session, GError
     return TRUE;
 }
 
-PitVerdict *pit_verify(PitReader *reader, gboolean with_hashes, PitProgressFunc progress,
+PitVerdict *pit_verify(PitReader *reader, gboolean with_hashes, PitVerifyStepFunc progress,
                        gpointer data, GError **error)
 {
     g_autoptr(PitReadAhead) ahead = pit_read_ahead_new(reader, 0);

@@ -14,10 +14,10 @@ typedef struct {
 } PitVerdict;
 
 /* Gets the sectors that are done. FALSE, with an error, stops the work. */
-typedef gboolean (*PitProgressFunc)(int sectors, gpointer data, GError **error);
+typedef gboolean (*PitVerifyStepFunc)(int sectors, gpointer data, GError **error);
 
 /* `progress` may be NULL. */
-PitVerdict *pit_verify(PitReader *reader, gboolean with_hashes, PitProgressFunc progress,
+PitVerdict *pit_verify(PitReader *reader, gboolean with_hashes, PitVerifyStepFunc progress,
                        gpointer data, GError **error);
 void pit_verdict_free(PitVerdict *verdict);
 

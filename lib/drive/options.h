@@ -1,6 +1,7 @@
 /* How a drive is read. */
 #pragma once
 
+#include "base/options.h"
 #include "drive/trace.h"
 
 #define PIT_CORRECTION_UNSET G_MININT
@@ -33,6 +34,12 @@ typedef struct {
     int in_doubt; /* sectors so far that are damaged, or may yet turn out to be */
 } PitDriveProgress;
 
+/* Called ahead of each read of sectors, on the thread that reads. */
+typedef void (*PitDriveProgressFunc)(gpointer user_data, const PitDriveProgress *progress);
+
+/* "reading", "confirming", "retrying" or "flushing". */
+const char *pit_drive_activity_name(PitDriveActivity activity);
+
 typedef struct {
     PitEffort effort[2]; /* for data, then audio */
     int max_rereads;     /* beyond the passes, for a data sector that no EDC vouches for */
@@ -40,12 +47,12 @@ typedef struct {
     int read_correction; /* in samples, with AccurateRip's sign */
     const char *drive_table;
     PitC2Timing c2_timing;
+    const char *trace_path; /* for whoever opens `trace` */
 
     /* These may be NULL. */
     const gint *cancel; /* another thread sets it to make the current call fail */
     PitTrace *trace;
-    /* Called ahead of each read of sectors, on the thread that reads. */
-    void (*progress)(gpointer user_data, const PitDriveProgress *progress);
+    PitDriveProgressFunc progress;
     gpointer user_data;
 } PitDriveOptions;
 
@@ -54,3 +61,6 @@ typedef struct {
         .effort = { { 1, 1, 16, 0, 1 }, { 2, 8, 255, 0, 2 } }, .max_rereads = 8,                   \
         .read_correction = PIT_CORRECTION_UNSET,                                                   \
     }
+
+/* Of a PitDriveOptions. */
+extern const PitOptionSet pit_drive_options;

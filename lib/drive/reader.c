@@ -229,6 +229,20 @@ static void finalize(PitReader *reader)
     g_byte_array_unref(drive->needed);
 }
 
+static const PitReaderClass klass = { .load = load, .finalize = finalize, .stop = stop };
+
+void pit_drive_attend(PitReader *reader, const gint *cancel, PitDriveProgressFunc progress,
+                      gpointer user_data)
+{
+    DriveReader *drive = (DriveReader *)reader;
+
+    if (reader->klass != &klass)
+        return;
+    drive->mmc->cancel = drive->options.cancel = cancel;
+    drive->options.progress = progress;
+    drive->options.user_data = user_data;
+}
+
 static gboolean prepare(DriveReader *drive, gint64 start, GError **error)
 {
     PitReader *reader = &drive->reader;
@@ -238,7 +252,7 @@ static gboolean prepare(DriveReader *drive, gint64 start, GError **error)
     if (!pit_drive_survey(drive->transfer, reader, error) ||
         !pit_correction_look_up(drive->mmc, &drive->options, &disc->origin, error))
         return FALSE;
-    drive->options.drive_table = NULL;
+    drive->options.drive_table = drive->options.trace_path = NULL;
     g_strlcpy(disc->origin.subchannel,
               pit_abilities_subchannel_name(&drive->transfer->abilities[TRUE]),
               sizeof disc->origin.subchannel);
@@ -258,7 +272,6 @@ static gboolean prepare(DriveReader *drive, gint64 start, GError **error)
 
 static PitReader *open_path(const char *path, const PitDriveOptions *options, GError **error)
 {
-    static const PitReaderClass klass = { .load = load, .finalize = finalize, .stop = stop };
     const gint64 start = g_get_monotonic_time();
     g_autoptr(PitMmc) mmc = pit_mmc_open(path, options->cancel, options->trace, error);
 

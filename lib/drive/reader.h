@@ -9,6 +9,9 @@ gboolean pit_is_device(const char *path);
 
 /* A NULL `path` takes the first drive that holds a disc. */
 PitReader *pit_drive_open(const char *path, const PitDriveOptions *options, GError **error);
+/* Replaces those three of its options. It does nothing to a reader that is no drive. */
+void pit_drive_attend(PitReader *reader, const gint *cancel, PitDriveProgressFunc progress,
+                      gpointer user_data);
 
 /* Promises that only these sectors, an array of PitRange, will be asked for, so that the drive
  * reads ahead to no others. Call it before the first read. */

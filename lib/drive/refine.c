@@ -204,7 +204,8 @@ PitReader *pit_refine_open(PitReader *drive, PitReader *earlier, GError **error)
     g_autoptr(PitReader) reader = pit_reader_new(sizeof(Refiner), &klass, "drive", drive->name);
     Refiner *refiner = (Refiner *)reader;
 
-    reader->vouches = TRUE;
+    reader->vouches = reader->outlasts_cancel = TRUE;
+    reader->under = drive;
     refiner->drive = drive;
     refiner->earlier = earlier;
     refiner->ranges = pit_ranges_new();

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
+#include <sys/stat.h>
 #include <sys/utsname.h>
 
 #include "base/bytes.h"
@@ -28,6 +29,14 @@ static void put(PitTrace *trace, const char *text)
         return;
     trace->error_number = errno;
     fclose(g_steal_pointer(&trace->file));
+}
+
+gboolean pit_trace_check_path(const char *path, GError **error)
+{
+    struct stat info;
+
+    return !path || stat(path, &info) != 0 || S_ISCHR(info.st_mode) || S_ISFIFO(info.st_mode) ||
+           PIT_FAIL(error, ARGUMENT, "%s: exists; give the trace a new name", path);
 }
 
 PitTrace *pit_trace_open(const char *path, GError **error)

@@ -6,6 +6,8 @@
 
 typedef struct PitTrace PitTrace;
 
+/* Fails if a trace at `path`, which may be NULL, would replace a file. */
+gboolean pit_trace_check_path(const char *path, GError **error);
 /* Replaces a file that is there. */
 PitTrace *pit_trace_open(const char *path, GError **error);
 PitTrace *pit_trace_ref(PitTrace *trace);

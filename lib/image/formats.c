@@ -1,7 +1,5 @@
 #include "image/formats.h"
 
-#include <string.h>
-
 #include "base/error.h"
 #include "cd/label.h"
 #include "image/bare.h"
@@ -12,61 +10,45 @@
 #include "image/iso_writer.h"
 #include "image/locate.h"
 #include "image/mds/mds.h"
-#include "image/odi/reader.h"
-
-typedef struct {
-    PitImageType type;
-    /* For a file that the user calls an image, and so needs less evidence. */
-    gboolean (*recognise)(const guint8 *head, gsize size);
-    PitReader *(*open)(const PitImageFile *file, GError **error);
-    const PitWriterClass *writer;
-    gboolean is_sheet; /* it describes another file */
-} Format;
-
-static PitReader *open_odi(const PitImageFile *file, GError **error)
-{
-    return pit_odi_open(file->source, file->options->salvage, error);
-}
-
-static gboolean has_chd_magic(const guint8 *head, gsize size)
-{
-    return size >= PIT_CHD_MAGIC_SIZE && memcmp(head, PIT_CHD_MAGIC, PIT_CHD_MAGIC_SIZE) == 0;
-}
+#include "image/odi/odi.h"
 
 /* Those with a magic number come first. What none of them recognises goes to pit_bare_open(). The
  * media types are shared-mime-info's for CHD and CUE, and libmirage's for MDS and CloneCD. */
-static const Format formats[] = {
-    { { "odi", "application/x-odi", pit_odi_has_magic }, pit_odi_has_magic, open_odi, NULL, FALSE },
-    { { "chd", "application/x-mame-chd", has_chd_magic },
-      has_chd_magic,
-      pit_chd_open,
-      &pit_chd_writer,
-      FALSE },
-    { { "mds", "application/x-mds", pit_mds_has_magic },
-      pit_mds_has_magic,
-      pit_mds_open,
-      &pit_mds_writer,
-      TRUE },
-    { { "ccd", "application/x-ccd", pit_ccd_is_certain },
-      pit_ccd_recognise,
-      pit_ccd_open,
-      &pit_ccd_writer,
-      TRUE },
-    { { "cue", "application/x-cue", pit_cue_is_certain },
-      pit_cue_recognise,
-      pit_cue_open,
-      &pit_cue_writer,
-      TRUE },
-    { { "iso", NULL, NULL }, NULL, NULL, &pit_iso_writer, FALSE },
+const PitFormat pit_formats[] = {
+    { "odi", "application/x-odi", pit_odi_has_magic, .open = pit_odi_open,
+      .writer = &pit_odi_file_writer },
+    { "chd", "application/x-mame-chd", pit_chd_has_magic, .open = pit_chd_open,
+      .writer = &pit_chd_writer },
+    { "mds", "application/x-mds", pit_mds_has_magic, .open = pit_mds_open, .is_sheet = TRUE,
+      .writer = &pit_mds_writer },
+    { "ccd", "application/x-ccd", pit_ccd_is_certain, pit_ccd_recognise, pit_ccd_open,
+      .is_sheet = TRUE, .writer = &pit_ccd_writer },
+    { "cue", "application/x-cue", pit_cue_is_certain, pit_cue_recognise, pit_cue_open,
+      .is_sheet = TRUE, .writer = &pit_cue_writer },
+    { "iso", .writer = &pit_iso_writer },
+    { 0 },
 };
 
-const PitImageType *pit_image_type(guint index)
-{
-    return index < G_N_ELEMENTS(formats) && formats[index].type.media_type ? &formats[index].type
-                                                                           : NULL;
-}
+#define MEMBER(member) .offset = G_STRUCT_OFFSET(PitOpenOptions, member)
 
-static gboolean recognise(PitSource *source, const Format **found, GError **error)
+static const PitOption image_options[] = {
+    { "encoding", "The code page of a sheet that is not Unicode; by default a guess",
+      PIT_OPTION_TEXT, MEMBER(encoding), .operand = "NAME" },
+    { "swap-audio", "Take raw audio in the other byte order than the sheet says", PIT_OPTION_FLAG,
+      MEMBER(swap_audio) },
+    { "salvage",
+      "Open an image that is too short or fails a checksum; what is missing is unreadable",
+      PIT_OPTION_FLAG, MEMBER(salvage) },
+    { "outside-files", "Let a sheet name files outside its own folder", PIT_OPTION_FLAG,
+      MEMBER(outside_files) },
+    { 0 },
+};
+
+static const PitOpenOptions defaults = { 0 };
+
+const PitOptionSet pit_image_options = { image_options, &defaults, sizeof defaults };
+
+static gboolean recognise(PitSource *source, const PitFormat **found, GError **error)
 {
     const gsize size = MIN(source->size, PIT_IMAGE_HEAD_SIZE);
     guint8 head[PIT_IMAGE_HEAD_SIZE];
@@ -74,19 +56,19 @@ static gboolean recognise(PitSource *source, const Format **found, GError **erro
     *found = NULL;
     if (!pit_source_read(source, 0, head, size, error))
         return FALSE;
-    for (gsize i = 0; i < G_N_ELEMENTS(formats) && !*found; i++) {
-        if (formats[i].recognise && formats[i].recognise(head, size))
-            *found = &formats[i];
+    for (const PitFormat *format = pit_formats; format->extension && !*found; format++) {
+        if (format->open && (format->recognise ? format->recognise : format->matches)(head, size))
+            *found = format;
     }
     g_debug("%s: by its first bytes, the format is %s", source->name,
-            *found ? (*found)->type.extension : "none that has a header");
+            *found ? (*found)->extension : "none that has a header");
     return TRUE;
 }
 
 static PitReader *open_as_sheet(const char *path, PitImageFile *data, GError **error)
 {
-    g_autoptr(PitSource) source = pit_source_open(path, error);
-    const Format *format = NULL;
+    g_autoptr(PitSource) source = pit_open_file(path, data->options, error);
+    const PitFormat *format = NULL;
 
     if (!source || !recognise(source, &format, error))
         return NULL;
@@ -100,9 +82,8 @@ static PitReader *open_as_sheet(const char *path, PitImageFile *data, GError **e
  * sheet that does not open; of several, one that describes the file. */
 static PitReader *open_by_sheet(PitImageFile *data, GError **refusal)
 {
-    for (gsize i = 0; i < G_N_ELEMENTS(formats); i++) {
-        g_autofree char *path =
-            formats[i].is_sheet ? pit_locate_sheet(data->path, formats[i].type.extension) : NULL;
+    for (const PitFormat *format = pit_formats; format->extension; format++) {
+        g_autofree char *path = format->is_sheet ? pit_locate_sheet(data, format->extension) : NULL;
         g_autoptr(GError) error = NULL;
         PitImageFile tried = { data->path, data->source, data->options, .data = NULL };
         g_autoptr(PitReader) reader = path ? open_as_sheet(path, &tried, &error) : NULL;
@@ -151,9 +132,9 @@ static void forget_glances(PitReader *reader, const PitSource *named)
 
 PitReader *pit_image_open(const char *path, const PitOpenOptions *options, GError **error)
 {
-    g_autoptr(PitSource) source = pit_open_unpacked(path, error);
+    g_autoptr(PitSource) source = pit_open_unpacked(path, options, error);
     PitImageFile file = { path, source, options, .data = NULL };
-    const Format *format = NULL;
+    const PitFormat *format = NULL;
 
     if (!source || !recognise(source, &format, error))
         return NULL;
@@ -172,7 +153,7 @@ PitReader *pit_image_open_source(PitSource *source, const char *path, const PitO
                                  GError **error)
 {
     const PitImageFile file = { path ? path : source->name, source, options, .is_stream = !path };
-    const Format *format = NULL;
+    const PitFormat *format = NULL;
 
     if (!recognise(source, &format, error))
         return NULL;
@@ -195,20 +176,22 @@ PitReader *pit_image_open_source(PitSource *source, const char *path, const PitO
 
 PitReader *pit_reader_open(const char *path, GError **error)
 {
-    return pit_image_open(path, &(PitOpenOptions){ 0 }, error);
+    return pit_image_open(path, &defaults, error);
 }
 
-const PitWriterClass *pit_find_writer(const char *path, GError **error)
+const PitWriterClass *pit_find_writer(const char *path, const char *name, GError **error)
 {
     g_autoptr(GString) known = g_string_new(NULL);
 
-    for (gsize i = 0; i < G_N_ELEMENTS(formats); i++) {
-        if (formats[i].writer && pit_has_extension(path, formats[i].type.extension))
-            return formats[i].writer;
-        if (formats[i].writer)
-            g_string_append_printf(known, " .%s", formats[i].type.extension);
+    for (const PitFormat *format = pit_formats; format->extension; format++) {
+        if (!format->writer)
+            continue;
+        if (name ? g_ascii_strcasecmp(name, format->extension) == 0
+                 : pit_has_extension(path, format->extension))
+            return format->writer;
+        g_string_append_printf(known, " %s%s", name ? "" : ".", format->extension);
     }
-    g_set_error(error, PIT_ERROR, PIT_ERROR_ARGUMENT,
-                "%s: the name must end in one of%s; odimux writes ODI", path, known->str);
+    g_set_error(error, PIT_ERROR, PIT_ERROR_ARGUMENT, "%s: the %s one of%s", path,
+                name ? "format must be" : "name must end in", known->str);
     return NULL;
 }

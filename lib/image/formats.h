@@ -7,12 +7,15 @@
 
 /* Answers to what an image cannot say for itself. Zeros are the defaults. */
 typedef struct {
-    const char *encoding;   /* of a sheet without a byte-order mark */
-    gboolean swap_audio;    /* raw audio has the other byte order than the sheet says */
-    gboolean salvage;       /* sectors that the files lack become unreadable, not an error */
-    gboolean outside_files; /* a sheet may name files outside its folder */
+    const char *encoding;       /* of a sheet without a byte-order mark */
+    gboolean swap_audio;        /* raw audio has the other byte order than the sheet says */
+    gboolean salvage;           /* sectors that the files lack become unreadable, not an error */
+    gboolean outside_files;     /* a sheet may name files outside its folder */
+    const PitFileSystem *files; /* NULL for the system's */
     GPtrArray *named; /* if not NULL, gets the files that a sheet names, even if it does not open */
 } PitOpenOptions;
+
+extern const PitOptionSet pit_image_options;
 
 /* An image being opened. */
 typedef struct PitImageFile {
@@ -31,17 +34,23 @@ PitReader *pit_image_open(const char *path, const PitOpenOptions *options, GErro
 PitReader *pit_image_open_source(PitSource *source, const char *path, const PitOpenOptions *options,
                                  GError **error);
 
-/* What tells a format from every other kind of file. */
-typedef struct {
-    const char *extension, *media_type;
-    /* Takes up to PIT_IMAGE_HEAD_SIZE of the first bytes. */
-    gboolean (*matches)(const guint8 *head, gsize size);
-} PitImageType;
-
 #define PIT_IMAGE_HEAD_SIZE 16384
 
-/* Counts from 0, and is NULL after the last. */
-const PitImageType *pit_image_type(guint index);
+typedef struct {
+    const char *extension;
+    /* NULL, like the three functions, for a format that is sectors and nothing else. */
+    const char *media_type;
+    /* Tells it from every other kind of file, by up to PIT_IMAGE_HEAD_SIZE of the first bytes. */
+    gboolean (*matches)(const guint8 *head, gsize size);
+    /* The same for a file that the user calls an image, and so needs less evidence; or NULL. */
+    gboolean (*recognise)(const guint8 *head, gsize size);
+    PitReader *(*open)(const PitImageFile *file, GError **error);
+    gboolean is_sheet;            /* it describes another file */
+    const PitWriterClass *writer; /* NULL if it is only read */
+} PitFormat;
 
-/* By the extension. */
-const PitWriterClass *pit_find_writer(const char *path, GError **error);
+/* It ends with zeros. */
+extern const PitFormat pit_formats[];
+
+/* By `name`, which is an extension, or if that is NULL, by the path's own. */
+const PitWriterClass *pit_find_writer(const char *path, const char *name, GError **error);

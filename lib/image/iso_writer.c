@@ -56,5 +56,11 @@ static gboolean write_sectors(PitWriter *writer, const PitTrack *track, const Pi
                            (gsize)part.count * PIT_USER_DATA_SIZE, error);
 }
 
-const PitWriterClass pit_iso_writer = { "ISO", sizeof(IsoWriter), TRUE, start, write_sectors, NULL,
-                                        NULL };
+const PitWriterClass pit_iso_writer = {
+    .name = "ISO",
+    .description = "an ISO of its data, or with several tracks, NAME.01.iso and so on",
+    .size = sizeof(IsoWriter),
+    .takes_track_numbers = TRUE,
+    .start = start,
+    .write = write_sectors,
+};

@@ -87,6 +87,21 @@ static char *find_path(const char *folder, const char *relative, GError **error)
     return path;
 }
 
+/* Another file system cannot be listed, so a name must be exact there. */
+static char *find_beside(const PitImageFile *file, const char *relative, GError **error)
+{
+    g_autofree char *folder = g_path_get_dirname(file->path);
+
+    if (!file->options->files)
+        return find_path(folder, relative, error);
+
+    g_autofree char *path = relative[0] == '/' || !strchr(file->path, '/')
+                                ? g_strdup(relative)
+                                : g_build_filename(folder, relative, NULL);
+    g_autoptr(PitSource) source = pit_open_file(path, file->options, NULL);
+    return source ? g_steal_pointer(&path) : NULL;
+}
+
 static gboolean leaves_folder(const char *name)
 {
     g_auto(GStrv) parts = g_strsplit(name, "/", -1);
@@ -139,11 +154,9 @@ static GPtrArray *list_candidates(const PitImageFile *sheet, const PitFileName *
 static char *find_first(const PitImageFile *sheet, const GPtrArray *candidates, gboolean *is_first,
                         GError **error)
 {
-    g_autofree char *folder = g_path_get_dirname(sheet->path);
-
     for (guint i = 0; i < candidates->len; i++) {
         GError *ambiguity = NULL;
-        char *path = find_path(folder, candidates->pdata[i], &ambiguity);
+        char *path = find_beside(sheet, candidates->pdata[i], &ambiguity);
 
         if (ambiguity) {
             g_propagate_error(error, ambiguity);
@@ -156,9 +169,15 @@ static char *find_first(const PitImageFile *sheet, const GPtrArray *candidates, 
     return NULL;
 }
 
-PitSource *pit_open_unpacked(const char *path, GError **error)
+PitSource *pit_open_file(const char *path, const PitOpenOptions *options, GError **error)
 {
-    g_autoptr(PitSource) source = pit_source_open(path, error);
+    return options->files ? options->files->open(options->files, path, error)
+                          : pit_source_open(path, error);
+}
+
+PitSource *pit_open_unpacked(const char *path, const PitOpenOptions *options, GError **error)
+{
+    g_autoptr(PitSource) source = pit_open_file(path, options, error);
     guint8 magic[PIT_ECM_MAGIC_SIZE];
 
     if (source && pit_source_read(source, 0, magic, sizeof magic, NULL) &&
@@ -167,15 +186,20 @@ PitSource *pit_open_unpacked(const char *path, GError **error)
     return g_steal_pointer(&source);
 }
 
+static gboolean is_same(const PitImageFile *file, const char *path)
+{
+    return file->options->files ? g_str_equal(path, file->path) : pit_same_file(path, file->path);
+}
+
 static PitSource *open_found(const PitImageFile *sheet, const char *path, PitReader *reader,
                              GError **error)
 {
     g_autofree char *packed = g_strconcat(path, ".ecm", NULL);
     /* Of a file and its packed twin, the one that the user named is meant. */
-    const gboolean is_named = sheet->data && (pit_same_file(path, sheet->data->path) ||
-                                              pit_same_file(packed, sheet->data->path));
-    PitSource *source =
-        is_named ? pit_source_ref(sheet->data->source) : pit_open_unpacked(path, error);
+    const gboolean is_named =
+        sheet->data && (is_same(sheet->data, path) || is_same(sheet->data, packed));
+    PitSource *source = is_named ? pit_source_ref(sheet->data->source)
+                                 : pit_open_unpacked(path, sheet->options, error);
 
     if (is_named)
         sheet->data->is_described = TRUE;
@@ -236,11 +260,10 @@ PitSource *pit_open_companion(const PitImageFile *sheet, const char *ending, Pit
     return NULL;
 }
 
-char *pit_locate_sheet(const char *data_path, const char *extension)
+char *pit_locate_sheet(const PitImageFile *data, const char *extension)
 {
-    g_autofree char *folder = g_path_get_dirname(data_path), *base = g_path_get_basename(data_path);
-    g_autofree char *stem = pit_unpacked_stem(base),
-                    *name = g_strconcat(stem, ".", extension, NULL);
+    g_autofree char *base = g_path_get_basename(data->path), *stem = pit_unpacked_stem(base);
+    g_autofree char *name = g_strconcat(stem, ".", extension, NULL);
 
-    return find_entry(folder, name, NULL);
+    return find_beside(data, name, NULL);
 }

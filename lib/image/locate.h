@@ -9,8 +9,10 @@ typedef struct {
     gboolean try_sheet_stem; /* the sheet names no other file, so its own name is a clue */
 } PitFileName;
 
-/* Opens a file, looking through ECM. */
-PitSource *pit_open_unpacked(const char *path, GError **error);
+/* In the options' file system. */
+PitSource *pit_open_file(const char *path, const PitOpenOptions *options, GError **error);
+/* The same, looking through ECM. */
+PitSource *pit_open_unpacked(const char *path, const PitOpenOptions *options, GError **error);
 /* Opens a file that `sheet` names, notes its path in `reader`, and warns if it is not quite what
  * was named. */
 PitSource *pit_open_named(const PitImageFile *sheet, const PitFileName *wanted, PitReader *reader,
@@ -18,8 +20,8 @@ PitSource *pit_open_named(const PitImageFile *sheet, const PitFileName *wanted, 
 /* The same for the file with the sheet's stem and `ending`. */
 PitSource *pit_open_companion(const PitImageFile *sheet, const char *ending, PitReader *reader,
                               GError **error);
-/* The path of the file beside `data_path` with the same stem and that extension, or NULL. */
-char *pit_locate_sheet(const char *data_path, const char *extension);
+/* The path of the file beside `data` with the same stem and that extension, or NULL. */
+char *pit_locate_sheet(const PitImageFile *data, const char *extension);
 
 /* `path` without the extension of its last component. */
 char *pit_path_stem(const char *path);

@@ -5,6 +5,21 @@
 #include "cd/subchannel.h"
 #include "image/locate.h"
 
+static gboolean check_numbers(const char *numbers, GError **error)
+{
+    return pit_track_set_parse(&(PitTrackSet){ 0 }, numbers, NULL, error);
+}
+
+static const PitOption track_options[] = {
+    { "track-numbers", "For CUE and ISO, the tracks to write, such as 1,3:5,7:", PIT_OPTION_TEXT,
+      .operand = "LIST", .check = check_numbers },
+    { 0 },
+};
+
+static const char *const all_tracks = NULL;
+
+const PitOptionSet pit_track_options = { track_options, &all_tracks, sizeof all_tracks };
+
 void pit_writer_warn(PitWriter *writer, const char *format, ...)
 {
     va_list arguments;
@@ -17,7 +32,8 @@ void pit_writer_warn(PitWriter *writer, const char *format, ...)
 
 static gboolean choose_tracks(PitWriter *writer, GError **error)
 {
-    const char *numbers = writer->options.track_numbers;
+    const char *numbers =
+        *(const char *const *)pit_options_get(writer->request->options, &pit_track_options);
 
     if (numbers && !writer->klass->takes_track_numbers)
         return PIT_FAIL(error, ARGUMENT,
@@ -27,14 +43,14 @@ static gboolean choose_tracks(PitWriter *writer, GError **error)
 }
 
 PitWriter *pit_writer_new(const PitWriterClass *klass, const char *path, PitDisc *disc,
-                          const PitWriteOptions *options, GError **error)
+                          const PitWriteRequest *request, GError **error)
 {
     g_autoptr(PitWriter) writer = g_rc_box_alloc0(klass->size);
 
     *writer = (PitWriter){
         .klass = klass,
         .disc = pit_disc_ref(disc),
-        .options = *options,
+        .request = request,
         .path = g_strdup(path),
         .stem = pit_path_stem(path),
         .files = g_ptr_array_new_with_free_func((GDestroyNotify)pit_file_free),
@@ -46,11 +62,11 @@ PitWriter *pit_writer_new(const PitWriterClass *klass, const char *path, PitDisc
         .lost_edges = pit_ranges_new(),
     };
     pit_user_data_losses_init(&writer->data_losses);
+    if (request->stream)
+        g_ptr_array_add(writer->files, request->stream);
     if (!choose_tracks(writer, error) || !klass->start(writer, error))
         return NULL;
-    writer->options.inputs = NULL;
-    writer->options.track_numbers = writer->options.codecs = NULL;
-    writer->options.layouts = NULL;
+    writer->request = NULL;
     return g_steal_pointer(&writer);
 }
 
@@ -74,10 +90,13 @@ void pit_writer_free(PitWriter *writer)
 
 PitFile *pit_writer_create(PitWriter *writer, const char *ending, GError **error)
 {
+    if (writer->request->stream)
+        return writer->request->stream;
+
     g_autofree char *path =
         ending ? g_strconcat(writer->stem, ending, NULL) : g_strdup(writer->path);
-    PitFile *file = pit_check_not_an_input(path, writer->options.inputs, error)
-                        ? pit_file_create(path, writer->options.replace, error)
+    PitFile *file = pit_check_not_an_input(path, writer->request->inputs, error)
+                        ? pit_file_create(path, writer->request->replace, error)
                         : NULL;
 
     if (file)
@@ -107,8 +126,34 @@ static void note_losses(PitWriter *writer, const PitTrack *track, const PitSecto
     }
 }
 
-gboolean pit_writer_add(PitWriter *writer, const PitSectors *sectors, GError **error)
+void pit_writer_prepare(const PitWriter *writer, const PitSectors *sectors, PitPrepared *prepared)
 {
+    pit_audit_prepare(writer->audit, sectors, prepared->faults);
+    prepared->packed = writer->klass->pack ? writer->klass->pack(writer, sectors) : NULL;
+}
+
+void pit_writer_clear_prepared(const PitWriter *writer, PitPrepared *prepared)
+{
+    if (prepared->packed)
+        writer->klass->free_packed(g_steal_pointer(&prepared->packed));
+}
+
+/* `part` lies in the batch that starts at `first`. */
+static void audit(PitWriter *writer, const PitSectors *part, int first, const PitPrepared *prepared)
+{
+    if (prepared)
+        pit_audit_add_prepared(writer->audit, part, prepared->faults + (part->lba - first));
+    else
+        pit_audit_add(writer->audit, part);
+}
+
+gboolean pit_writer_add(PitWriter *writer, const PitSectors *sectors, const PitPrepared *prepared,
+                        GError **error)
+{
+    if (writer->klass->store) {
+        audit(writer, sectors, sectors->lba, prepared);
+        return writer->klass->store(writer, sectors, prepared ? prepared->packed : NULL, error);
+    }
     for (int lba = sectors->lba; lba < sectors->lba + sectors->count;) {
         const PitTrack *track = pit_disc_track_at(writer->disc, lba);
 
@@ -123,7 +168,7 @@ gboolean pit_writer_add(PitWriter *writer, const PitSectors *sectors, GError **e
         lba += part.count;
         if (!writer->tracks.has[track->number])
             continue;
-        pit_audit_add(writer->audit, &part);
+        audit(writer, &part, sectors->lba, prepared);
         note_losses(writer, track, &part);
         if (!writer->klass->write(writer, track, &part, error))
             return FALSE;
@@ -131,12 +176,32 @@ gboolean pit_writer_add(PitWriter *writer, const PitSectors *sectors, GError **e
     return TRUE;
 }
 
-static void warn_of_ranges(PitWriter *writer, const GArray *ranges, const char *what)
+static void warn_of_ranges(const PitWriter *writer, const GArray *ranges, const char *what)
 {
-    g_autofree char *list = pit_ranges_to_string(ranges);
+    g_autofree char *text = g_strdup_printf("%s cannot hold %s", writer->klass->name, what);
 
-    if (ranges->len)
-        pit_writer_warn(writer, "%s: %s cannot hold %s", list, writer->klass->name, what);
+    pit_ranges_report(ranges, writer->report, PIT_LOSS, writer->path, text);
+}
+
+static void warn_of_losses(PitWriter *writer)
+{
+    pit_user_data_losses_report(&writer->data_losses, writer->path, writer->report);
+    if (writer->keeps_notes) {
+        pit_ranges_report(
+            writer->lost_graphics, writer->report, PIT_LOSS, writer->path,
+            "other programs find the R to W subchannels only with the subcode option");
+        pit_ranges_report(
+            writer->lost_q, writer->report, PIT_LOSS, writer->path,
+            "other programs find the Q frames with a wrong CRC only with the subcode option");
+    } else {
+        warn_of_ranges(writer, writer->lost_graphics,
+                       "the R to W subchannels, such as CD+G graphics");
+        warn_of_ranges(writer, writer->lost_q,
+                       "Q frames with a wrong CRC, which copy protection may need");
+        warn_of_ranges(writer, writer->lost_marks,
+                       "the mark that these sectors were corrected, unconfirmed or unreadable");
+    }
+    warn_of_ranges(writer, writer->lost_edges, "sectors of the lead-in, lead-out or first pregap");
 }
 
 static gboolean check_labels(const PitWriter *writer, GError **error)
@@ -160,15 +225,23 @@ gboolean pit_writer_finish(PitWriter *writer, GError **error)
         (writer->klass->finish && !writer->klass->finish(writer, error)) ||
         !pit_files_commit((PitFile **)writer->files->pdata, writer->files->len, error))
         return FALSE;
-
-    pit_user_data_losses_report(&writer->data_losses, writer->path, writer->report);
-    warn_of_ranges(writer, writer->lost_graphics, "the R to W subchannels, such as CD+G graphics");
-    warn_of_ranges(writer, writer->lost_q,
-                   "Q frames with a wrong CRC, which copy protection may need");
-    warn_of_ranges(writer, writer->lost_marks,
-                   "the mark that these sectors were corrected, unconfirmed or unreadable");
-    warn_of_ranges(writer, writer->lost_edges, "sectors of the lead-in, lead-out or first pregap");
+    warn_of_losses(writer);
     return TRUE;
+}
+
+gboolean pit_writer_finish_as(PitWriter *writer, const char *path, GError **error)
+{
+    return writer->klass->finish(writer, error) &&
+           pit_file_commit_as(writer->files->pdata[0], path, error);
+}
+
+char **pit_writer_list_files(const PitWriter *writer)
+{
+    char **paths = g_new0(char *, writer->files->len + 1);
+
+    for (guint i = 0; i < writer->files->len; i++)
+        paths[i] = g_strdup(pit_file_get_path(writer->files->pdata[i]));
+    return paths;
 }
 
 static unsigned find_metadata(const PitWriter *writer)

@@ -2,35 +2,47 @@
 #pragma once
 
 #include "base/file.h"
+#include "base/options.h"
 #include "cd/storage.h"
 #include "cd/track_set.h"
 #include "cd/user_data.h"
-#include "image/sound_file.h"
 
 typedef struct PitWriter PitWriter;
 
+/* The pointers may be NULL. */
 typedef struct {
     gboolean replace;
-    const char *const *inputs; /* files that must not be replaced; may be NULL */
-    const char *track_numbers; /* for CUE and ISO; NULL is all */
-    gboolean merge_tracks, trim_data_tracks, byte_order_mark;
-    PitAudioFormat audio_format;
-    gboolean save_subchannels[2]; /* for MDS: of data, then audio */
-    /* For CHD. The pointers may be NULL. */
-    const char *codecs;
-    gboolean subcode;
-    const GArray *layouts; /* the source's, which chdman's checksums depend on */
-} PitWriteOptions;
+    const char *const *inputs; /* files that must not be replaced */
+    const PitOptions *options; /* the format takes its own from these */
+    const GArray *layouts;     /* the source's, which chdman's checksums depend on */
+    PitFile *stream;           /* for a class that can stream; the writer takes it over */
+} PitWriteRequest;
+
+/* For the classes that take track numbers. */
+extern const PitOptionSet pit_track_options;
 
 typedef struct {
-    const char *name; /* as users know the format */
-    gsize size;       /* of the struct that starts with a PitWriter */
+    const char *name;            /* as users know the format */
+    const char *description;     /* of what it writes, after "as" */
+    gsize size;                  /* of the struct that starts with a PitWriter */
+    const PitOptionSet *options; /* may be NULL */
     gboolean takes_track_numbers;
+    gboolean can_stream;     /* it makes one file, which needs no name */
+    gboolean can_be_partial; /* sectors that never come are marked unreadable */
+
     /* Creates all files, so that one which exists is found before any work is done. */
     gboolean (*start)(PitWriter *writer, GError **error);
     /* Gets up to a batch of one chosen track's sectors, in order. */
     gboolean (*write)(PitWriter *writer, const PitTrack *track, const PitSectors *sectors,
                       GError **error);
+
+    /* A format that holds everything, lead-in and lead-out too, has these three instead. Any thread
+     * may pack a batch. store() gets the batches in order, with that result or NULL. */
+    gpointer (*pack)(const PitWriter *writer, const PitSectors *sectors);
+    gboolean (*store)(PitWriter *writer, const PitSectors *sectors, gpointer packed,
+                      GError **error);
+    GDestroyNotify free_packed;
+
     /* These may be NULL. */
     gboolean (*finish)(PitWriter *writer, GError **error);
     void (*finalize)(PitWriter *writer);
@@ -39,7 +51,8 @@ typedef struct {
 struct PitWriter {
     const PitWriterClass *klass;
     PitDisc *disc;
-    PitWriteOptions options;
+    const PitWriteRequest *request; /* only in start() */
+    int threads;                    /* that should prepare its batches, as for pit_pool_new() */
     PitTrackSet tracks;
     char *path, *stem;
     GPtrArray *files;
@@ -48,18 +61,35 @@ struct PitWriter {
 
     /* What the format holds; the rest is warned of. */
     gboolean keeps_subchannel[2], marks_damage;
+    gboolean keeps_notes; /* of subchannel and statuses, where only Pitland finds them */
     gboolean strips_data; /* it keeps only part of each data sector */
     PitUserDataLosses data_losses;
     GArray *lost_graphics, *lost_q, *lost_marks, *lost_edges;
 };
 
-/* What the options point to is not needed afterwards. */
+/* The share of the work on one batch that any thread can do. */
+typedef struct {
+    guint8 faults[PIT_BATCH_SECTORS];
+    gpointer packed;
+} PitPrepared;
+
+/* What the request points to is not needed afterwards. */
 PitWriter *pit_writer_new(const PitWriterClass *klass, const char *path, PitDisc *disc,
-                          const PitWriteOptions *options, GError **error);
+                          const PitWriteRequest *request, GError **error);
 void pit_writer_free(PitWriter *writer);
-/* Sectors come in order. Those of tracks that are not chosen may be left out. */
-gboolean pit_writer_add(PitWriter *writer, const PitSectors *sectors, GError **error);
+
+/* For up to PIT_BATCH_SECTORS. */
+void pit_writer_prepare(const PitWriter *writer, const PitSectors *sectors, PitPrepared *prepared);
+void pit_writer_clear_prepared(const PitWriter *writer, PitPrepared *prepared);
+/* Sectors come in order. Those of tracks that are not chosen may be left out. `prepared` may be
+ * NULL. */
+gboolean pit_writer_add(PitWriter *writer, const PitSectors *sectors, const PitPrepared *prepared,
+                        GError **error);
 gboolean pit_writer_finish(PitWriter *writer, GError **error);
+/* The same for an image that may be partial. It takes that name instead, whatever is there. */
+gboolean pit_writer_finish_as(PitWriter *writer, const char *path, GError **error);
+/* The names of its files. */
+char **pit_writer_list_files(const PitWriter *writer);
 
 /* For the formats. The file is the writer's; its name is the stem and then `ending`, or with NULL
  * the path as given. */

@@ -53,7 +53,8 @@ static gboolean advance(Cursor *cursor, GError **error)
     cursor->batch =
         pit_sectors_in_block(cursor->block, (int)cursor->run.lba + pit_iso_sectors(cursor->done),
                              pit_iso_sectors(cursor->size));
-    return pit_reader_read_sectors(cursor->reader, &cursor->batch, error);
+    return pit_check_cancel(cursor->reader->cancel, error) &&
+           pit_reader_read_sectors(cursor->reader, &cursor->batch, error);
 }
 
 gboolean pit_iso_has_form2(PitReader *reader, const PitIsoEntry *entry, gboolean *found,

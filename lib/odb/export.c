@@ -11,6 +11,22 @@ struct PitOdbExport {
     PitOdbLines *lines;
 };
 
+#define MEMBER(member) .offset = G_STRUCT_OFFSET(PitOdbExportOptions, member)
+
+static const PitOption options[] = {
+    { "columns", "The columns to write, parted by commas; column.member is part of a bitfield",
+      PIT_OPTION_TEXT, MEMBER(columns), .operand = "LIST" },
+    { "typed-header", "Write each name as name:TYPE", PIT_OPTION_FLAG, MEMBER(style.typed_header) },
+    { "verbatim", "Do not escape strings that a spreadsheet would run", PIT_OPTION_FLAG,
+      MEMBER(style.verbatim) },
+    { "json-lines", "Write JSON Lines instead of CSV", PIT_OPTION_FLAG, MEMBER(style.as_json) },
+    { 0 },
+};
+
+static const PitOdbExportOptions defaults = { 0 };
+
+const PitOptionSet pit_odb_export_options = { options, &defaults, sizeof defaults };
+
 PitOdbExport *pit_odb_export_new(PitOdbReader *reader, gboolean can_rewind, const char *columns,
                                  PitOdbStyle style)
 {

@@ -1,13 +1,20 @@
 /* ODB-2 to CSV or JSON Lines. */
 #pragma once
 
+#include "base/options.h"
 #include "odb/lines.h"
 #include "odb/reader.h"
 
 typedef struct PitOdbExport PitOdbExport;
 
-/* Takes over `reader`. With `can_rewind`, it is walked once first, for the union of its columns.
- * `columns` is a list parted by commas, or NULL for all. */
+typedef struct {
+    const char *columns; /* a list parted by commas, or NULL for all */
+    PitOdbStyle style;
+} PitOdbExportOptions;
+
+extern const PitOptionSet pit_odb_export_options;
+
+/* Takes over `reader`. With `can_rewind`, it is walked once first, for the union of its columns. */
 PitOdbExport *pit_odb_export_new(PitOdbReader *reader, gboolean can_rewind, const char *columns,
                                  PitOdbStyle style);
 void pit_odb_export_free(PitOdbExport *export);

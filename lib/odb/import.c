@@ -26,6 +26,18 @@ struct PitOdbImport {
     PitWarner warner;
 };
 
+static const PitOption options[] = {
+    { "encoding", "The code page of a file that is not Unicode; by default a guess",
+      PIT_OPTION_TEXT, G_STRUCT_OFFSET(PitOdbImportOptions, encoding), .operand = "NAME" },
+    { "verbatim", "Keep the apostrophe before a string that a spreadsheet would run",
+      PIT_OPTION_FLAG, .offset = G_STRUCT_OFFSET(PitOdbImportOptions, verbatim) },
+    { 0 },
+};
+
+static const PitOdbImportOptions defaults = { 0 };
+
+const PitOptionSet pit_odb_import_options = { options, &defaults, sizeof defaults };
+
 PitOdbImport *pit_odb_import_new(PitSource *source, const char *encoding, gboolean verbatim,
                                  PitWarner warner, GError **error)
 {

@@ -99,11 +99,11 @@ completes() {
 test_completion() {
     # shellcheck source=../../data/pitland.bash
     source "$data/pitland.bash"
-    same "$(completes c)" 'cue ccd chd'
+    same "$(completes c)" 'chd ccd cue'
     same "$(completes o)" 'odi offset obs odb'
     same "$(completes odb '')" 'info to-csv from-csv'
-    same "$(completes odb to-csv --t)" --typed-header=
-    same "$(completes extract --o)" '--output= --outside-files='
+    same "$(completes odb to-csv --t)" --typed-header
+    same "$(completes extract --o)" '--output= --outside-files'
     same "$(completes cue --audio-file-format =)" 'bin wav flac'
     same "$(completes cue --merge-tracks = f)" false
     same "$(completes cue disc)$(completes verify --dat =)" ''

@@ -102,7 +102,7 @@ test_last_operand_that_cannot_be_read() {
     echo one >a
     echo two >b
     # 13 is EACCES.
-    PITLAND_REFUSE=open:b=13 fails_with '"b" for reading' preloading failingdisk pitland ecm a b --force
+    PITLAND_REFUSE=open:b=13 fails_with 'b: cannot open' preloading failingdisk pitland ecm a b --force
     same "$(files) $(<b)" 'a a.ecm b two'
     # Nothing shows that this one is an ECM file, which could be the target.
     pitland ecm b packed

@@ -26,7 +26,7 @@ PitReader *open_drive(void)
 char *describe_reading(PitReader *reader, GError **error)
 {
     GString *result = g_string_new(NULL);
-    PitTally *tally = pit_tally_new(FALSE);
+    PitTally *tally = pit_tally_new();
     guint8 record[PIT_RECORD_SIZE], truth[PIT_SECTOR_SIZE];
 
     for (int lba = 0; pit_disc_next_held(disc->disc, &lba) > 0; lba++) {
@@ -38,7 +38,7 @@ char *describe_reading(PitReader *reader, GError **error)
         if (*one.status <= PIT_STATUS_CORRECTED ||
             (sim.omits_edc && *one.status == PIT_STATUS_GENERATED))
             g_assert_cmpmem(record, sizeof truth, truth, sizeof truth);
-        pit_tally_add(tally, disc->disc, &one);
+        pit_tally_add(tally, disc->disc, &one, NULL);
     }
     for (PitStatus status = 0; status < PIT_STATUS_COUNT; status++) {
         g_autofree char *list = pit_tally_list(tally, status);

@@ -9,6 +9,7 @@
 #include "cd/read_ahead.h"
 #include "cd/subchannel.h"
 #include "image/odi/writer.h"
+#include "tasks/options.h"
 
 static char *folder;
 
@@ -124,20 +125,35 @@ GBytes *test_read_data(PitReader *reader, int start, int end)
                             (gsize)(end - start) * PIT_SECTOR_SIZE);
 }
 
-char *test_write_image(PitReader *reader, const char *path, PitWriteOptions options)
+PitOptions *test_options(const char *words)
+{
+    g_auto(GStrv) list = g_strsplit(words, " ", -1);
+    PitOptions *options = pit_options_new();
+
+    for (char **word = list; *word; word++) {
+        g_auto(GStrv) parts = g_strsplit(*word, "=", 2);
+        const PitOptionSet *set = pit_find_option_set(parts[0]);
+
+        g_assert_true(
+            pit_options_parse(options, set, pit_option_find(set, parts[0]), parts[1], NULL));
+    }
+    return options;
+}
+
+char *test_write_image(PitReader *reader, const char *path, const char *words)
 {
     g_autoptr(PitReadAhead) ahead = pit_read_ahead_new(reader, 2);
     g_autoptr(GError) error = NULL;
     GString *warnings = g_string_new(NULL);
 
     g_autoptr(GArray) layouts = pit_reader_get_layouts(reader);
-    options.layouts = layouts;
-    options.replace = TRUE;
+    g_autoptr(PitOptions) options = test_options(words);
+    const PitWriteRequest request = { .replace = TRUE, .options = options, .layouts = layouts };
     g_autoptr(PitWriter) writer =
-        pit_writer_new(pit_find_writer(path, NULL), path, reader->disc, &options, &error);
+        pit_writer_new(pit_find_writer(path, NULL, NULL), path, reader->disc, &request, &error);
     for (PitSectors batch;
          !error && pit_read_ahead_next(ahead, &batch, &error) && batch.count > 0;) {
-        pit_writer_add(writer, &batch, &error);
+        pit_writer_add(writer, &batch, NULL, &error);
         pit_block_release(batch.data);
     }
     if (!error)

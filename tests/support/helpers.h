@@ -24,9 +24,10 @@ char *test_take_warnings(PitReader *reader);
 /* Free its `data` with g_free(). */
 PitSectors test_read(PitReader *reader, int start, int end);
 GBytes *test_read_data(PitReader *reader, int start, int end);
+/* From words such as "merge-tracks=false subcode". */
+PitOptions *test_options(const char *words);
 /* Writes the format that the extension names, replacing files. Returns the writer's warnings. */
-char *test_write_image(PitReader *reader, const char *path, PitWriteOptions options);
-#define TEST_LOSSLESS .merge_tracks = TRUE, .save_subchannels = { TRUE, TRUE }
+char *test_write_image(PitReader *reader, const char *path, const char *words);
 void test_write_odi(PitReader *reader, const char *path, int threads);
 
 /* Compares all but the raw TOC, the origin, and what is held of lead-in and lead-out. */

@@ -78,7 +78,7 @@ static void test_maps(void)
 
 static void test_round_trips(void)
 {
-    static const char *const codecs[] = { NULL, "cdzl", "cdfl", "cdfl,cdzl" };
+    static const char *const codecs[] = { "", " codecs=cdzl", " codecs=cdfl", " codecs=cdfl,cdzl" };
     g_autoptr(GRand) random = g_rand_new_with_seed(3);
 
     for (int round = 0; round < 12; round++) {
@@ -86,9 +86,8 @@ static void test_round_trips(void)
 
         test_disc_write_cue(test, "source");
         g_autoptr(PitReader) source = test_open("source.cue");
-        g_autofree char *warnings = test_write_image(
-            source, "a.chd",
-            (PitWriteOptions){ .codecs = codecs[round % 4], .subcode = round % 3 });
+        g_autofree char *words = g_strdup_printf("subcode=%d%s", round % 3 > 0, codecs[round % 4]);
+        g_autofree char *warnings = test_write_image(source, "a.chd", words);
         g_assert_cmpstr(warnings, ==, "");
 
         g_autoptr(PitReader) back = test_open("a.chd");
@@ -110,11 +109,12 @@ static void assert_same_sectors(const PitSectors *actual, const PitSectors *whol
 static void write_sectors(PitDisc *disc, const PitSectors *sectors, const char *path,
                           gboolean subcode)
 {
-    const PitWriteOptions options = { .replace = TRUE, .codecs = "cdzl", .subcode = subcode };
+    g_autoptr(PitOptions) options = test_options(subcode ? "codecs=cdzl subcode" : "codecs=cdzl");
+    const PitWriteRequest request = { .replace = TRUE, .options = options };
     g_autoptr(PitWriter) writer =
-        pit_writer_new(pit_find_writer(path, NULL), path, disc, &options, NULL);
+        pit_writer_new(pit_find_writer(path, NULL, NULL), path, disc, &request, NULL);
 
-    g_assert_true(pit_writer_add(writer, sectors, NULL) && pit_writer_finish(writer, NULL));
+    g_assert_true(pit_writer_add(writer, sectors, NULL, NULL) && pit_writer_finish(writer, NULL));
 }
 
 /* Any status and any subchannel come back, wherever the reading starts. */
@@ -162,10 +162,10 @@ static void test_changed_sector_of_a_cooked_track(void)
     const PitSectors whole = test_read(source, 0, 20);
     g_array_append_vals(layouts, &(PitTrackLayout){ .storage = PIT_STORED_MODE1 }, 1);
     g_autoptr(PitWriter) writer =
-        pit_writer_new(pit_find_writer("b.chd", NULL), "b.chd", test->disc,
-                       &(PitWriteOptions){ .layouts = layouts }, NULL);
+        pit_writer_new(pit_find_writer("b.chd", NULL, NULL), "b.chd", test->disc,
+                       &(PitWriteRequest){ .layouts = layouts }, NULL);
     whole.data[7][2300] ^= 1;
-    g_assert_false(pit_writer_add(writer, &whole, &error));
+    g_assert_false(pit_writer_add(writer, &whole, NULL, &error));
     assert_contains(error->message, "LBA 7 has changed");
     g_free(whole.data);
 }

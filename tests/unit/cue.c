@@ -131,7 +131,7 @@ static void test_remarks_and_quotes(void)
     assert_warned(reader, "line 3: unknown command \"POSTER\"");
     test_write_odi(reader, "kept.odi", 1);
     g_autoptr(PitReader) odi = test_open("kept.odi");
-    g_free(test_write_image(odi, "kept.cue", (PitWriteOptions){ TEST_LOSSLESS }));
+    g_free(test_write_image(odi, "kept.cue", ""));
     g_autoptr(PitReader) again = test_open("kept.cue");
     g_assert_cmpstrv(again->disc->remarks, ((const char *[]){ "00GENRE \"Rock\"", "00POSTER big",
                                                               "01SESSION notes", NULL }));
@@ -250,7 +250,7 @@ static void test_unstored_gaps(void)
     }
     g_free(sectors.data);
 
-    g_free(test_write_image(reader, "gaps.cue", (PitWriteOptions){ TEST_LOSSLESS }));
+    g_free(test_write_image(reader, "gaps.cue", ""));
     g_autoptr(PitReader) again = test_open("gaps.cue");
     g_autoptr(GBytes) bin = test_read_file("gaps.bin");
     assert_layout(again, "0+3 37+160 267");
@@ -315,8 +315,7 @@ static void test_cd_graphics(void)
     g_autoptr(PitReader) reader =
         open_sheet("FILE cdg.bin BINARY\nTRACK 1 CDG\nINDEX 1 00:00:00\n");
     const PitSectors sectors = test_read(reader, 7, 8);
-    g_autofree char *warnings =
-        test_write_image(reader, "plain.cue", (PitWriteOptions){ TEST_LOSSLESS });
+    g_autofree char *warnings = test_write_image(reader, "plain.cue", "");
 
     assert_sectors(reader, 0, test, 0, 20);
     g_assert_true(sectors.subchannel[0][PIT_RW_OFFSET] == 0xff &&
@@ -420,9 +419,8 @@ static void test_libcrypt_sidecar(void)
     test_write_file("crypt.sbi", sbi, sizeof sbi);
     test_write_file("crypt.cue", "FILE disc.bin BINARY\n" TRACKS, -1);
     g_autoptr(PitReader) reader = test_open("crypt.cue");
-    g_autofree char *warnings =
-        test_write_image(reader, "lost.cue", (PitWriteOptions){ TEST_LOSSLESS });
-    g_free(test_write_image(reader, "kept.ccd", (PitWriteOptions){ 0 }));
+    g_autofree char *warnings = test_write_image(reader, "lost.cue", "");
+    g_free(test_write_image(reader, "kept.ccd", ""));
     g_autoptr(GBytes) sub = test_read_file("kept.sub");
     const guint8 *q =
         (const guint8 *)g_bytes_get_data(sub, NULL) + 10UL * PIT_SUBCHANNEL_SIZE + PIT_Q_OFFSET;
@@ -441,7 +439,7 @@ static void test_text_cannot_break_out(void)
     reader->disc->cd_text = g_bytes_ref(test->disc->cd_text);
     pit_disc_add_remark(reader->disc, 1, "x\nTRACK 02 AUDIO");
     pit_disc_add_remark(reader->disc, 1, "HIGH-DENSITY AREA");
-    g_free(test_write_image(reader, "we\"ird\n.cue", (PitWriteOptions){ TEST_LOSSLESS }));
+    g_free(test_write_image(reader, "we\"ird\n.cue", ""));
 
     g_autoptr(PitReader) again = test_open("we\"ird\n.cue");
     assert_warned(again, NULL);

@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/stream.h"
 #include "helpers.h"
 
 static void assert_holds(const char *path, const char *text)
@@ -74,8 +75,8 @@ static void test_refusals_come_first(void)
     g_autoptr(GError) error = NULL;
     g_assert_null(pit_file_create("dangling", FALSE, &error));
     g_assert_error(error, PIT_ERROR, PIT_ERROR_EXISTS);
-    g_assert_false(pit_check_readable(".", NULL));
-    g_assert_false(pit_check_readable("nowhere", NULL));
+    g_assert_null(pit_stream_open(".", NULL, NULL));
+    g_assert_null(pit_stream_open("nowhere", NULL, NULL));
     g_assert_false(pit_same_file("nowhere", "nowhere"));
     g_assert_false(pit_same_file("old", "nowhere"));
 }

@@ -12,7 +12,7 @@
 #include "image/mds/layout.h"
 #include "random_disc.h"
 
-static char *convert(const char *from, const char *to, PitWriteOptions options)
+static char *convert(const char *from, const char *to, const char *options)
 {
     g_autoptr(PitReader) reader = test_open(from);
 
@@ -24,7 +24,7 @@ static TestDisc *make_image(const char *layout, const char *path)
     TestDisc *test = test_disc_new(layout, 1);
 
     test_disc_write_cue(test, "source");
-    g_free(convert("source.cue", path, (PitWriteOptions){ TEST_LOSSLESS }));
+    g_free(convert("source.cue", path, ""));
     return test;
 }
 
@@ -59,14 +59,14 @@ static void test_round_trips(void)
 
     for (int round = 0; round < 30; round++) {
         g_autoptr(TestDisc) test = test_disc_new_random(random, 3);
-        const PitWriteOptions layout = { .merge_tracks = round % 2,
-                                         .audio_format = round % 3,
-                                         .byte_order_mark = round % 5 == 0 };
+        g_autofree char *layout =
+            g_strdup_printf("merge-tracks=%d audio-file-format=%d byte-order-mark=%d", round % 2,
+                            round % 3, round % 5 == 0);
 
         test_disc_write_cue(test, "0");
-        g_autofree char *to_ccd = convert("0.cue", "1.ccd", (PitWriteOptions){ 0 });
+        g_autofree char *to_ccd = convert("0.cue", "1.ccd", "");
         g_autofree char *to_cue = convert("1.ccd", "2.cue", layout);
-        g_autofree char *to_mds = convert("2.cue", "3.mds", (PitWriteOptions){ TEST_LOSSLESS });
+        g_autofree char *to_mds = convert("2.cue", "3.mds", "");
         g_assert_true(!*to_ccd && !*to_cue);
         g_assert_cmpstr(to_mds, ==, test->disc->cd_text ? "3.mds: MDS cannot hold CD-Text\n" : "");
 
@@ -147,7 +147,7 @@ static void test_trimmed_tracks(void)
     g_autoptr(GBytes) expected = test_disc_bytes(test, 0, 100);
 
     test_disc_write_cue(test, "source");
-    g_free(convert("source.cue", "trim.cue", (PitWriteOptions){ .trim_data_tracks = TRUE }));
+    g_free(convert("source.cue", "trim.cue", "trim-data-tracks merge-tracks=false"));
     g_assert_cmpint(g_rename("trim.bin", "2336.dat"), ==, 0);
     g_autoptr(PitReader) reader = test_open("2336.dat");
     g_autoptr(GBytes) got = test_read_data(reader, 0, 100);
@@ -168,14 +168,14 @@ static void test_oddities_are_copied(void)
     pit_ecc()->generate(last, FALSE, last + PIT_ECC_P_OFFSET);
     test_write_file("odd.bin", file->data, file->len);
     for (gsize i = 0; i < G_N_ELEMENTS(targets); i++) {
-        g_free(convert("odd.cue", targets[i], (PitWriteOptions){ TEST_LOSSLESS }));
+        g_free(convert("odd.cue", targets[i], ""));
         g_autoptr(PitReader) reader = test_open(targets[i]);
         g_autoptr(GBytes) got = test_read_data(reader, 0, 70);
 
         g_assert_cmpmem(g_bytes_get_data(got, NULL), g_bytes_get_size(got), file->data, file->len);
     }
 
-    g_autofree char *warnings = convert("odd.cue", "odd.iso", (PitWriteOptions){ 0 });
+    g_autofree char *warnings = convert("odd.cue", "odd.iso", "");
     g_autoptr(GByteArray) iso = load("odd.iso");
     assert_contains(warnings, "LBA 9: the data failed its EDC and was corrected");
     assert_contains(warnings, "LBA 5-7, LBA 13-15");
@@ -198,7 +198,7 @@ static void test_mds_unstored_pregap_and_wide_name(void)
     g_autoptr(GByteArray) data = g_bytes_unref_to_array(test_disc_bytes(test, 0, 250));
 
     test_disc_write_cue(test, "source");
-    g_autofree char *warnings = convert("source.cue", "b.mds", (PitWriteOptions){ 0 });
+    g_autofree char *warnings = convert("source.cue", "b.mds", "save-subchannels=false");
     g_autoptr(GByteArray) mds = load("b.mds");
     guint8 *file_block = mds->data + pit_load_le32(mds_entry(mds, 2) + MDS_ENTRY_FILE_BLOCK);
 
@@ -244,7 +244,7 @@ static void test_mds_by_overdrive(void)
 static void test_mds_losses_and_refusals(void)
 {
     test_disc_free(make_image("catalog=4006381333931 audio:100,index=50", "d.mds"));
-    g_autofree char *warnings = convert("source.cue", "e.mds", (PitWriteOptions){ 0 });
+    g_autofree char *warnings = convert("source.cue", "e.mds", "save-subchannels=false");
     g_autoptr(GByteArray) mds = load("d.mds");
 
     g_assert_cmpstr(warnings, ==,
@@ -358,8 +358,8 @@ static void test_failed_set_restores_the_old_files(void)
     g_autoptr(GError) error = NULL;
 
     test_write_file("set/j.img", "old", -1);
-    PitWriter *writer = pit_writer_new(pit_find_writer("j.ccd", NULL), "set/j.ccd", test->disc,
-                                       &(PitWriteOptions){ .replace = TRUE }, NULL);
+    PitWriter *writer = pit_writer_new(pit_find_writer("j.ccd", NULL, NULL), "set/j.ccd",
+                                       test->disc, &(PitWriteRequest){ .replace = TRUE }, NULL);
     test_write_file("set/j.ccd/inside", "", 0);
     g_assert_false(pit_writer_finish(writer, &error));
     pit_writer_free(writer);

@@ -35,16 +35,23 @@ static void finalize(G_GNUC_UNUSED PitWriter *writer)
     is_finalized = TRUE;
 }
 
-static const PitWriterClass format = { "X",    sizeof(PitWriter), TRUE, start, count_sectors,
-                                       finish, finalize };
+static const PitWriterClass format = { "X",
+                                       .size = sizeof(PitWriter),
+                                       .takes_track_numbers = TRUE,
+                                       .start = start,
+                                       .write = count_sectors,
+                                       .finish = finish,
+                                       .finalize = finalize };
 
 /* Returns the warnings, or NULL on failure. */
 static char *write_tracks(TestImage *image, const char *numbers)
 {
-    const PitWriteOptions options = { .track_numbers = numbers };
-    g_autoptr(PitWriter) writer = pit_writer_new(&format, "x", image->reader.disc, &options, NULL);
+    g_autofree char *words = g_strconcat(numbers ? "track-numbers=" : "", numbers, NULL);
+    g_autoptr(PitOptions) options = test_options(words);
+    g_autoptr(PitWriter) writer = pit_writer_new(&format, "x", image->reader.disc,
+                                                 &(PitWriteRequest){ .options = options }, NULL);
     const gboolean ok =
-        pit_writer_add(writer, &image->all, NULL) && pit_writer_finish(writer, NULL);
+        pit_writer_add(writer, &image->all, NULL, NULL) && pit_writer_finish(writer, NULL);
 
     g_assert_cmpint(remove("x") == 0, ==, ok);
     pit_report_move(image->reader.report, writer->report);
@@ -62,6 +69,7 @@ static void assert_losses(TestImage *image, const char *numbers, const char *exp
 static void test_chosen_tracks(void)
 {
     g_autoptr(TestImage) image = test_image_new("audio:5 audio:7,isrc=ABCDE1234567", 1);
+    g_autoptr(PitOptions) first = test_options("track-numbers=1");
     PitWriterClass whole_discs = format;
 
     assert_losses(image, "1", "");
@@ -69,7 +77,7 @@ static void test_chosen_tracks(void)
     assert_losses(image, "2", "x: X cannot hold ISRCs and the catalogue number\n");
     whole_discs.takes_track_numbers = FALSE;
     g_assert_null(pit_writer_new(&whole_discs, "x", image->reader.disc,
-                                 &(PitWriteOptions){ .track_numbers = "1" }, NULL));
+                                 &(PitWriteRequest){ .options = first }, NULL));
 }
 
 static void test_lost_metadata(void)

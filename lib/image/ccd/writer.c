@@ -105,5 +105,10 @@ static gboolean write_sectors(PitWriter *writer, G_GNUC_UNUSED const PitTrack *t
                            (gsize)sectors->count * PIT_SUBCHANNEL_SIZE, error);
 }
 
-const PitWriterClass pit_ccd_writer = { "CCD", sizeof(CcdWriter), FALSE, start, write_sectors, NULL,
-                                        NULL };
+const PitWriterClass pit_ccd_writer = {
+    .name = "CCD",
+    .description = "CloneCD's CCD, IMG and SUB",
+    .size = sizeof(CcdWriter),
+    .start = start,
+    .write = write_sectors,
+};

@@ -19,7 +19,13 @@ static gboolean start(PitWriter *writer, GError **error)
     return refuse(writer->path, error);
 }
 
-const PitWriterClass pit_chd_writer = { .name = "CHD", .size = sizeof(PitWriter), .start = start };
+const PitWriterClass pit_chd_writer = {
+    .name = "CHD",
+    .description = PIT_CHD_DESCRIPTION,
+    .size = sizeof(PitWriter),
+    .options = &pit_chd_options,
+    .start = start,
+};
 
 gboolean pit_chd_check_codecs(const char *list, GError **error)
 {

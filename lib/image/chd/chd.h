@@ -3,9 +3,18 @@
 
 #include "image/formats.h"
 
-#define PIT_CHD_MAGIC      "MComprHD"
-#define PIT_CHD_MAGIC_SIZE 8
+#define PIT_CHD_MAGIC       "MComprHD"
+#define PIT_CHD_MAGIC_SIZE  8
+#define PIT_CHD_DESCRIPTION "a CHD for emulators"
 
+typedef struct {
+    const char *codecs;
+    gboolean subcode;
+} PitChdOptions;
+
+extern const PitOptionSet pit_chd_options;
+
+gboolean pit_chd_has_magic(const guint8 *head, gsize size);
 PitReader *pit_chd_open(const PitImageFile *file, GError **error);
 extern const PitWriterClass pit_chd_writer;
 /* Whether the writer would take this list. */

@@ -25,15 +25,17 @@ gboolean pit_chd_check_codecs(const char *list, GError **error)
 static gboolean start(PitWriter *writer, GError **error)
 {
     ChdWriter *chd = (ChdWriter *)writer;
+    const PitChdOptions *options = pit_options_get(writer->request->options, &pit_chd_options);
     PitChdCodecs codecs;
 
-    if (!pit_chd_choose_codecs(&codecs, writer->options.codecs, error))
+    if (!pit_chd_choose_codecs(&codecs, options->codecs, error))
         return FALSE;
+    writer->keeps_notes = TRUE;
     chd->extras.disc = pit_disc_ref(writer->disc);
-    pit_chd_tracks_plan(&chd->table, writer->disc, writer->options.layouts);
+    pit_chd_tracks_plan(&chd->table, writer->disc, writer->request->layouts);
     for (PitChdTrack *entry = chd->table.tracks; entry < chd->table.tracks + chd->table.count;
          entry++) {
-        entry->layout.has_subcode |= writer->options.subcode;
+        entry->layout.has_subcode |= options->subcode;
         writer->keeps_subchannel[entry->mode == PIT_TRACK_AUDIO] |= entry->layout.has_subcode;
     }
     PitFile *file = pit_writer_create(writer, NULL, error);
@@ -127,25 +129,11 @@ static gboolean write_sectors(PitWriter *writer, const PitTrack *track, const Pi
     return sectors->lba + sectors->count < track->end || pad_track(chd, entry, error);
 }
 
-/* What other formats lose is in our notes, but an emulator will miss it. */
-static void warn_of_hidden(PitWriter *writer, GArray *ranges, const char *what)
-{
-    g_autofree char *list = pit_ranges_to_string(ranges);
-
-    if (ranges->len)
-        pit_writer_warn(writer, "%s: other programs find %s only with the subcode option", list,
-                        what);
-    g_array_set_size(ranges, 0);
-}
-
 static gboolean finish(PitWriter *writer, GError **error)
 {
     ChdWriter *chd = (ChdWriter *)writer;
     g_autoptr(GArray) metadata = pit_chd_metadata_new();
 
-    warn_of_hidden(writer, writer->lost_graphics, "the R to W subchannels");
-    warn_of_hidden(writer, writer->lost_q, "the Q frames with a wrong CRC");
-    g_array_set_size(writer->lost_marks, 0);
     end_stretch(chd);
     pit_chd_tracks_write(&chd->table, metadata);
     pit_chd_extras_write(&chd->extras, metadata);
@@ -160,5 +148,13 @@ static void finalize(PitWriter *writer)
     pit_chd_extras_clear(&chd->extras);
 }
 
-const PitWriterClass pit_chd_writer = { "CHD",  sizeof(ChdWriter), FALSE, start, write_sectors,
-                                        finish, finalize };
+const PitWriterClass pit_chd_writer = {
+    .name = "CHD",
+    .description = PIT_CHD_DESCRIPTION,
+    .size = sizeof(ChdWriter),
+    .options = &pit_chd_options,
+    .start = start,
+    .write = write_sectors,
+    .finish = finish,
+    .finalize = finalize,
+};

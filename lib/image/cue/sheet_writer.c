@@ -105,7 +105,7 @@ static void put_session(const Sheet *sheet, const PitTrack *track)
 
 static const char *name_type(const PitWriter *writer, const PitTrack *track)
 {
-    const gboolean trim = writer->options.trim_data_tracks;
+    const gboolean trim = writer->strips_data;
 
     if (track->mode == PIT_TRACK_MODE2 &&
         writer->disc->sessions[track->session].format == PIT_SESSION_CD_I)
@@ -140,13 +140,14 @@ static void put_track(const Sheet *sheet, const PitCuePlacement *placement, int 
     }
 }
 
-GString *pit_cue_format_sheet(const PitWriter *writer, const PitCuePlacement *placements, int count,
+GString *pit_cue_format_sheet(const PitWriter *writer, const PitCueOptions *options,
+                              const PitCuePlacement *placements, int count,
                               const PitFile *cd_text_file)
 {
     const PitDisc *disc = writer->disc;
     g_autoptr(PitCdText) text = pit_cd_text_decode(disc->cd_text);
-    const Sheet sheet = { g_string_new(writer->options.byte_order_mark ? "\xef\xbb\xbf" : ""),
-                          writer, text };
+    const Sheet sheet = { g_string_new(options->byte_order_mark ? "\xef\xbb\xbf" : ""), writer,
+                          text };
     const gboolean is_whole = count == disc->n_tracks;
     int position = 0;
 

@@ -1,6 +1,7 @@
 /* The text of a CUE sheet, laid out as Redump does it. */
 #pragma once
 
+#include "image/cue/options.h"
 #include "image/writer.h"
 
 /* How a chosen track was stored. */
@@ -14,5 +15,6 @@ typedef struct {
 /* Whether a sheet's lines cannot give the disc's CD-Text back exactly. */
 gboolean pit_cue_needs_cd_text_file(const PitDisc *disc);
 /* `cd_text_file` may be NULL. */
-GString *pit_cue_format_sheet(const PitWriter *writer, const PitCuePlacement *placements, int count,
+GString *pit_cue_format_sheet(const PitWriter *writer, const PitCueOptions *options,
+                              const PitCuePlacement *placements, int count,
                               const PitFile *cd_text_file);

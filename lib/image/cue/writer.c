@@ -7,6 +7,7 @@
 
 typedef struct {
     PitWriter writer;
+    PitCueOptions options;
     PitFile *sheet, *cd_text_file;
     PitCuePlacement placements[PIT_MAX_TRACKS], *current;
     int count;
@@ -33,7 +34,7 @@ static gboolean place_track(CueWriter *cue, PitCuePlacement *placement, GError *
     static const char *const extensions[] = { ".bin", ".wav", ".flac" };
     PitWriter *writer = &cue->writer;
     const PitAudioFormat format =
-        placement->track->mode == PIT_TRACK_AUDIO ? writer->options.audio_format : PIT_AUDIO_BIN;
+        placement->track->mode == PIT_TRACK_AUDIO ? cue->options.audio_format : PIT_AUDIO_BIN;
     g_autofree char *ending =
         cue->merged || writer->disc->n_tracks == 1
             ? g_strdup(extensions[format])
@@ -53,6 +54,8 @@ static gboolean start(PitWriter *writer, GError **error)
     const PitDisc *disc = writer->disc;
     int audio_tracks = 0;
 
+    cue->options =
+        *(const PitCueOptions *)pit_options_get(writer->request->options, &pit_cue_options);
     for (const PitTrack *track = disc->tracks; track < disc->tracks + disc->n_tracks; track++) {
         if (writer->tracks.has[track->number]) {
             cue->placements[cue->count++].track = track;
@@ -60,9 +63,9 @@ static gboolean start(PitWriter *writer, GError **error)
         }
     }
     /* A sound file cannot take data tracks too. */
-    cue->merged = writer->options.merge_tracks &&
-                  (writer->options.audio_format == PIT_AUDIO_BIN || audio_tracks % cue->count == 0);
-    writer->strips_data = writer->options.trim_data_tracks;
+    cue->merged = cue->options.merge_tracks &&
+                  (cue->options.audio_format == PIT_AUDIO_BIN || audio_tracks % cue->count == 0);
+    writer->strips_data = cue->options.trim_data_tracks;
     cue->current = cue->placements;
     cue->sheet = pit_writer_create(writer, NULL, error);
     if (!cue->sheet)
@@ -154,10 +157,10 @@ static gboolean write_sectors(PitWriter *writer, const PitTrack *track, const Pi
 
     if (cue->current->is_sound_file) {
         if (!cue->sound)
-            cue->sound = pit_sound_writer_new(file, writer->options.audio_format, error);
+            cue->sound = pit_sound_writer_new(file, cue->options.audio_format, error);
         return cue->sound && pit_sound_writer_add(cue->sound, &sectors, error);
     }
-    if (writer->options.trim_data_tracks &&
+    if (cue->options.trim_data_tracks &&
         (track->mode == PIT_TRACK_MODE1 || track->mode == PIT_TRACK_MODE2))
         return pit_file_append(file, cue->trimmed,
                                (gsize)sectors.count * trim(cue, track, &sectors), error);
@@ -168,7 +171,7 @@ static gboolean finish(PitWriter *writer, GError **error)
 {
     CueWriter *cue = (CueWriter *)writer;
     g_autoptr(GString) text =
-        pit_cue_format_sheet(writer, cue->placements, cue->count, cue->cd_text_file);
+        pit_cue_format_sheet(writer, &cue->options, cue->placements, cue->count, cue->cd_text_file);
 
     return close_sound(cue, error) && pit_file_append(cue->sheet, text->str, text->len, error);
 }
@@ -178,5 +181,14 @@ static void finalize(PitWriter *writer)
     close_sound((CueWriter *)writer, NULL);
 }
 
-const PitWriterClass pit_cue_writer = { "CUE",  sizeof(CueWriter), TRUE, start, write_sectors,
-                                        finish, finalize };
+const PitWriterClass pit_cue_writer = {
+    .name = "CUE",
+    .description = "a CUE sheet and its data",
+    .size = sizeof(CueWriter),
+    .options = &pit_cue_options,
+    .takes_track_numbers = TRUE,
+    .start = start,
+    .write = write_sectors,
+    .finish = finish,
+    .finalize = finalize,
+};

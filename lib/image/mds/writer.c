@@ -19,12 +19,31 @@ typedef struct {
     gsize entries, indexes, file, name, extensions, end;
 } Plan;
 
+typedef struct {
+    gboolean of_data, of_audio;
+} Subchannels;
+
+static const PitOption options[] = {
+    { "save-subchannels", "For MDS, store the subchannel of both kinds of track", PIT_OPTION_FLAG,
+      G_STRUCT_OFFSET(Subchannels, of_data), .is_shorthand = TRUE,
+      .second_offset = G_STRUCT_OFFSET(Subchannels, of_audio) },
+    { "save-data-subchannels", "For MDS, store the subchannel of data tracks", PIT_OPTION_FLAG,
+      .offset = G_STRUCT_OFFSET(Subchannels, of_data) },
+    { "save-audio-subchannels", "For MDS, store the subchannel of audio tracks", PIT_OPTION_FLAG,
+      .offset = G_STRUCT_OFFSET(Subchannels, of_audio) },
+    { 0 },
+};
+
+static const Subchannels defaults = { TRUE, TRUE };
+static const PitOptionSet option_set = { options, &defaults, sizeof defaults };
+
 static gboolean start(PitWriter *writer, GError **error)
 {
     MdsWriter *mds = (MdsWriter *)writer;
+    const Subchannels *saved = pit_options_get(writer->request->options, &option_set);
 
-    memcpy(writer->keeps_subchannel, writer->options.save_subchannels,
-           sizeof writer->keeps_subchannel);
+    writer->keeps_subchannel[FALSE] = saved->of_data;
+    writer->keeps_subchannel[TRUE] = saved->of_audio;
     writer->marks_damage = TRUE;
     pit_writer_warn_of_metadata(writer, PIT_LOSES_INDEXES | PIT_LOSES_CODES | PIT_LOSES_TEXT |
                                             PIT_LOSES_REMARKS);
@@ -171,5 +190,13 @@ static void finalize(PitWriter *writer)
     g_clear_pointer(&((MdsWriter *)writer)->bad_sectors, g_byte_array_unref);
 }
 
-const PitWriterClass pit_mds_writer = { "MDS",  sizeof(MdsWriter), FALSE, start, write_sectors,
-                                        finish, finalize };
+const PitWriterClass pit_mds_writer = {
+    .name = "MDS",
+    .description = "an MDS and its MDF",
+    .size = sizeof(MdsWriter),
+    .options = &option_set,
+    .start = start,
+    .write = write_sectors,
+    .finish = finish,
+    .finalize = finalize,
+};

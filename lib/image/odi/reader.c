@@ -1,4 +1,4 @@
-#include "image/odi/reader.h"
+#include "image/odi/odi.h"
 
 #include "base/error.h"
 #include "cd/cd_text.h"
@@ -257,16 +257,17 @@ gboolean pit_odi_has_magic(const guint8 *head, gsize size)
     return size >= sizeof PIT_ODI_MAGIC && memcmp(head, PIT_ODI_MAGIC, sizeof PIT_ODI_MAGIC) == 0;
 }
 
-PitReader *pit_odi_open(PitSource *source, gboolean salvage, GError **error)
+PitReader *pit_odi_open(const PitImageFile *file, GError **error)
 {
     static const PitReaderClass klass = { .load = load, .unpack = unpack, .finalize = finalize };
+    PitSource *source = file->source;
     g_autoptr(PitReader) reader = pit_reader_new(sizeof(OdiReader), &klass, "odi", source->name);
     OdiReader *odi = (OdiReader *)reader;
 
     odi->source = pit_source_ref(source);
     odi->entries = g_array_new(FALSE, FALSE, sizeof(PitOdiEntry));
     reader->unpacks_slowly = TRUE;
-    reader->salvages = salvage;
+    reader->salvages = file->options->salvage;
     pit_odi_trailer_init(&odi->trailer);
     reader->disc = pit_odi_read_tables(source, odi->entries, &odi->trailer, reader, error);
     if (!reader->disc)

@@ -15,9 +15,9 @@ typedef struct {
     guint8 status;
 } Packed;
 
-typedef struct {
+struct PitOdiBatch {
     PitSectors sectors;
-    GBytes *owner; /* NULL if the batch came packed */
+    GBytes *owner; /* NULL if the writer's own workers have nothing to do */
     gboolean compress;
     PitAudit *audit; /* may be NULL */
     guint8 faults[PIT_BATCH_SECTORS];
@@ -25,16 +25,17 @@ typedef struct {
     Packed packed[PIT_BATCH_SECTORS];
     guint8 *bytes;
     gsize size;
-} Batch;
+};
 
 struct PitOdiWriter {
     gboolean compress;
     PitEmitFunc emit;
     gpointer user_data;
     PitAudit *audit;
-    PitPool *pool;
+    int threads;
+    PitPool *pool; /* made when it is first needed */
     PitRecycler *blocks;
-    Batch *open; /* being filled by pit_odi_writer_add_block() */
+    PitOdiBatch *open; /* being filled by pit_odi_writer_add_block() */
 
     guint64 size;
     gboolean has_cd_text;
@@ -63,7 +64,7 @@ static Packed pack_silence(const PitOdiWriter *writer, const guint8 *subchannel,
     };
 }
 
-static void pack_subchannel(Batch *batch, Packed *packed, const guint8 *subchannel)
+static void pack_subchannel(PitOdiBatch *batch, Packed *packed, const guint8 *subchannel)
 {
     batch->size += packed->data.size;
     packed->subchannel =
@@ -71,11 +72,9 @@ static void pack_subchannel(Batch *batch, Packed *packed, const guint8 *subchann
     batch->size += packed->subchannel.size;
 }
 
-static void pack_batch(gpointer data)
+static void pack_sectors(PitOdiBatch *batch)
 {
-    Batch *batch = data;
-
-    for (int i = 0; batch->owner && i < batch->sectors.count; i++) {
+    for (int i = 0; i < batch->sectors.count; i++) {
         Packed *packed = &batch->packed[i];
 
         packed->status = batch->sectors.status[i];
@@ -85,13 +84,21 @@ static void pack_batch(gpointer data)
                             batch->may_be_audio[i], batch->bytes + batch->size);
         pack_subchannel(batch, packed, batch->sectors.subchannel[i]);
     }
+}
+
+static void run_job(gpointer data)
+{
+    PitOdiBatch *batch = data;
+
+    if (batch->owner)
+        pack_sectors(batch);
     if (batch->owner && batch->audit)
         pit_audit_prepare(batch->audit, &batch->sectors, batch->faults);
 }
 
-static Batch *new_batch(PitOdiWriter *writer)
+static PitOdiBatch *new_batch(const PitOdiWriter *writer)
 {
-    Batch *batch = g_new0(Batch, 1);
+    PitOdiBatch *batch = g_new0(PitOdiBatch, 1);
 
     batch->compress = writer->compress;
     batch->audit = writer->audit;
@@ -99,14 +106,30 @@ static Batch *new_batch(PitOdiWriter *writer)
     return batch;
 }
 
-static void free_batch(gpointer data)
+static PitOdiBatch *new_batch_of(const PitOdiWriter *writer, const PitDisc *disc,
+                                 PitSectors sectors)
 {
-    Batch *batch = data;
+    const PitTrack *track = pit_disc_track_near(disc, sectors.lba);
+    PitOdiBatch *batch = new_batch(writer);
 
+    batch->sectors = sectors;
+    for (int i = 0, lba = sectors.lba; i < sectors.count; i++, lba++) {
+        if (lba >= track->end)
+            track = pit_disc_track_near(disc, lba);
+        /* A data track's pregap may begin with audio. */
+        batch->may_be_audio[i] = track->mode == PIT_TRACK_AUDIO || lba < track->index[1];
+    }
+    return batch;
+}
+
+void pit_odi_batch_free(PitOdiBatch *batch)
+{
     g_bytes_unref(batch->owner);
     g_clear_pointer(&batch->bytes, pit_block_release);
     g_free(batch);
 }
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(PitOdiBatch, pit_odi_batch_free)
 
 static gboolean emit(PitOdiWriter *writer, GBytes *bytes)
 {
@@ -160,7 +183,7 @@ static void add_to_sum(const PitOdiWriter *writer, guint run, const guint8 *byte
 }
 
 /* A run's bytes lie together, and the EDC is far quicker over all of them than sector by sector. */
-static void add_to_sums(const PitOdiWriter *writer, const Batch *batch, const guint8 *bytes)
+static void add_to_sums(const PitOdiWriter *writer, const PitOdiBatch *batch, const guint8 *bytes)
 {
     for (int i = 0; i < batch->sectors.count;) {
         const guint run = pit_odi_run_of(batch->sectors.lba + i);
@@ -176,8 +199,7 @@ static void add_to_sums(const PitOdiWriter *writer, const Batch *batch, const gu
     }
 }
 
-/* Frees the batch. */
-static gboolean emit_batch(PitOdiWriter *writer, Batch *batch)
+static gboolean emit_batch(PitOdiWriter *writer, PitOdiBatch *batch)
 {
     GBytes *bytes = pit_block_to_bytes(g_steal_pointer(&batch->bytes), batch->size);
     guint64 offset = writer->size;
@@ -194,14 +216,18 @@ static gboolean emit_batch(PitOdiWriter *writer, Batch *batch)
     if (batch->owner && batch->audit)
         pit_audit_add_prepared(batch->audit, &batch->sectors, batch->faults);
     add_to_sums(writer, batch, g_bytes_get_data(bytes, NULL));
-    free_batch(batch);
     return emit(writer, bytes);
 }
 
-static gboolean submit(PitOdiWriter *writer, Batch *batch)
+static gboolean submit(PitOdiWriter *writer, PitOdiBatch *batch)
 {
+    if (!writer->pool)
+        writer->pool = pit_pool_new(writer->threads, run_job, (GDestroyNotify)pit_odi_batch_free);
     pit_pool_push(writer->pool, batch);
-    return !pit_pool_is_full(writer->pool) || emit_batch(writer, pit_pool_pop(writer->pool));
+
+    g_autoptr(PitOdiBatch) oldest =
+        pit_pool_is_full(writer->pool) ? pit_pool_pop(writer->pool) : NULL;
+    return !oldest || emit_batch(writer, oldest);
 }
 
 static void fill_header(guint8 *header, guint64 sector_table, guint64 point_table)
@@ -217,6 +243,18 @@ static void fill_header(guint8 *header, guint64 sector_table, guint64 point_tabl
 static gboolean close_batch(PitOdiWriter *writer)
 {
     return !writer->open || submit(writer, g_steal_pointer(&writer->open));
+}
+
+static gboolean drain(PitOdiWriter *writer)
+{
+    for (gboolean ok = close_batch(writer); ok;) {
+        g_autoptr(PitOdiBatch) oldest = writer->pool ? pit_pool_pop(writer->pool) : NULL;
+
+        if (!oldest)
+            return TRUE;
+        ok = emit_batch(writer, oldest);
+    }
+    return FALSE;
 }
 
 /* Stores the CD-Text at the start of the lead-in, whose entries must still be free. */
@@ -271,7 +309,7 @@ PitOdiWriter *pit_odi_writer_new(gboolean compress, int threads, PitEmitFunc emi
     writer->compress = compress;
     writer->emit = emit_func;
     writer->user_data = user_data;
-    writer->pool = pit_pool_new(threads, pack_batch, free_batch);
+    writer->threads = threads;
     writer->blocks = pit_recycler_new(BATCH_BYTES);
     writer->table = g_byte_array_set_size(g_byte_array_new(), ODI_TABLE_HEADER_SIZE);
     pit_odi_trailer_init(&writer->trailer);
@@ -280,8 +318,8 @@ PitOdiWriter *pit_odi_writer_new(gboolean compress, int threads, PitEmitFunc emi
 
 void pit_odi_writer_free(PitOdiWriter *writer)
 {
-    g_clear_pointer(&writer->open, free_batch);
-    pit_pool_free(writer->pool);
+    g_clear_pointer(&writer->open, pit_odi_batch_free);
+    g_clear_pointer(&writer->pool, pit_pool_free);
     pit_recycler_unref(writer->blocks);
     g_clear_pointer(&writer->table, g_byte_array_unref);
     pit_odi_trailer_clear(&writer->trailer);
@@ -297,21 +335,29 @@ gboolean pit_odi_writer_add(PitOdiWriter *writer, const PitDisc *disc, const Pit
     if ((writer->size == 0 && !start(writer, disc, sectors->lba)) || !close_batch(writer))
         return FALSE;
     for (int lba = sectors->lba; lba < end; lba += PIT_BATCH_SECTORS) {
-        const PitTrack *track = pit_disc_track_near(disc, lba);
-        Batch *batch = new_batch(writer);
+        PitOdiBatch *batch =
+            new_batch_of(writer, disc, pit_sectors_within(sectors, lba, lba + PIT_BATCH_SECTORS));
 
-        batch->sectors = pit_sectors_slice(sectors, lba, MIN(end - lba, PIT_BATCH_SECTORS));
         batch->owner = g_bytes_ref(owner);
-        for (int i = 0; i < batch->sectors.count; i++) {
-            if (lba + i >= track->end)
-                track = pit_disc_track_near(disc, lba + i);
-            /* A data track's pregap may begin with audio. */
-            batch->may_be_audio[i] = track->mode == PIT_TRACK_AUDIO || lba + i < track->index[1];
-        }
         if (!submit(writer, batch))
             return FALSE;
     }
     return TRUE;
+}
+
+PitOdiBatch *pit_odi_writer_pack(const PitOdiWriter *writer, const PitDisc *disc,
+                                 const PitSectors *sectors)
+{
+    PitOdiBatch *batch = new_batch_of(writer, disc, *sectors);
+
+    pack_sectors(batch);
+    return batch;
+}
+
+gboolean pit_odi_writer_add_packed(PitOdiWriter *writer, const PitDisc *disc, PitOdiBatch *batch)
+{
+    return (writer->size > 0 || start(writer, disc, batch->sectors.lba)) && drain(writer) &&
+           emit_batch(writer, batch);
 }
 
 void pit_odi_writer_set_audit(PitOdiWriter *writer, PitAudit *audit)
@@ -330,7 +376,7 @@ gboolean pit_odi_writer_add_block(PitOdiWriter *writer, const PitDisc *disc, int
         writer->open = new_batch(writer);
         writer->open->sectors.lba = lba;
     }
-    Batch *batch = writer->open;
+    PitOdiBatch *batch = writer->open;
     Packed *packed = &batch->packed[batch->sectors.count++];
 
     *packed = (Packed){ .data = block, .status = (guint8)status };
@@ -377,12 +423,8 @@ static GByteArray *build_point_table(const PitDisc *disc)
 gboolean pit_odi_writer_finish(PitOdiWriter *writer, const PitDisc *disc,
                                guint8 header[ODI_HEADER_SIZE])
 {
-    if ((writer->size == 0 && !start(writer, disc, 0)) || !close_batch(writer))
+    if ((writer->size == 0 && !start(writer, disc, 0)) || !drain(writer))
         return FALSE;
-    for (Batch *batch; (batch = pit_pool_pop(writer->pool));) {
-        if (!emit_batch(writer, batch))
-            return FALSE;
-    }
     skip_to(writer, pit_disc_end(disc));
     /* A disc made from an audio stream learns its text on the way. */
     if (!writer->has_cd_text && !emit_cd_text(writer, disc))

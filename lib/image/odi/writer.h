@@ -7,6 +7,7 @@
 #include "image/odi/block.h"
 
 typedef struct PitOdiWriter PitOdiWriter;
+typedef struct PitOdiBatch PitOdiBatch;
 
 PitOdiWriter *pit_odi_writer_new(gboolean compress, int threads, PitEmitFunc emit,
                                  gpointer user_data);
@@ -16,8 +17,14 @@ void pit_odi_writer_free(PitOdiWriter *writer);
  * keeps the sectors' memory alive, and the writer takes a reference to it. */
 gboolean pit_odi_writer_add(PitOdiWriter *writer, const PitDisc *disc, const PitSectors *sectors,
                             GBytes *owner);
-/* The workers judge those sectors for `audit`, which must outlive the writer, and is complete once
- * that has finished. */
+/* The same in two steps, for a caller with workers of its own. Any thread may pack up to
+ * PIT_BATCH_SECTORS. */
+PitOdiBatch *pit_odi_writer_pack(const PitOdiWriter *writer, const PitDisc *disc,
+                                 const PitSectors *sectors);
+gboolean pit_odi_writer_add_packed(PitOdiWriter *writer, const PitDisc *disc, PitOdiBatch *batch);
+void pit_odi_batch_free(PitOdiBatch *batch);
+/* The workers judge what is added in one step for `audit`, which must outlive the writer, and is
+ * complete once that has finished. */
 void pit_odi_writer_set_audit(PitOdiWriter *writer, PitAudit *audit);
 /* Adds one sector whose data is compressed already, and generates its subchannel. */
 gboolean pit_odi_writer_add_block(PitOdiWriter *writer, const PitDisc *disc, int lba,

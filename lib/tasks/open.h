@@ -1,0 +1,16 @@
+/* Opens a drive or an image, as the options say. */
+#pragma once
+
+#include <pitland/open.h>
+
+#include "base/options.h"
+#include "drive/options.h"
+
+/* NULL and "" are the first drive that holds a disc. */
+gboolean pit_names_drive(const char *path);
+/* The three before `error` are as in PitDriveOptions. A trace replaces a file that is there. */
+PitReader *pit_open_disc(const char *path, const PitOptions *options, const gint *cancel,
+                         PitDriveProgressFunc progress, gpointer user_data, GError **error);
+
+/* pit_task_open() for work that goes back and forth on the disc, which a drive is not for. */
+PitReader *pit_task_open_image(PitTask *task, const char *path, GError **error);

@@ -1,0 +1,141 @@
+#include "tasks/verify.h"
+
+#include "tasks/map_file.h"
+#include "tasks/rip_database.h"
+
+typedef struct {
+    PitTask *task;
+    guint64 done, total;
+} Pass;
+
+static gboolean advance(int sectors, gpointer data, GError **error)
+{
+    Pass *pass = data;
+
+    pass->done += (guint64)sectors * PIT_SECTOR_SIZE;
+    return pit_task_advance(pass->task, pass->done, pass->total, error);
+}
+
+PitVerdict *pit_task_check(PitTask *task, PitReader *image, gboolean with_hashes, GError **error)
+{
+    const int sectors = pit_disc_count_track_sectors(image->disc, G_MAXINT);
+    Pass pass = { task, 0, (guint64)sectors * PIT_SECTOR_SIZE };
+
+    return advance(0, &pass, error) ? pit_verify(image, with_hashes, advance, &pass, error) : NULL;
+}
+
+static GArray *list_marks(const PitVerdict *verdict)
+{
+    GArray *ranges = pit_ranges_new();
+
+    for (guint i = 0; i < verdict->findings->len; i++) {
+        const PitFinding *finding = &g_array_index(verdict->findings, PitFinding, i);
+        const PitRange range = { finding->lba, finding->count,
+                                 finding->fault == PIT_FAULT_UNREADABLE ||
+                                         finding->fault == PIT_FAULT_TRUNCATED
+                                     ? PIT_STATUS_UNREADABLE
+                                 : finding->fault == PIT_FAULT_CORRECTED ? PIT_STATUS_CORRECTED
+                                                                         : PIT_STATUS_UNCONFIRMED };
+
+        if (finding->fault == PIT_FAULT_CORRECTED ||
+            (pit_fault_is_damage(finding->fault) && finding->fault != PIT_FAULT_Q &&
+             finding->fault != PIT_FAULT_LABEL))
+            g_array_append_val(ranges, range);
+    }
+    return ranges;
+}
+
+gboolean pit_rip_is_inaccurate(const PitAccurateResult *rip)
+{
+    return rip->matches && rip->submissions > 0 && rip->matches->len == 0;
+}
+
+static void note_difference(PitTask *task, PitVerification *verification, const char *what)
+{
+    g_autofree char *text = g_strdup_printf("%s: %s", verification->name, what);
+
+    pit_task_add_finding(task, PIT_DAMAGE, text);
+    verification->result = "different";
+}
+
+static gboolean compare_rips(PitTask *task, PitReader *image, PitVerification *verification,
+                             GError **error)
+{
+    const PitDisc *disc = image->disc;
+    g_autoptr(PitAccurateRip) rips = pit_task_load_rips(task, disc, error);
+
+    for (int i = 0; rips && i < disc->n_tracks; i++) {
+        const PitTrack *track = &disc->tracks[i];
+        g_autofree char *what =
+            g_strdup_printf("track %d matches no rip in AccurateRip", track->number);
+
+        if (track->mode == PIT_TRACK_AUDIO &&
+            (!pit_check_cancel(task->cancel, error) ||
+             !pit_accuraterip_check(rips, image, track, FALSE, &verification->rips[i], error)))
+            return FALSE;
+        if (pit_rip_is_inaccurate(&verification->rips[i]))
+            note_difference(task, verification, what);
+    }
+    return rips != NULL;
+}
+
+static void compare_with_dat(PitTask *task, const PitDat *dat, PitVerification *verification)
+{
+    verification->has_dat = TRUE;
+    verification->match = pit_dat_match(dat, verification->verdict->hashes,
+                                        verification->disc->n_tracks, verification->matches);
+    verification->match.name = g_strdup(verification->match.name);
+    if (!verification->match.is_whole)
+        note_difference(task, verification, "matches no disc in the DAT");
+}
+
+static gboolean examine(PitTask *task, PitReader *image, const PitDat *dat,
+                        PitVerification *verification, GError **error)
+{
+    const PitTaskOptions *options = pit_task_get_options(task);
+    g_autoptr(PitDat) loaded = NULL;
+    g_autoptr(PitFile) map = NULL;
+
+    if (options->dat && options->no_hashes)
+        return PIT_FAIL(error, ARGUMENT, "a DAT needs the hashes");
+    if ((options->dat && !dat && !(dat = loaded = pit_dat_load(options->dat, error))) ||
+        !pit_map_create(task, image, &map, error) ||
+        !(verification->verdict = pit_task_check(task, image, !options->no_hashes, error)))
+        return FALSE;
+    pit_task_add_findings(task, verification->verdict->findings, FALSE);
+    if (options->accuraterip && !compare_rips(task, image, verification, error))
+        return FALSE;
+    if (dat)
+        compare_with_dat(task, dat, verification);
+    if (verification->verdict->is_damaged)
+        verification->result = "damaged";
+
+    g_autoptr(GArray) marks = list_marks(verification->verdict);
+    return pit_map_finish(map, image->disc, marks, (const char *[]){ image->name, NULL }, error);
+}
+
+PitVerification *pit_verify_image(PitTask *task, PitReader *image, const PitDat *dat,
+                                  GError **error)
+{
+    g_autoptr(PitVerification) verification = g_new0(PitVerification, 1);
+
+    verification->name = g_strdup(image->name);
+    verification->disc = pit_disc_ref(image->disc);
+    verification->result = "good";
+    pit_task_attend(task, image);
+
+    const gboolean ok = examine(task, image, dat, verification, error);
+    pit_task_release(task, image);
+    return ok ? g_steal_pointer(&verification) : NULL;
+}
+
+void pit_verification_free(PitVerification *verification)
+{
+    for (int i = 0; i < PIT_MAX_TRACKS; i++)
+        g_clear_pointer(&verification->rips[i].matches, g_array_unref);
+    g_clear_pointer(&verification->verdict, pit_verdict_free);
+    g_free((char *)verification->match.name);
+    pit_disc_unref(verification->disc);
+    g_free(verification->name);
+    g_free(verification);
+}
