@@ -105,15 +105,30 @@ static gboolean activate_sink_mode(GstPad *pad, GstObject *parent, GstPadMode mo
     return TRUE;
 }
 
+/* A pull may wait for a download, and only upstream's going inactive ends that. */
+static void stop_pulling(GstDriver *driver)
+{
+    g_rec_mutex_lock(&driver->control);
+    const gboolean is_pulling = GST_PAD_MODE(driver->sink) == GST_PAD_MODE_PULL;
+    if (is_pulling && driver->input)
+        gst_input_shut(driver->input);
+    g_rec_mutex_unlock(&driver->control);
+    if (is_pulling)
+        gst_pad_set_active(driver->sink, FALSE);
+}
+
 /* The pad cannot go inactive while the task waits for input, since that holds its stream lock. */
 static gboolean activate_source_mode(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstPadMode mode,
                                      gboolean active)
 {
     GstDriver *driver = (GstDriver *)parent;
-    g_autoptr(GRecMutexLocker) locker = g_rec_mutex_locker_new(&driver->control);
 
-    if (!active)
+    if (!active) {
+        stop_pulling(driver);
+        g_rec_mutex_lock(&driver->control);
         gst_driver_stop(driver);
+        g_rec_mutex_unlock(&driver->control);
+    }
     return mode == GST_PAD_MODE_PUSH;
 }
 

@@ -8,6 +8,7 @@
 
 /* Half of what a buffer of audio lasts. */
 #define CHECK_INTERVAL (20 * G_TIME_SPAN_MILLISECOND)
+#define SPOOL_STEP     (32 << 10)
 
 typedef enum {
     UNDECIDED,
@@ -24,7 +25,6 @@ struct GstInput {
     GstInputNeed need;
 
     /* The streaming thread's. */
-    gboolean no_ranges;   /* an HTTP server did not offer them */
     gboolean was_flushed; /* by someone else */
     guint64 position;
     PitFile *spool;
@@ -143,12 +143,47 @@ static gboolean query_size(GstInput *input)
     return input->size_is_known = TRUE;
 }
 
+static gboolean offers_no_ranges(GQuark name, const GValue *value, G_GNUC_UNUSED gpointer unused)
+{
+    return g_ascii_strcasecmp(g_quark_to_string(name), "Accept-Ranges") != 0 ||
+           !G_VALUE_HOLDS_STRING(value) || g_strcmp0(g_value_get_string(value), "bytes") != 0;
+}
+
+static gboolean note_http_headers(G_GNUC_UNUSED GstPad *pad, GstEvent **event, gpointer lacks)
+{
+    const GValue *headers =
+        gst_event_has_name(*event, "http-headers")
+            ? gst_structure_get_value(gst_event_get_structure(*event), "response-headers")
+            : NULL;
+
+    if (headers && GST_VALUE_HOLDS_STRUCTURE(headers))
+        *(gboolean *)lacks =
+            gst_structure_foreach(gst_value_get_structure(headers), offers_no_ranges, NULL);
+    return TRUE;
+}
+
+/* souphttpsrc claims to seek until a server has refused, and that refusal is fatal. Its headers are
+ * looked for on the pads upstream, since a buffer that is pulled from does not pass them on. */
+static gboolean server_lacks_ranges(GstPad *sink)
+{
+    gboolean lacks = FALSE;
+
+    for (GstPad *next = gst_pad_get_peer(sink); next;) {
+        g_autoptr(GstPad) source = next;
+        g_autoptr(GstPad) before = gst_pad_get_single_internal_link(source);
+
+        gst_pad_sticky_events_foreach(source, note_http_headers, &lacks);
+        next = before && !lacks ? gst_pad_get_peer(before) : NULL;
+    }
+    return lacks;
+}
+
 static gboolean can_seek(GstInput *input)
 {
     g_autoptr(GstQuery) query = gst_query_new_seeking(GST_FORMAT_BYTES);
     gboolean seekable = FALSE;
 
-    if (!input->no_ranges && gst_pad_peer_query(input->sink, query))
+    if (!server_lacks_ranges(input->sink) && gst_pad_peer_query(input->sink, query))
         gst_query_parse_seeking(query, NULL, &seekable, NULL, NULL);
     return seekable && query_size(input) && input->size > 0;
 }
@@ -188,23 +223,6 @@ GstFlowReturn gst_input_chain(GstInput *input, GstBuffer *buffer)
     return GST_FLOW_ERROR;
 }
 
-static gboolean offers_no_ranges(GQuark name, const GValue *value, G_GNUC_UNUSED gpointer unused)
-{
-    return g_ascii_strcasecmp(g_quark_to_string(name), "Accept-Ranges") != 0 ||
-           !G_VALUE_HOLDS_STRING(value) || g_strcmp0(g_value_get_string(value), "bytes") != 0;
-}
-
-/* souphttpsrc claims to seek until a server has refused, and that refusal is fatal. */
-static void note_http_headers(GstInput *input, GstEvent *event)
-{
-    const GValue *headers =
-        gst_structure_get_value(gst_event_get_structure(event), "response-headers");
-
-    if (input->mode == UNDECIDED && headers && GST_VALUE_HOLDS_STRUCTURE(headers))
-        input->no_ranges =
-            gst_structure_foreach(gst_value_get_structure(headers), offers_no_ranges, NULL);
-}
-
 void gst_input_expect_units(GstInput *input, GstInputUnit unit)
 {
     if (input->mode == UNDECIDED)
@@ -242,11 +260,8 @@ gboolean gst_input_event(GstInput *input, GstEvent *event)
         note_segment(input, event);
     else if (gst_pit_event_is_aborted(event))
         announce(input, &input->aborted, TRUE);
-    else if (type == GST_EVENT_CUSTOM_DOWNSTREAM_STICKY &&
-             gst_event_has_name(event, "http-headers"))
-        note_http_headers(input, event);
     /* A pipe that is flushed starts again. */
-    else if (type == GST_EVENT_FLUSH_STOP && !input->ended)
+    else if (type == GST_EVENT_FLUSH_STOP && !input->ended && !input->is_pulled)
         g_clear_pointer(&input->spool, pit_file_free);
 
     GstPushInput *pushed = pushed_stream(input);
@@ -330,10 +345,57 @@ gboolean gst_input_check_going(GstInput *input, GError **error)
     return pit_check_cancel(&input->cancel, error);
 }
 
+static gboolean is_download(GstInput *input)
+{
+    g_autoptr(GstQuery) query = gst_query_new_scheduling();
+    GstSchedulingFlags flags = 0;
+
+    if (gst_pad_peer_query(input->sink, query))
+        gst_query_parse_scheduling(query, &flags, NULL, NULL, NULL);
+    return (flags & GST_SCHEDULING_FLAG_BANDWIDTH_LIMITED) != 0;
+}
+
+static gboolean pull_into_spool(GstInput *input, GError **error)
+{
+    g_autoptr(PitFile) file = pit_file_create_spool(error);
+    g_autofree guint8 *block = g_malloc(SPOOL_STEP);
+    gssize got = SPOOL_STEP;
+
+    if (!file)
+        return FALSE;
+    for (guint64 offset = 0; got == SPOOL_STEP; offset += SPOOL_STEP) {
+        if (!pit_check_cancel(&input->cancel, error) ||
+            (got = gst_input_read(input, offset, block, SPOOL_STEP, error)) < 0 ||
+            !pit_file_append(file, block, (gsize)got, error))
+            return FALSE;
+    }
+    input->spool = g_steal_pointer(&file);
+    return TRUE;
+}
+
+/* A buffer for downloads offers to be pulled from at random, whatever the server can do. That is
+ * known once the first byte has come. */
+static gboolean prepare_to_pull(GstInput *input, GError **error)
+{
+    const gboolean is_in_doubt = input->mode == PULLED && !input->spool && is_download(input);
+    guint8 first;
+
+    if (is_in_doubt && gst_input_read(input, 0, &first, 1, error) < 0)
+        return FALSE;
+    query_size(input);
+    if (!is_in_doubt || (input->size_is_known && !server_lacks_ranges(input->sink)))
+        return TRUE;
+    GST_PIT_INFO(GST_PAD_PARENT(input->sink), "its input is a download that cannot seek");
+    if (input->need == GST_INPUT_AT_RANDOM)
+        return pull_into_spool(input, error);
+    input->mode = STREAMED;
+    return TRUE;
+}
+
 gboolean gst_input_wait(GstInput *input, GError **error)
 {
-    if (input->is_pulled)
-        query_size(input);
+    if (input->is_pulled && !prepare_to_pull(input, error))
+        return FALSE;
 
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
     while (!input->cancel) {
@@ -395,8 +457,9 @@ static gssize pull_some(GstInput *input, guint64 offset, guint8 *into, gsize siz
         return -1;
     }
     g_autoptr(GstBuffer) theirs = filled == ours ? NULL : filled;
-    const gsize got = theirs ? gst_buffer_extract(theirs, 0, into, size)
-                             : MIN(gst_buffer_get_size(ours), GST_BUFFER_OFFSET_END(ours) - offset);
+    const gsize got = ours && !theirs
+                          ? MIN(gst_buffer_get_size(ours), GST_BUFFER_OFFSET_END(ours) - offset)
+                          : gst_buffer_extract(theirs, 0, into, size);
 
     if (got > 0)
         input->last_pulled = offset + got - 1;
@@ -427,7 +490,7 @@ gssize gst_input_read(gpointer data, guint64 offset, guint8 *into, gsize size, G
     if (input->mode == SOUGHT)
         size = MIN(size, input->size - MIN(offset, input->size));
     while (done < size && input->mode != UNDECIDED) {
-        const gssize got = (input->mode == PULLED ? pull_some : fetch_some)(
+        const gssize got = (input->is_pulled ? pull_some : fetch_some)(
             input, offset + done, into + done, size - done, error);
 
         if (got < 0)

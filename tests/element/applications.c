@@ -145,6 +145,18 @@ static void test_application_ends_download(void)
     assert_ends_at_once(upstream);
 }
 
+/* The source has a size, and never gives a byte. */
+static void test_stops_while_a_pull_waits(gconstpointer data)
+{
+    const Reader *reader = data;
+    GstElement *pipeline = test_pipeline(
+        "appsrc size=1000000 ! queue2 ring-buffer-max-size=100000 ! %s ! fakesink", reader->chain);
+
+    gst_element_set_state(pipeline, GST_STATE_PAUSED);
+    g_usleep(50 * G_TIME_SPAN_MILLISECOND);
+    test_pipeline_free(pipeline);
+}
+
 /* Its source has ended long ago, and so passes no EOS on. */
 static void test_demuxer_takes_eos(void)
 {
@@ -304,6 +316,7 @@ int main(int argc, char **argv)
     for (const Reader *reader = readers; reader < readers + G_N_ELEMENTS(readers); reader++) {
         add_for_reader("sink-fails-silently", reader, test_sink_fails_silently);
         add_for_reader("application-ends", reader, test_application_ends);
+        add_for_reader("stops-while-a-pull-waits", reader, test_stops_while_a_pull_waits);
         /* Vorbis has block sizes of its own. */
         if (reader->is_audio && !g_str_equal(reader->name, "oor"))
             add_for_reader("buffers-are-short", reader, test_buffers_are_short);

@@ -104,6 +104,33 @@ static void test_http(void)
     }
 }
 
+/* What playbin's download flag sets up. The buffer offers random access, whatever the server has.
+ */
+static void test_http_download(void)
+{
+    static const char *const buffers[] = { "downloadbuffer temp-template=download-XXXXXX",
+                                           "queue2 temp-template=download-XXXXXX" };
+    const TestServer *const servers[] = { plain_server, ranged_server };
+    g_autoptr(TestDisc) disc = test_disc_new("audio:3000", 1);
+
+    test_disc_write_cue(disc, "long");
+    assert_quiet(test_launch("odisrc device=long.cue ! discsink location=long.chd"));
+    g_autoptr(GBytes) expected = test_read_file("long.bin");
+    for (gsize i = 0; i < G_N_ELEMENTS(servers); i++) {
+        g_autofree char *source = test_server_source(servers[i], "long.chd");
+
+        for (gsize j = 0; j < G_N_ELEMENTS(buffers); j++) {
+            g_autoptr(GBytes) plugged = test_launch_and_collect("%s ! %s ! decodebin", source,
+                                                                buffers[j]),
+                              direct =
+                                  test_launch_and_collect("%s ! %s ! odidemux", source, buffers[j]);
+
+            assert_same_bytes(plugged, expected);
+            assert_same_bytes(direct, expected);
+        }
+    }
+}
+
 static void assert_uri_plays(const char *uri, gsize start, gsize end)
 {
     for (gsize i = 0; i < G_N_ELEMENTS(players); i++) {
@@ -233,6 +260,7 @@ int main(int argc, char **argv)
     g_test_add_data_func("/opening/odi-uri", "@odi/disc.cue", test_image);
     g_test_add_func("/opening/other-audio", test_other_audio_is_one_stream);
     g_test_add_func("/http/chd", test_http);
+    g_test_add_func("/http/download", test_http_download);
     g_test_add_func("/opening/uri-chooses-a-track", test_uri_chooses_a_track);
     g_test_add_func("/opening/sheet-finds-its-files", test_sheet_finds_its_files);
     g_test_add_func("/opening/wrong-checksum", test_chd_with_wrong_checksum);
