@@ -1,6 +1,7 @@
 #include "common/driver_task.h"
 
 #include "base/error.h"
+#include "common/ending.h"
 #include "common/messages.h"
 #include "common/plugging.h"
 
@@ -173,6 +174,7 @@ static void abort_stream(GstDriver *driver, const GError *error)
 static void break_off(GstDriver *driver)
 {
     GST_PIT_INFO(driver, "the application ends the stream");
+    gst_pad_push_event(driver->source, gst_pit_ending_event_new());
     if (!driver->is_open) {
         start_stream(driver);
         return;
@@ -211,7 +213,9 @@ static void end_stream(GstDriver *driver, GstFlowReturn flow, const GError *erro
     } else if (flow != GST_FLOW_EOS && !g_atomic_int_get(&driver->is_explained)) {
         GST_ELEMENT_FLOW_ERROR(driver, flow);
     }
-    push_with_seqnum(driver->source, gst_event_new_eos(), driver->seqnum);
+    /* Its seqnum tells a demuxer downstream that the bytes are not cut short. */
+    push_with_seqnum(driver->source, gst_event_new_eos(),
+                     is_asked ? gst_util_seqnum_next() : driver->seqnum);
 }
 
 static void loop(gpointer data)

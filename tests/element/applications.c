@@ -145,6 +145,18 @@ static void test_application_ends_download(void)
     assert_ends_at_once(upstream);
 }
 
+static void test_application_ends_nested_file(void)
+{
+    GstElement *pipeline =
+        test_pipeline("filesrc location=disc.odi.ecm ! ecmdec ! odidemux ! " TEST_SINK);
+
+    test_preroll(pipeline);
+    g_assert_true(gst_element_send_event(pipeline, gst_event_new_eos()));
+    g_autoptr(GBytes) got = test_collect(pipeline);
+    g_assert_cmpuint(g_bytes_get_size(got), <, g_bytes_get_size(audio));
+    test_pipeline_free(pipeline);
+}
+
 /* The source has a size, and never gives a byte. */
 static void test_stops_while_a_pull_waits(gconstpointer data)
 {
@@ -323,6 +335,7 @@ int main(int argc, char **argv)
     }
     g_test_add_func("/applications/sink-fails-behind-writers", test_sink_fails_behind_writers);
     g_test_add_func("/applications/application-ends/pushed", test_application_ends_pushed_input);
+    g_test_add_func("/applications/application-ends/nested", test_application_ends_nested_file);
     g_test_add_func("/http/application-ends", test_application_ends_download);
     g_test_add_func("/applications/demuxer-takes-eos", test_demuxer_takes_eos);
     g_test_add_func("/applications/plays-again-after-the-end", test_plays_again_after_the_end);
