@@ -232,6 +232,9 @@ static void loop(gpointer data)
         /* Downstream may have sought from this very thread, which makes the result stale. */
         if (driver->seqnum != seqnum)
             flow = GST_FLOW_OK;
+        if (flow == GST_FLOW_EOS && !error &&
+            !gst_pit_ask_for_checksum(driver->sink, gst_input_get_cancel(driver->input), &error))
+            flow = GST_FLOW_ERROR;
     }
     if (flow != GST_FLOW_OK) {
         const gboolean is_cancelled = g_error_matches(error, PIT_ERROR, PIT_ERROR_CANCELLED) &&

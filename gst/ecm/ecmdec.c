@@ -6,9 +6,11 @@
 
 #include <gst/base/gsttypefindhelper.h>
 
+#include "base/error.h"
 #include "base/recycler.h"
 #include "codec/ecm_reader.h"
 #include "common/driver.h"
+#include "common/ending.h"
 #include "common/messages.h"
 
 #define BLOCK_SIZE    (256 << 10)
@@ -22,22 +24,52 @@ struct _GstEcmDec {
     /* A duration query walks through the file from the caller's thread. */
     GMutex reading;
     PitEcmReader *reader;
+    guint64 checked; /* all before it has been decoded, and so is in the reader's checksum */
+    gboolean is_sound;
 };
 
 G_DEFINE_TYPE(GstEcmDec, gst_ecm_dec, GST_TYPE_ELEMENT)
+
+/* Called with the lock held. */
+static gssize read_block(GstEcmDec *dec, guint64 offset, guint8 *block, gsize size, GError **error)
+{
+    const gssize got = pit_ecm_reader_read(dec->reader, offset, block, size, error);
+
+    if (got >= 0 && offset <= dec->checked) {
+        dec->checked = MAX(dec->checked, offset + (guint64)got);
+        dec->is_sound |= (gsize)got < size;
+    }
+    return got;
+}
 
 /* An empty buffer is the end. */
 static GstBuffer *decode(GstEcmDec *dec, guint64 offset, gsize size, GError **error)
 {
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&dec->reading);
     guint8 *block = pit_recycler_take(dec->blocks);
-    const gssize got = pit_ecm_reader_read(dec->reader, offset, block, size, error);
+    const gssize got = read_block(dec, offset, block, size, error);
 
     if (got >= 0)
         return gst_buffer_new_wrapped_full(0, block, BLOCK_SIZE, 0, (gsize)got, block,
                                            pit_block_release);
     pit_block_release(block);
     return NULL;
+}
+
+/* Decodes what seeks or an early end have left out. The lock is let go between blocks. */
+static gboolean complete_checksum(GstEcmDec *dec, const gint *cancel, GError **error)
+{
+    g_autofree guint8 *block = g_malloc(BLOCK_SIZE);
+
+    while (pit_check_cancel(cancel, error)) {
+        g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&dec->reading);
+
+        if (!dec->reader || dec->is_sound)
+            return TRUE;
+        if (read_block(dec, dec->checked, block, BLOCK_SIZE, error) < 0)
+            return FALSE;
+    }
+    return FALSE;
 }
 
 /* decodebin does not look at our output itself. */
@@ -74,6 +106,8 @@ static void close_stream(GstDriver *driver)
 
     gst_clear_buffer(&dec->first);
     g_clear_pointer(&dec->reader, pit_ecm_reader_free);
+    dec->checked = 0;
+    dec->is_sound = FALSE;
 }
 
 static GstFlowReturn step(GstDriver *driver, GError **error)
@@ -89,11 +123,16 @@ static GstFlowReturn step(GstDriver *driver, GError **error)
         gst_clear_buffer(&buffer);
     if (!buffer && !(buffer = decode(dec, segment->position, wanted, error)))
         return GST_FLOW_ERROR;
-    if (gst_buffer_get_size(buffer) > 0)
-        return gst_driver_push_bytes(driver, g_steal_pointer(&buffer));
-    if (wanted > 0 && pit_ecm_reader_has_trailing_bytes(dec->reader))
+    if (gst_buffer_get_size(buffer) > 0) {
+        const GstFlowReturn flow = gst_driver_push_bytes(driver, g_steal_pointer(&buffer));
+
+        if (flow != GST_FLOW_EOS)
+            return flow;
+    } else if (wanted > 0 && pit_ecm_reader_has_trailing_bytes(dec->reader)) {
         gst_pit_post_warning(dec, FALSE, "bytes follow the end of the ECM data, and are ignored");
-    return GST_FLOW_EOS;
+    }
+    return complete_checksum(dec, gst_input_get_cancel(driver->input), error) ? GST_FLOW_EOS
+                                                                              : GST_FLOW_ERROR;
 }
 
 static gboolean convert(G_GNUC_UNUSED GstDriver *driver, GstFormat from, gint64 value, GstFormat to,
@@ -118,6 +157,16 @@ static gint64 find_size(GstEcmDec *dec)
     return (gint64)size;
 }
 
+/* A pipe is read only by the task, and in order. If our own input is stopped, there is no verdict.
+ */
+static void answer_for_checksum(GstEcmDec *dec, GstChecksumQuestion *question)
+{
+    if (find_size(dec) >= 0 && !complete_checksum(dec, question->cancel, &question->error) &&
+        g_error_matches(question->error, PIT_ERROR, PIT_ERROR_CANCELLED) &&
+        pit_check_cancel(question->cancel, NULL))
+        g_clear_error(&question->error);
+}
+
 static gboolean source_event(GstPad *pad, GstObject *parent, GstEvent *event)
 {
     GstSeekType start = GST_SEEK_TYPE_NONE, stop = GST_SEEK_TYPE_NONE;
@@ -134,7 +183,12 @@ static gboolean source_query(GstPad *pad, GstObject *parent, GstQuery *query)
     GstDriver *driver = (GstDriver *)parent;
     GstFormat format = GST_FORMAT_UNDEFINED;
     gint64 value = -1;
+    GstChecksumQuestion *question = gst_pit_query_get_checksum_question(query);
 
+    if (question) {
+        answer_for_checksum(GST_ECM_DEC(parent), question);
+        return TRUE;
+    }
     switch (GST_QUERY_TYPE(query)) {
     case GST_QUERY_DURATION:
         gst_query_parse_duration(query, &format, NULL);

@@ -147,6 +147,36 @@ static void test_bad_input(void)
     }
 }
 
+static void write_with_wrong_checksum(const char *name, GBytes *bytes)
+{
+    g_autoptr(GByteArray) file = g_bytes_unref_to_array(g_bytes_ref(bytes));
+
+    file->data[file->len - 1] ^= 1;
+    test_write_file(name, file->data, file->len);
+}
+
+static void test_checksum_after_bytes_were_left_out(void)
+{
+    g_autoptr(GBytes) nested = test_launch_and_collect("odisrc device=disc.cue ! odimux ! ecmenc");
+
+    write_with_wrong_checksum("wrong.ecm", packed);
+    write_with_wrong_checksum("wrong.odi.ecm", nested);
+    for (gsize i = 0; i < G_N_ELEMENTS(links); i++) {
+        GstElement *pipeline =
+            test_pipeline("filesrc location=wrong.ecm %s ecmdec ! fakesink", links[i]);
+
+        test_preroll(pipeline);
+        g_assert_true(
+            gst_element_seek_simple(pipeline, GST_FORMAT_BYTES, GST_SEEK_FLAG_FLUSH, 1000000));
+        assert_one_error(test_play(pipeline), "the data's EDC is");
+        test_pipeline_free(pipeline);
+
+        g_autofree char *report =
+            test_launch("filesrc location=wrong.odi.ecm %s ecmdec ! odidemux ! fakesink", links[i]);
+        assert_contains(report, "the data's EDC is");
+    }
+}
+
 int main(int argc, char **argv)
 {
     test_gst_init(&argc, &argv);
@@ -162,5 +192,7 @@ int main(int argc, char **argv)
     g_test_add_func("/ecm/autoplugging", test_autoplugging);
     g_test_add_func("/ecm/rewritten-input", test_rewritten_input);
     g_test_add_func("/ecm/bad-input", test_bad_input);
+    g_test_add_func("/ecm/checksum-after-bytes-were-left-out",
+                    test_checksum_after_bytes_were_left_out);
     return test_gst_run();
 }
