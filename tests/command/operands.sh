@@ -107,7 +107,8 @@ test_last_operand_that_cannot_be_read() {
     # Nothing shows that this one is an ECM file, which could be the target.
     pitland ecm b packed
     cp packed expected
-    PITLAND_REFUSE=pread=5 preloading failingdisk pitland ecm a packed --force
+    PITLAND_REFUSE=pread=5 exits 1 preloading failingdisk pitland ecm a packed --force 2>err
+    says err 'packed: cannot read'
     cmp packed expected
 }
 
