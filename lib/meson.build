@@ -27,6 +27,7 @@ core_sources = files(
   'cd/findings.c',
   'cd/judge.c',
   'cd/label.c',
+  'cd/medium.c',
   'cd/playlist.c',
   'cd/protection.c',
   'cd/read_ahead.c',

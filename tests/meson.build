@@ -78,6 +78,7 @@ unit_tests = {
   'judge': support_dep,
   'library': pitland_dep,
   'lossless': support_dep,
+  'medium': support_dep,
   'mend': support_dep,
   'obs': support_dep,
   'odb': support_dep,

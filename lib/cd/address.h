@@ -16,7 +16,7 @@ enum {
     PIT_FIRST_LBA = -PIT_SESSION_HEAD_SECTORS,
     /* How far before a track of another type its pregap is looked for, where nothing marks it. */
     PIT_LONGEST_LIKELY_PREGAP = 10 * PIT_SECTORS_PER_SECOND,
-    /* Two BCD digits stretch to 159 minutes. */
+    /* A CD's, whose two BCD digits stretch to 159 minutes. See PitMedium for any disc's. */
     PIT_LBA_LIMIT = 160 * 60 * PIT_SECTORS_PER_SECOND - PIT_PREGAP_SECTORS,
 };
 

@@ -6,7 +6,10 @@
 
 PitDisc *pit_disc_new(void)
 {
-    return g_atomic_rc_box_new0(PitDisc);
+    PitDisc *disc = g_atomic_rc_box_new0(PitDisc);
+
+    disc->medium = &pit_medium_cd;
+    return disc;
 }
 
 PitDisc *pit_disc_copy(const PitDisc *disc)
@@ -62,9 +65,9 @@ static gboolean start_session(PitDisc *disc, PitTrack *first, GError **error)
 {
     PitSession *session = &disc->sessions[first->session];
 
-    if (session->lead_out > PIT_LBA_LIMIT)
-        return PIT_FAIL(error, UNSUPPORTED, "the lead-out is at LBA %d; a CD ends by LBA %d",
-                        session->lead_out, PIT_LBA_LIMIT);
+    if (session->lead_out > disc->medium->lba_limit)
+        return PIT_FAIL(error, UNSUPPORTED, "the lead-out is at LBA %d; a %s ends by LBA %d",
+                        session->lead_out, disc->medium->name, disc->medium->lba_limit);
     session->start = 0;
     if (first->session > 0) {
         session->start =
@@ -197,6 +200,11 @@ int pit_disc_count_track_sectors(const PitDisc *disc, int before_lba)
         count += CLAMP(before_lba, disc->sessions[i].start, disc->sessions[i].lead_out) -
                  disc->sessions[i].start;
     return count;
+}
+
+guint64 pit_disc_count_track_bytes(const PitDisc *disc, int before_lba)
+{
+    return pit_medium_count_bytes(disc->medium, pit_disc_count_track_sectors(disc, before_lba));
 }
 
 int pit_disc_next_held(const PitDisc *disc, int *lba)

@@ -4,6 +4,7 @@
 #include <pitland/disc.h>
 
 #include "cd/address.h"
+#include "cd/medium.h"
 
 enum {
     PIT_MAX_TRACKS = 99,
@@ -52,6 +53,7 @@ typedef struct {
 } PitOrigin;
 
 struct PitDisc {
+    const PitMedium *medium;
     int n_sessions, n_tracks;
     PitSession sessions[PIT_MAX_TRACKS];
     PitTrack tracks[PIT_MAX_TRACKS];
@@ -62,6 +64,7 @@ struct PitDisc {
     PitOrigin origin;
 };
 
+/* It starts as a CD. */
 PitDisc *pit_disc_new(void);
 PitDisc *pit_disc_copy(const PitDisc *disc);
 PitDisc *pit_disc_ref(PitDisc *disc);
@@ -90,6 +93,8 @@ int pit_disc_end(const PitDisc *disc);
 /* Where the session after `position` starts, by the standard gap. */
 int pit_disc_next_session_start(const PitDisc *disc, int position);
 int pit_disc_count_track_sectors(const PitDisc *disc, int before_lba);
+/* The same sectors in bytes, by the medium. */
+guint64 pit_disc_count_track_bytes(const PitDisc *disc, int before_lba);
 /* Moves `*lba` up to the next sector that the source holds. Returns how many follow on from
  * there without a gap, or 0. */
 int pit_disc_next_held(const PitDisc *disc, int *lba);

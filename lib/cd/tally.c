@@ -1,6 +1,5 @@
 #include "cd/tally.h"
 
-#include <libdeflate.h>
 #include <string.h>
 
 #include "base/crc32.h"
@@ -25,7 +24,7 @@ void pit_tally_sum(const PitDisc *disc, const PitSectors *sectors, guint32 *crc3
         const PitTrack *track = &disc->tracks[position];
         const PitSectors part = pit_sectors_within(sectors, track->index[0], track->end);
 
-        crc32[position] = libdeflate_crc32(0, part.data, (gsize)part.count * PIT_SECTOR_SIZE);
+        crc32[position] = pit_medium_crc32(disc->medium, &part);
     }
 }
 
@@ -44,8 +43,9 @@ void pit_tally_add(PitTally *tally, const PitDisc *disc, const PitSectors *secto
         }
         tally->seen[position] += part.count;
         if (crc32 && part.count > 0)
-            tally->crc32[position] = pit_crc32_join(tally->crc32[position], crc32[position],
-                                                    (gsize)part.count * PIT_SECTOR_SIZE);
+            tally->crc32[position] =
+                pit_crc32_join(tally->crc32[position], crc32[position],
+                               pit_medium_count_bytes(disc->medium, part.count));
     }
 }
 

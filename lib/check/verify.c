@@ -31,14 +31,17 @@ static void check_batch(const Check *check, const PitTrack *track, const PitSect
 
 static gboolean check_track(const Check *check, const PitTrack *track, GError **error)
 {
+    const PitMedium *medium = check->reader->disc->medium;
+
     pit_read_ahead_seek(check->ahead, track->index[0], track->end);
     for (PitSectors batch; pit_read_ahead_next(check->ahead, &batch, error);) {
         if (batch.count == 0)
             return TRUE;
 
         g_autoptr(GBytes) bytes =
-            pit_block_to_bytes(batch.data[0], (gsize)batch.count * PIT_SECTOR_SIZE);
+            pit_block_to_bytes(batch.data[0], pit_medium_count_bytes(medium, batch.count));
         check_batch(check, track, &batch);
+        pit_medium_close_up(medium, &batch);
         if (check->hasher)
             pit_hasher_add(check->hasher, bytes);
         if (check->progress && !check->progress(batch.count, check->data, error))

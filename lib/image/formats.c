@@ -195,3 +195,24 @@ const PitWriterClass *pit_find_writer(const char *path, const char *name, GError
                 name ? "format must be" : "name must end in", known->str);
     return NULL;
 }
+
+static gboolean holds(const PitWriterClass *writer, const PitMedium *medium)
+{
+    return writer->holds ? writer->holds(medium) : medium == &pit_medium_cd;
+}
+
+gboolean pit_check_format_holds(const PitWriterClass *writer, const PitMedium *medium,
+                                const char *path, GError **error)
+{
+    if (holds(writer, medium))
+        return TRUE;
+
+    g_autoptr(GString) able = g_string_new(NULL);
+    for (const PitFormat *format = pit_formats; format->extension; format++) {
+        if (format->writer && holds(format->writer, medium))
+            g_string_append_printf(able, "%s%s", able->len ? " or " : "; write ",
+                                   format->writer->name);
+    }
+    return PIT_FAIL(error, UNSUPPORTED, "%s: %s cannot hold a %s%s", path, writer->name,
+                    medium->name, able->str);
+}

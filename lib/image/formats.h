@@ -54,3 +54,6 @@ extern const PitFormat pit_formats[];
 
 /* By `name`, which is an extension, or if that is NULL, by the path's own. */
 const PitWriterClass *pit_find_writer(const char *path, const char *name, GError **error);
+/* The error names the formats that can hold the medium. */
+gboolean pit_check_format_holds(const PitWriterClass *writer, const PitMedium *medium,
+                                const char *path, GError **error);

@@ -3,6 +3,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "cd/subchannel.h"
+#include "image/formats.h"
 #include "image/locate.h"
 
 static gboolean check_numbers(const char *numbers, GError **error)
@@ -64,7 +65,8 @@ PitWriter *pit_writer_new(const PitWriterClass *klass, const char *path, PitDisc
     pit_user_data_losses_init(&writer->data_losses);
     if (request->stream)
         g_ptr_array_add(writer->files, request->stream);
-    if (!choose_tracks(writer, error) || !klass->start(writer, error))
+    if (!pit_check_format_holds(klass, disc->medium, path, error) ||
+        !choose_tracks(writer, error) || !klass->start(writer, error))
         return NULL;
     writer->request = NULL;
     return g_steal_pointer(&writer);

@@ -22,10 +22,11 @@ typedef struct {
 extern const PitOptionSet pit_track_options;
 
 typedef struct {
-    const char *name;            /* as users know the format */
-    const char *description;     /* of what it writes, after "as" */
-    gsize size;                  /* of the struct that starts with a PitWriter */
-    const PitOptionSet *options; /* may be NULL */
+    const char *name;                           /* as users know the format */
+    const char *description;                    /* of what it writes, after "as" */
+    gsize size;                                 /* of the struct that starts with a PitWriter */
+    const PitOptionSet *options;                /* may be NULL */
+    gboolean (*holds)(const PitMedium *medium); /* NULL for a format of CDs alone */
     gboolean takes_track_numbers;
     gboolean can_stream;     /* it makes one file, which needs no name */
     gboolean can_be_partial; /* sectors that never come are marked unreadable */

@@ -4,9 +4,14 @@
 #include "cd/user_data.h"
 #include "iso9660/layout.h"
 
+const PitTrack *pit_iso_track_at(const PitDisc *disc, gint64 lba)
+{
+    return lba >= 0 && lba < disc->medium->lba_limit ? pit_disc_track_at(disc, (int)lba) : NULL;
+}
+
 gboolean pit_iso_read_block(PitReader *reader, guint32 lba, guint8 *block, GError **error)
 {
-    const PitTrack *track = lba < PIT_LBA_LIMIT ? pit_disc_track_at(reader->disc, (int)lba) : NULL;
+    const PitTrack *track = pit_iso_track_at(reader->disc, lba);
     guint8 record[PIT_RECORD_SIZE];
     const PitSectors one = pit_sectors_in_block(record, (int)lba, 1);
 

@@ -3,6 +3,9 @@
 
 #include "cd/reader.h"
 
+/* pit_disc_track_at() for an address that a file system gives, which may be anything. */
+const PitTrack *pit_iso_track_at(const PitDisc *disc, gint64 lba);
+
 /* One sector's 2048 bytes, corrected if need be. Damage is an error. */
 gboolean pit_iso_read_block(PitReader *reader, guint32 lba, guint8 *block, GError **error);
 /* The same for all the sectors that `size` bytes take. */

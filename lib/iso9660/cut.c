@@ -6,16 +6,11 @@
 /* Dumpers leave out a postgap, and mastering tools count the next pregap in. */
 #define GAPS (2 * PIT_PREGAP_SECTORS)
 
-static const PitTrack *track_at(const PitDisc *disc, gint64 lba)
-{
-    return lba < PIT_LBA_LIMIT ? pit_disc_track_at(disc, (int)lba) : NULL;
-}
-
 gint64 pit_iso_find_missing(const PitDisc *disc, const PitIsoEntry *entry)
 {
     for (PitIsoRun run = { 0 }; pit_iso_next_run(entry, &run);) {
         for (gint64 lba = run.lba; lba < run.lba + pit_iso_sectors(run.size);) {
-            const PitTrack *track = track_at(disc, lba);
+            const PitTrack *track = pit_iso_track_at(disc, lba);
 
             if (!track || track->mode == PIT_TRACK_AUDIO)
                 return lba;
@@ -28,7 +23,7 @@ gint64 pit_iso_find_missing(const PitDisc *disc, const PitIsoEntry *entry)
 /* Without the mark, it must be much like a track. A sheet may have left out the gaps before it. */
 gboolean pit_iso_stands_for_audio(const PitDisc *disc, const PitIsoEntry *entry)
 {
-    const PitTrack *first = track_at(disc, entry->lba);
+    const PitTrack *first = pit_iso_track_at(disc, entry->lba);
 
     if (entry->is_folder || (first && first->mode != PIT_TRACK_AUDIO))
         return FALSE;
@@ -66,10 +61,10 @@ static gint64 find_reach(const PitDisc *disc, const PitIsoVolume *volume, const 
 {
     for (guint i = 0; i < entries->len; i++) {
         const PitIsoEntry *entry = entries->pdata[i];
-        const PitTrack *track = track_at(disc, entry->lba);
+        const PitTrack *track = pit_iso_track_at(disc, entry->lba);
 
         if (entry->size > 0 && entry->lba >= stated_end && track && track->mode != PIT_TRACK_AUDIO)
-            return PIT_LBA_LIMIT;
+            return disc->medium->lba_limit;
     }
     return stated_end + volume->track->index[1];
 }
@@ -133,6 +128,6 @@ void pit_iso_find_cut(PitReader *reader, const PitIsoVolume *volume, GArray *fin
             return;
         cut.lba = lead_out;
     }
-    cut.count = (int)MAX(MIN(end, PIT_LBA_LIMIT) - cut.lba, 1);
+    cut.count = (int)MAX(MIN(end, disc->medium->lba_limit) - cut.lba, 1);
     g_array_append_val(findings, cut);
 }

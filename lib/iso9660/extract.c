@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "cd/user_data.h"
+#include "iso9660/block.h"
 #include "iso9660/cut.h"
 #include "iso9660/zisofs.h"
 
@@ -20,9 +21,7 @@ typedef struct {
 gboolean pit_iso_check_extent(const PitReader *reader, const PitIsoEntry *entry, GError **error)
 {
     const gint64 missing = pit_iso_find_missing(reader->disc, entry);
-    const PitTrack *track = missing >= 0 && missing < PIT_LBA_LIMIT
-                                ? pit_disc_track_at(reader->disc, (int)missing)
-                                : NULL;
+    const PitTrack *track = pit_iso_track_at(reader->disc, missing);
 
     if (missing < 0)
         return TRUE;

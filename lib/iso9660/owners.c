@@ -1,13 +1,13 @@
 #include "iso9660/owners.h"
 
 /* Entries may all lie on top of each other, but a real disc's do not so often. */
-#define MAX_STEPS (64 * (gint64)PIT_LBA_LIMIT)
+#define MAX_STEPS_PER_SECTOR 64
 
 struct PitIsoOwners {
     int end;
     const PitIsoEntry **entries;
     guint8 *is_unused;
-    gint64 steps;
+    gint64 steps_left;
 };
 
 /* Returns whether to go on. A run outside the disc is a step too, since one file can have millions.
@@ -16,11 +16,11 @@ static gboolean take(PitIsoOwners *owners, gint64 lba, guint32 size, const PitIs
 {
     const gint64 end = MIN(lba + pit_iso_sectors(size), owners->end);
 
-    for (; lba < end && ++owners->steps < MAX_STEPS; lba++) {
+    for (; lba < end && --owners->steps_left > 0; lba++) {
         owners->is_unused[lba] = FALSE;
         owners->entries[lba] = owners->entries[lba] ? owners->entries[lba] : entry;
     }
-    return ++owners->steps < MAX_STEPS;
+    return --owners->steps_left > 0;
 }
 
 PitIsoOwners *pit_iso_owners_new(const PitIsoVolume *volume, const PitDisc *disc)
@@ -28,8 +28,8 @@ PitIsoOwners *pit_iso_owners_new(const PitIsoVolume *volume, const PitDisc *disc
     const int end = pit_disc_lead_out(disc);
     PitIsoOwners *owners = g_new(PitIsoOwners, 1);
 
-    *owners =
-        (PitIsoOwners){ end, g_new0(const PitIsoEntry *, (gsize)end), g_malloc0((gsize)end), 0 };
+    *owners = (PitIsoOwners){ end, g_new0(const PitIsoEntry *, (gsize)end), g_malloc0((gsize)end),
+                              MAX_STEPS_PER_SECTOR * (gint64)disc->medium->lba_limit };
     if (!volume)
         return owners;
 
@@ -72,5 +72,5 @@ const PitIsoEntry *pit_iso_entry_at(const PitIsoOwners *owners, int lba)
 
 gboolean pit_iso_is_unused(const PitIsoOwners *owners, int lba)
 {
-    return lba >= 0 && lba < owners->end && owners->steps < MAX_STEPS && owners->is_unused[lba];
+    return lba >= 0 && lba < owners->end && owners->steps_left > 0 && owners->is_unused[lba];
 }

@@ -36,17 +36,13 @@ static void free_work(gpointer data, gpointer work)
     g_free(work);
 }
 
-static guint64 bytes_before(const PitDisc *disc, int lba)
-{
-    return (guint64)pit_disc_count_track_sectors(disc, lba) * PIT_SECTOR_SIZE;
-}
-
 static gboolean advance(const Pump *pump, int lba, GError **error)
 {
     const PitDisc *disc = pump->reader->disc;
 
     pit_task_take_report(pump->task, pump->reader->report);
-    return pit_task_advance(pump->task, bytes_before(disc, lba), bytes_before(disc, G_MAXINT),
+    return pit_task_advance(pump->task, pit_disc_count_track_bytes(disc, lba),
+                            pit_disc_count_track_bytes(disc, G_MAXINT),
                             pump->heeds_cancel ? error : NULL) ||
            !pump->heeds_cancel;
 }

@@ -5,6 +5,7 @@
 
 typedef struct {
     PitTask *task;
+    const PitMedium *medium;
     guint64 done, total;
 } Pass;
 
@@ -12,14 +13,13 @@ static gboolean advance(int sectors, gpointer data, GError **error)
 {
     Pass *pass = data;
 
-    pass->done += (guint64)sectors * PIT_SECTOR_SIZE;
+    pass->done += pit_medium_count_bytes(pass->medium, sectors);
     return pit_task_advance(pass->task, pass->done, pass->total, error);
 }
 
 PitVerdict *pit_task_check(PitTask *task, PitReader *image, gboolean with_hashes, GError **error)
 {
-    const int sectors = pit_disc_count_track_sectors(image->disc, G_MAXINT);
-    Pass pass = { task, 0, (guint64)sectors * PIT_SECTOR_SIZE };
+    Pass pass = { task, image->disc->medium, 0, pit_disc_count_track_bytes(image->disc, G_MAXINT) };
 
     return advance(0, &pass, error) ? pit_verify(image, with_hashes, advance, &pass, error) : NULL;
 }
