@@ -61,6 +61,7 @@ endif
 http_env = test_env + {'ASAN_OPTIONS': 'exitcode=99:detect_leaks=0'}
 
 unit_tests = {
+  'base': support_dep,
   'chd': support_dep,
   'check': support_dep,
   'cue': support_dep,
@@ -77,6 +78,7 @@ unit_tests = {
   'http': support_dep,
   'judge': support_dep,
   'library': pitland_dep,
+  'library_tasks': pitland_dep,
   'lossless': support_dep,
   'medium': support_dep,
   'mend': support_dep,
@@ -133,8 +135,9 @@ test('trust', executable('tasks-trust', 'tasks/trust.c', 'tasks/fixtures.c', dep
 )
 
 command_tests = {'builds': 'builds', 'desktop': 'desktop', 'install': 'install', 'qemu': 'qemu', 'threads': 'threads'}
-foreach name : ['chd', 'convert', 'drive', 'ecm', 'files', 'info', 'inject', 'limits', 'manual', 'obs', 'obs_ogg',
-                'odb', 'odi', 'operands', 'peers', 'play', 'released', 'repair', 'trust', 'verify', 'writers']
+foreach name : ['chd', 'convert', 'drive', 'ecm', 'files', 'fronts', 'info', 'inject', 'layers', 'limits', 'manual',
+                'obs', 'obs_ogg', 'odb', 'odi', 'operands', 'peers', 'play', 'released', 'repair', 'trust', 'verify',
+                'writers']
   command_tests += {name: 'command'}
 endforeach
 foreach name, suite : command_tests

@@ -87,7 +87,7 @@ job_image() {
     compare 'data BIN -> ODI' "$(launch 'odisrc device=data.cue ! odimux ! filesink location=out')" \
         copy "$(copy data.bin)" within 2.5
     compare 'pitland odi, audio' 'pitland odi audio.cue out' 'flac -0' "$flac_encode -o out audio.bin" faster 4
-    compare 'pitland odi, data' 'pitland odi data.cue out' copy "$(copy data.bin)" within 2.5
+    compare 'pitland odi, data' 'pitland odi data.cue out' copy "$(copy data.bin)" within 1.5
 }
 
 job_play() {

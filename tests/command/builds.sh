@@ -28,17 +28,34 @@ test_clone_with_each_feature_off() {
     PITLAND_SIM='disc=mode1:300;link=200,1,2' LD_PRELOAD=$PITLAND_BUILD/tests/libsimdrive.so build/cli/pitland odi /dev/null
     make-disc sim mode1:300
     make-disc --dump image.odi | cmp - sim.bin
+    without curl 'libcurl' verify truth.cue --accuraterip=http://127.0.0.1:9/
     without obs 'unknown task' obs setups
 }
 
 # without FEATURE MESSAGE ARGUMENT...: the rest works, and what needs it says so.
 without() {
-    meson configure build -D{zstd,chd,sndfile,libcdio,obs}=enabled
+    meson configure build -D{zstd,chd,sndfile,libcdio,curl,obs}=enabled
     meson configure build "-D$1=disabled"
     ninja -C build
     build/cli/pitland odi truth.cue --force
     if build/cli/pitland "${@:3}" 2>err; then return 1; fi
     says err "$2"
+}
+
+test_command_without_gstreamer() {
+    local with_gstreamer=$PITLAND_BUILD/cli/pitland
+    clone source
+    meson setup build source --prefix="$PWD/prefix" -Dgstreamer=disabled "${quick[@]}"
+    meson install -C build
+    exits 1 grep -F /gstreamer-1.0 build/compile_commands.json
+    rm -rf build source
+    use "$PWD/prefix"
+    cmp <(pitland --help) <("$with_gstreamer" --help)
+    make-disc truth 'mode1:300 audio:150+300'
+    with_drive 'disc=mode1:300 audio:150+300' pitland odi /dev/null a.odi --read-correction=0
+    pitland chd a.odi
+    pitland cue a.chd
+    pitland ecm a.bin - | pitland unecm - | cmp - truth.bin
 }
 
 test_subproject() {
@@ -53,7 +70,7 @@ test_subproject() {
     meson install -C build
     meson configure build -Dpitland:gstreamer=disabled
     meson install -C build --destdir "$PWD/alone"
-    same "$(find alone -name '*gst*' -o -name pitland -type f)" ''
+    same "$(find alone -name '*gst*')" ''
     rm -rf app build upstream
     use "$PWD/prefix"
     does_the_main_job

@@ -27,6 +27,34 @@ test_example_images_with_progress() {
     says err 'nothing: cannot open'
 }
 
+test_example_converts() {
+    make-disc disc 'mode1:40 audio:150+30'
+    exits 0 convert-disc disc.cue disc.chd codecs=cdzl
+    says err '[#########################] 100%'
+    make-disc --dump disc.chd | cmp - disc.bin
+    exits 1 convert-disc disc.cue disc.chd
+    says err 'exists'
+    exits 0 convert-disc disc.cue disc.chd force
+    PITLAND_FAIL=interrupt:0 exits 1 preloading failingdisk convert-disc disc.cue stopped.chd
+    [[ ! -e stopped.chd ]]
+}
+
+verify_py() {
+    LD_LIBRARY_PATH=$PITLAND_BUILD/lib LD_PRELOAD=$sanitizer ASAN_OPTIONS=detect_leaks=0 \
+        timeout 60 /usr/bin/python3 "$docs/examples/verify.py" "$@"
+}
+
+test_example_verifies() {
+    make-disc disc mode1:40
+    exits 0 verify_py disc.cue
+    same "$(cat out)" "track 1: SHA-1 $(sha1sum <disc.bin | cut -c-40)"$'\n'good
+    printf rot | poke disc.bin $((7 * 2352 + 99))
+    exits 3 verify_py disc.cue
+    says out 'damage: LBA 7'
+    exits 1 verify_py disc.cue none.dat
+    says err 'none.dat: cannot open'
+}
+
 test_example_plays() {
     make-disc 'a disc' 'mode1:10 audio:150+75,title=One audio:150,title=Two'
     # Debian's GStreamer bindings are for Debian's Python.

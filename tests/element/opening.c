@@ -221,7 +221,7 @@ static void test_takes_only_what_is_ours(void)
 {
     static const char *const sheets[] = {
         SHEET,
-        "\xef\xbb\xbfREM GENRE Pop\r\nPERFORMER \"Bj\xf6rk\"\r\n\r\n" SHEET,
+        ("\xef\xbb\xbfREM GENRE Pop\r\nPERFORMER \"Bj\xf6rk\"\r\n\r\n" SHEET),
         "; by hand\ntitle x\nUPC_EAN 1\nfile a.wav wave\rtrack 1 audio\rindex 1 0:0:0",
     };
     static const char *const others[] = {

@@ -1,5 +1,4 @@
-/* libpitland: read, convert, verify and repair CDs and their images; read and write ODB-2 tables.
- */
+/* libpitland reads, converts, verifies and repairs discs, and reads and writes ODB-2 tables. */
 #ifndef PITLAND_PITLAND_H
 #define PITLAND_PITLAND_H
 

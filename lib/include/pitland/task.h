@@ -39,7 +39,8 @@ PIT_API void pit_task_free(PitTask *task);
 
 /* Names and values are those of the command's options, such as "merge-tracks" and "false". A NULL
  * `value` is the bare option. Both are copied. An unknown name or a bad value fails as
- * PIT_ERROR_ARGUMENT. docs/library.md lists the options. */
+ * PIT_ERROR_ARGUMENT. An option holds for the calls that follow, and those that have no use for it
+ * pass it over. See docs/library.md. */
 PIT_API gboolean pit_task_set_option(PitTask *task, const char *name, const char *value,
                                      GError **error);
 
