@@ -61,6 +61,8 @@ static void print_image_json(const PitTask *task, const PitReader *reader, const
         reader ? pit_disc_to_json_object(reader->disc) : json_object_new();
 
     json_object_set_string_member(report, "format", reader ? reader->format : "ecm");
+    if (reader && reader->medium_reason)
+        json_object_set_string_member(report, "medium_reason", reader->medium_reason);
     if (ecm) {
         JsonObject *sizes = json_object_new();
 

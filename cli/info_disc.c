@@ -49,6 +49,7 @@ void cli_print_disc(const PitReader *reader)
     g_autoptr(PitCdText) text = pit_cd_text_decode(disc->cd_text);
 
     cli_print("Format: %s", reader->format);
+    cli_print_medium(disc->medium, reader->medium_reason);
     cli_print_origin(&disc->origin);
     if (disc->catalog[0])
         cli_print("Catalogue number: %s", disc->catalog);

@@ -62,8 +62,11 @@ gboolean cli_is_another_image(const char *path, const char *first, const PitForm
 
 void cli_add_image_files(const char *path, const PitOpenOptions *options, GPtrArray *paths)
 {
-    const PitOpenOptions lenient = { options->encoding, .salvage = TRUE, .outside_files = TRUE,
-                                     .named = paths };
+    PitOpenOptions lenient = *options;
+
+    lenient.salvage = lenient.outside_files = TRUE;
+    lenient.named = paths;
+
     g_autoptr(PitReader) image = pit_image_open(path, &lenient, NULL);
 
     for (guint i = 0; image && i < image->paths->len; i++)

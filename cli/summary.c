@@ -26,11 +26,18 @@ void cli_print_origin(const PitOrigin *origin)
     }
 }
 
+void cli_print_medium(const PitMedium *medium, const char *reason)
+{
+    if (reason || medium != &pit_medium_cd)
+        cli_print("Medium: %s%s%s", medium->name, reason ? ", since " : "", reason ? reason : "");
+}
+
 static void print_text(const PitConversion *conversion)
 {
     const PitDisc *disc = conversion->disc;
     const PitTally *tally = conversion->tally;
 
+    cli_print_medium(disc->medium, conversion->medium_reason);
     cli_print_origin(&disc->origin);
     for (int i = 0; i < disc->n_tracks; i++) {
         const PitTrack *track = &disc->tracks[i];

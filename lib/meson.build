@@ -105,6 +105,7 @@ core_sources = files(
   'image/locate.c',
   'image/mds/reader.c',
   'image/mds/writer.c',
+  'image/medium_choice.c',
   'image/odi/audio_disc.c',
   'image/odi/block.c',
   'image/odi/file_writer.c',

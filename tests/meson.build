@@ -80,7 +80,6 @@ unit_tests = {
   'library': pitland_dep,
   'library_tasks': pitland_dep,
   'lossless': support_dep,
-  'medium': support_dep,
   'mend': support_dep,
   'obs': support_dep,
   'odb': support_dep,

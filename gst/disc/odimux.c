@@ -155,7 +155,9 @@ static gboolean set_caps(GstOdiMux *mux, GstEvent *event, GError **error)
     if (mux->output.started && sectors != mux->takes_sectors)
         return PIT_FAIL(error, ARGUMENT, "sectors and audio frames cannot go into one image");
     mux->takes_sectors = sectors;
-    return !sectors || gst_cd_intake_set_caps(&mux->sectors, caps, error);
+    return !sectors ||
+           (gst_cd_intake_set_caps(&mux->sectors, caps, error) &&
+            pit_check_format_holds(&pit_odi_file_writer, mux->sectors.disc, "odimux", error));
 }
 
 static gboolean take_event(GstOdiMux *mux, GstEvent *event, GError **error)

@@ -36,7 +36,7 @@ GstClockTime gst_cd_sectors_to_time(gint64 sectors)
 int gst_cd_time_to_sectors(GstClockTime time, gboolean round_up)
 {
     const int sectors = (int)MIN(
-        gst_util_uint64_scale_int(time, PIT_SECTORS_PER_SECOND, GST_SECOND), 2 * PIT_LBA_LIMIT);
+        gst_util_uint64_scale_int(time, PIT_SECTORS_PER_SECOND, GST_SECOND), 2 * PIT_LONGEST_DISC);
 
     return sectors + (round_up && gst_cd_sectors_to_time(sectors) < time);
 }

@@ -96,7 +96,7 @@ static void add_sector(PitAudit *audit, const PitTrack *track, int lba, const gu
     if (follows && audit->ends_zeroed && is_wiped(sector, fault))
         fault = PIT_FAULT_ZEROED;
     audit->faults[lba] = (guint8)fault;
-    if (lba >= track->index[1] && audit->disc->medium->is_raw)
+    if (lba >= track->index[1])
         pit_label_count(&audit->labels[track - audit->disc->tracks], sector);
 
     audit->lba = lba;
@@ -152,7 +152,7 @@ PitFault pit_audit_fault(const PitAudit *audit, int lba)
 
 gboolean pit_audit_mend(PitAudit *audit, int lba, guint8 *sector, PitStatus status)
 {
-    if (!pit_fault_is_damage(audit->faults[lba]) || !audit->disc->medium->is_raw ||
+    if (!pit_fault_is_damage(audit->faults[lba]) ||
         pit_sector_may_be_cut(pit_disc_track_at(audit->disc, lba), lba, sector, status) ||
         !pit_mend_sector(sector, lba, status, NULL))
         return FALSE;
@@ -179,7 +179,8 @@ GArray *pit_audit_findings(const PitAudit *audit)
             if (is_mislabelled && lba >= track->index[1] && fault != PIT_FAULT_UNREADABLE &&
                 fault != PIT_FAULT_UNCONFIRMED)
                 pit_findings_add(findings, track, lba, PIT_FAULT_LABEL);
-            else if (fault != PIT_FAULT_NONE)
+            else if (fault != PIT_FAULT_NONE &&
+                     (fault != PIT_FAULT_GENERATED || disc->medium->is_raw))
                 pit_findings_add(findings, track, lba, fault);
         }
     }

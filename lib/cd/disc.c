@@ -70,9 +70,13 @@ static gboolean start_session(PitDisc *disc, PitTrack *first, GError **error)
                         session->lead_out, disc->medium->name, disc->medium->lba_limit);
     session->start = 0;
     if (first->session > 0) {
+        /* Images of GD-ROMs may fill the first area right up to the second. */
+        const gboolean is_area = disc->medium == &pit_medium_gd_rom;
+
         session->start =
-            MIN(pit_disc_next_session_start(disc, first->session - 1), first->index[1]);
-        if (session->start - PIT_PREGAP_SECTORS < session[-1].lead_out)
+            is_area ? first->index[0]
+                    : MIN(pit_disc_next_session_start(disc, first->session - 1), first->index[1]);
+        if (session->start - (is_area ? 0 : PIT_PREGAP_SECTORS) < session[-1].lead_out)
             return PIT_FAIL(error, CORRUPT, "session %d starts at LBA %d, inside the one before",
                             first->session + 1, session->start);
     }
@@ -92,6 +96,17 @@ static gboolean check_indexes(const PitTrack *track, GError **error)
                             track->number, i, track->index[i], next);
     }
     return TRUE;
+}
+
+static gboolean check_medium(const PitDisc *disc, GError **error)
+{
+    const PitTrack *first = disc->tracks;
+
+    if (disc->medium == &pit_medium_dvd && (disc->n_tracks > 1 || first->mode != PIT_TRACK_MODE1 ||
+                                            first->index[1] != 0 || first->last_index > 1))
+        return PIT_FAIL(error, CORRUPT, "a DVD has one plain track of data");
+    return disc->medium != &pit_medium_gd_rom || disc->n_sessions <= 2 ||
+           PIT_FAIL(error, CORRUPT, "a GD-ROM has two areas, not %d", disc->n_sessions);
 }
 
 gboolean pit_disc_finish(PitDisc *disc, GError **error)
@@ -124,7 +139,7 @@ gboolean pit_disc_finish(PitDisc *disc, GError **error)
         if (!check_indexes(track, error))
             return FALSE;
     }
-    return TRUE;
+    return check_medium(disc, error);
 }
 
 const PitTrack *pit_disc_track(const PitDisc *disc, int number)

@@ -102,6 +102,7 @@ JsonObject *pit_disc_to_json_object(const PitDisc *disc)
     JsonObject *object = json_object_new();
     JsonArray *sessions = json_array_new(), *tracks = json_array_new();
 
+    json_object_set_string_member(object, "medium", disc->medium->id);
     if (disc->catalog[0])
         json_object_set_string_member(object, "catalog", disc->catalog);
     set_text(object, text->fields[0]);
@@ -305,18 +306,30 @@ static void parse_held_ranges(PitDisc *disc, JsonArray *sessions, const char **b
     }
 }
 
+/* Without one, it is a CD. */
+static void parse_medium(PitDisc *disc, JsonObject *object, const char **bad)
+{
+    const char *id = get_string(object, "medium", bad);
+
+    if (pit_medium_find(id))
+        disc->medium = pit_medium_find(id);
+    else if (*id)
+        complain(bad, "medium");
+}
+
 static gboolean parse_disc(PitDisc *disc, JsonObject *object, GError **error)
 {
     JsonNode *origin = json_object_get_member(object, "origin");
     JsonArray *sessions = NULL, *tracks = NULL;
     const char *bad = NULL;
 
+    parse_medium(disc, object, &bad);
     disc->n_sessions = get_array(object, "sessions", JSON_TYPE_OBJECT, &sessions, &bad);
     for (int i = 0; i < disc->n_sessions; i++) {
         JsonObject *session = json_array_get_object_element(sessions, (guint)i);
 
         disc->sessions[i].format = (guint8)get_int_or(session, "disc_type", 0, 255, 0, &bad);
-        disc->sessions[i].lead_out = get_int(session, "lead_out", 1, PIT_LBA_LIMIT, &bad);
+        disc->sessions[i].lead_out = get_int(session, "lead_out", 1, disc->medium->lba_limit, &bad);
     }
     parse_remarks(disc, 0, object, &bad);
     const int n_tracks = get_array(object, "tracks", JSON_TYPE_OBJECT, &tracks, &bad);

@@ -90,7 +90,7 @@ PitFault pit_judge_sector(const PitDisc *disc, const PitTrack *track, int lba, c
         [PIT_STATUS_GENERATED] = PIT_FAULT_GENERATED,
     };
 
-    if (track->mode == PIT_TRACK_AUDIO || !disc->medium->is_raw || pit_status_is_damage(status))
+    if (track->mode == PIT_TRACK_AUDIO || pit_status_is_damage(status))
         return by_status[status];
 
     const PitFault fault = judge_data(disc, track, lba, sector, status);
@@ -101,7 +101,7 @@ PitFault pit_judge_q(const PitDisc *disc, const PitTrack *track, int lba, const 
 {
     guint8 expected[PIT_CHANNEL_SIZE];
 
-    if (!disc->medium->is_raw || pit_q_is_valid(q))
+    if (pit_q_is_valid(q))
         return PIT_FAULT_NONE;
     if (pit_all_zero(q, PIT_CHANNEL_SIZE))
         return PIT_FAULT_NO_Q;

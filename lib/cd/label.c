@@ -68,8 +68,6 @@ void pit_reader_check_labels(PitReader *reader)
 {
     const PitDisc *disc = reader->disc;
 
-    if (!disc->medium->is_raw)
-        return;
     for (const PitTrack *track = disc->tracks; track < disc->tracks + disc->n_tracks; track++) {
         /* A disc may hold a piece of a raw image as data, but hardly just a whole one. */
         const gboolean fits =

@@ -3,10 +3,25 @@
 #include <libdeflate.h>
 #include <string.h>
 
-#include "base/error.h"
 #include "cd/address.h"
+#include "cd/sector.h"
 
-const PitMedium pit_medium_cd = { "CD", 0, PIT_SECTOR_SIZE, PIT_LBA_LIMIT, .is_raw = TRUE };
+const PitMedium pit_medium_cd = { "CD", "cd", 0, PIT_SECTOR_SIZE, PIT_LBA_LIMIT, TRUE };
+const PitMedium pit_medium_gd_rom = { "GD-ROM", "gd-rom", 0, PIT_SECTOR_SIZE, PIT_LBA_LIMIT, TRUE };
+const PitMedium pit_medium_dvd = {
+    "DVD", "dvd", PIT_HEADER_END, PIT_USER_DATA_SIZE, PIT_LONGEST_DISC, FALSE
+};
+
+const PitMedium *pit_medium_find(const char *id)
+{
+    static const PitMedium *const media[] = { &pit_medium_cd, &pit_medium_gd_rom, &pit_medium_dvd };
+
+    for (gsize i = 0; i < G_N_ELEMENTS(media); i++) {
+        if (strcmp(media[i]->id, id) == 0)
+            return media[i];
+    }
+    return NULL;
+}
 
 guint32 pit_medium_crc32(const PitMedium *medium, const PitSectors *sectors)
 {
@@ -24,12 +39,4 @@ void pit_medium_close_up(const PitMedium *medium, const PitSectors *sectors)
     for (int i = 0; !medium->is_raw && i < sectors->count; i++)
         memmove((guint8 *)sectors->data + pit_medium_count_bytes(medium, i),
                 sectors->data[i] + medium->sector_offset, medium->sector_size);
-}
-
-gboolean pit_medium_check_is_cd(const PitMedium *medium, const char *name, const char *work,
-                                GError **error)
-{
-    return medium == &pit_medium_cd ||
-           PIT_FAIL(error, UNSUPPORTED, "%s: is a %s, and %s is only for CDs", name, medium->name,
-                    work);
 }

@@ -1,32 +1,42 @@
 /* The kind of disc, which sets the size of its sectors and its limits.
  *
- * On every medium a batch gives each sector PIT_SECTOR_SIZE bytes. One that is not raw has its
- * bytes where a CD's Mode 1 sector has its user data. The rest, and its subchannel, are zeros. */
+ * Every batch holds a CD's sectors. A DVD's are dressed as Mode 1, as those of a CD's ISO are, and
+ * so are generated. Only the medium's own bytes are hashed, counted and written. */
 #pragma once
 
 #include "cd/sectors.h"
 
 typedef struct {
-    const char *name; /* as users know it */
+    const char *name, *id; /* for people, and for options and JSON */
     gsize sector_offset, sector_size;
-    int lba_limit; /* where the lead-out starts, at the latest */
-    /* Its sectors come with sync, header, checks and subchannel, as a CD's do. Those of another
-     * medium cannot be judged or corrected: their status says all. */
-    gboolean is_raw;
+    int lba_limit;   /* where the lead-out starts, at the latest */
+    gboolean is_raw; /* the sync, header, checks and subchannel are the disc's own */
 } PitMedium;
 
-extern const PitMedium pit_medium_cd;
+extern const PitMedium pit_medium_cd, pit_medium_dvd;
+/* Its two sessions are the single-density and the high-density area. */
+extern const PitMedium pit_medium_gd_rom;
+
+enum {
+    PIT_HIGH_DENSITY_LBA = 45000,
+    /* Of any medium. Both sides of a DVD with two layers hold 8,347,648 sectors. */
+    PIT_LONGEST_DISC = 1 << 23,
+};
+
+/* NULL if there is no such medium. */
+const PitMedium *pit_medium_find(const char *id);
 
 static inline guint64 pit_medium_count_bytes(const PitMedium *medium, int sectors)
 {
     return (guint64)sectors * medium->sector_size;
 }
 
-/* These two take the sectors as an image of that medium has them, which is what hashes are of. */
+/* The status of the medium's own bytes. */
+static inline PitStatus pit_medium_status(const PitMedium *medium, PitStatus status)
+{
+    return !medium->is_raw && status == PIT_STATUS_GENERATED ? PIT_STATUS_GOOD : status;
+}
+
 guint32 pit_medium_crc32(const PitMedium *medium, const PitSectors *sectors);
 /* Moves the bytes together at the start of the data, which leaves the batch of no other use. */
 void pit_medium_close_up(const PitMedium *medium, const PitSectors *sectors);
-
-/* For `work`, such as "repairing", that knows only CDs. */
-gboolean pit_medium_check_is_cd(const PitMedium *medium, const char *name, const char *work,
-                                GError **error);

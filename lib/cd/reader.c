@@ -30,6 +30,7 @@ gpointer pit_reader_new_over(gsize struct_size, const PitReaderClass *klass, Pit
 
     reader->disc = pit_disc_copy(image->disc);
     reader->under = image;
+    reader->medium_reason = image->medium_reason;
     pit_report_unref(reader->report);
     reader->report = pit_report_ref(image->report);
     pit_reader_add_paths(reader, image);
@@ -172,21 +173,6 @@ gboolean pit_reader_read_sectors(PitReader *reader, const PitSectors *sectors, G
     return TRUE;
 }
 
-/* Programs are promised a CD's sectors. */
-static void frame_as_cd(const PitSectors *sectors)
-{
-    for (int i = 0; i < sectors->count; i++) {
-        if (sectors->status[i] == PIT_STATUS_UNREADABLE)
-            continue;
-        pit_sector_frame(sectors->data[i], sectors->lba + i, PIT_SECTOR_MODE1);
-        pit_sector_seal(sectors->data[i], PIT_SECTOR_MODE1);
-        if (sectors->status[i] == PIT_STATUS_UNCONFIRMED)
-            pit_storage_unseal(PIT_STORED_MODE1, sectors->data[i]);
-        else
-            sectors->status[i] = PIT_STATUS_GENERATED;
-    }
-}
-
 gboolean pit_reader_read(PitReader *reader, int lba, int count, guint8 *data, guint8 *subchannel,
                          guint8 *status, GError **error)
 {
@@ -207,8 +193,6 @@ gboolean pit_reader_read(PitReader *reader, int lba, int count, guint8 *data, gu
 
         if (!pit_reader_read_sectors(reader, &part, error))
             return FALSE;
-        if (!reader->disc->medium->is_raw)
-            frame_as_cd(&part);
     }
     return TRUE;
 }

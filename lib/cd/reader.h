@@ -30,7 +30,8 @@ struct PitReader {
     const char *format; /* "odi", "cue", "drive" and so on */
     char *name;
     PitDisc *disc;
-    gboolean unpacks_slowly; /* whether unpack() is worth a worker thread */
+    const char *medium_reason; /* where the image does not state its medium; else NULL */
+    gboolean unpacks_slowly;   /* whether unpack() is worth a worker thread */
     /* Where the caller will stop, if known; a drive then reads no further ahead. */
     int wanted_end;
     const gint *cancel; /* as for pit_check_cancel(); it stops pit_reader_finish() */

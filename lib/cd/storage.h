@@ -18,7 +18,9 @@ typedef struct {
     PitStorage storage;
     gboolean omits_pregap;
     int omitted_postgap;  /* sectors */
+    int omitted_lead;     /* of a GD-ROM: the sectors right before index 1, instead of those two */
     gboolean has_subcode; /* a CHD's track table says that its frames hold the subchannel */
+    gboolean has_cd_frames; /* of a DVD: a CHD holds it as a CD's track */
 } PitTrackLayout;
 
 gsize pit_storage_size(PitStorage storage);

@@ -37,9 +37,11 @@ void pit_tally_add(PitTally *tally, const PitDisc *disc, const PitSectors *secto
         const PitSectors part = pit_sectors_within(sectors, track->index[0], track->end);
 
         for (int i = 0; i < part.count; i++) {
-            tally->sectors[part.status[i]]++;
-            if (part.status[i] != PIT_STATUS_GOOD)
-                pit_ranges_add(tally->ranges, part.lba + i, part.status[i]);
+            const PitStatus status = pit_medium_status(disc->medium, part.status[i]);
+
+            tally->sectors[status]++;
+            if (status != PIT_STATUS_GOOD)
+                pit_ranges_add(tally->ranges, part.lba + i, status);
         }
         tally->seen[position] += part.count;
         if (crc32 && part.count > 0)

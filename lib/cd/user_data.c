@@ -54,9 +54,8 @@ gboolean pit_make_sound(PitReader *reader, const PitSectors *batch, int position
     const PitFault fault = pit_audit_one(reader, batch, position);
 
     return (!pit_fault_is_suspect(fault) && fault != PIT_FAULT_AUDIO_IN_GAP) ||
-           (reader->disc->medium->is_raw &&
-            pit_mend_sector(batch->data[position], batch->lba + position, batch->status[position],
-                            NULL));
+           pit_mend_sector(batch->data[position], batch->lba + position, batch->status[position],
+                           NULL);
 }
 
 void pit_extract_user_data(PitAudit *audit, const PitSectors *sectors, PitTrackMode mode,

@@ -101,5 +101,7 @@ PitReader *pit_lengthen(PitReader *image, const GArray *findings, const GPtrArra
         session->held_end = session->lead_out = track->end += shift;
     }
     g_clear_pointer(&disc->toc, g_bytes_unref);
-    return shift > 0 && pit_disc_lead_out(disc) <= PIT_LBA_LIMIT ? g_steal_pointer(&reader) : NULL;
+    return shift > 0 && pit_disc_lead_out(disc) <= disc->medium->lba_limit
+               ? g_steal_pointer(&reader)
+               : NULL;
 }

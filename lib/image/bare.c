@@ -8,6 +8,7 @@
 #include "cd/subchannel.h"
 #include "image/fragments.h"
 #include "image/locate.h"
+#include "image/medium_choice.h"
 #include "image/sound_source.h"
 
 enum {
@@ -211,17 +212,18 @@ static int find_end_of_data(const PitFragment *fragment)
 }
 
 static gboolean lay_out(PitFragmentReader *image, PitFragment fragment, gboolean is_sound_file,
-                        GError **error)
+                        const PitOpenOptions *options, GError **error)
 {
     PitReader *reader = &image->reader;
     const guint64 size = fragment.source->size, stride = MAX(pit_fragment_stride(&fragment), 1);
 
-    if (size > PIT_LBA_LIMIT * stride)
+    fragment.count = (int)MIN((size + stride - 1) / stride, PIT_LONGEST_DISC + 1);
+    if (fragment.storage == PIT_STORED_MODE1)
+        pit_choose_medium(image, &fragment, options);
+    if (fragment.count > reader->disc->medium->lba_limit)
         return PIT_FAIL(error, UNSUPPORTED,
-                        "%s: at %" G_GUINT64_FORMAT
-                        " bytes it is too large for a CD; DVDs are not supported",
-                        reader->name, size);
-    fragment.count = (int)((size + stride - 1) / stride);
+                        "%s: at %" G_GUINT64_FORMAT " bytes it is too large for a %s", reader->name,
+                        size, reader->disc->medium->name);
     fragment.partial_status = is_sound_file ? PIT_STATUS_GENERATED : PIT_STATUS_UNCONFIRMED;
     pit_fragment_reader_add(image, &fragment);
 
@@ -269,5 +271,7 @@ PitReader *pit_bare_open(const PitImageFile *file, GError **error)
         return NULL;
     }
     reader->format = decoded ? "sound" : fragment.storage == PIT_STORED_MODE1 ? "iso" : "bin";
-    return lay_out(image, fragment, decoded != NULL, error) ? g_steal_pointer(&reader) : NULL;
+    return lay_out(image, fragment, decoded != NULL, file->options, error)
+               ? g_steal_pointer(&reader)
+               : NULL;
 }

@@ -10,6 +10,7 @@
 #include "image/iso_writer.h"
 #include "image/locate.h"
 #include "image/mds/mds.h"
+#include "image/medium_choice.h"
 #include "image/odi/odi.h"
 
 /* Those with a magic number come first. What none of them recognises goes to pit_bare_open(). The
@@ -31,7 +32,17 @@ const PitFormat pit_formats[] = {
 
 #define MEMBER(member) .offset = G_STRUCT_OFFSET(PitOpenOptions, member)
 
+static const PitChoice media[] = {
+    { "auto", "As the image says, or as its size and volume suggest" },
+    { "cd", "CD" },
+    { "dvd", "DVD" },
+    { "gd-rom", "GD-ROM" },
+    { 0 },
+};
+
 static const PitOption image_options[] = {
+    { "medium", "What kind of disc an ISO or a sheet is of", PIT_OPTION_CHOICE, MEMBER(medium),
+      .choices = media, .operand = "Medium" },
     { "encoding", "The code page of a sheet that is not Unicode; by default a guess",
       PIT_OPTION_TEXT, MEMBER(encoding), .operand = "NAME" },
     { "swap-audio", "Take raw audio in the other byte order than the sheet says", PIT_OPTION_FLAG,
@@ -47,6 +58,11 @@ static const PitOption image_options[] = {
 static const PitOpenOptions defaults = { 0 };
 
 const PitOptionSet pit_image_options = { image_options, &defaults, sizeof defaults };
+
+const PitMedium *pit_wanted_medium(const PitOpenOptions *options)
+{
+    return pit_medium_find(media[options->medium].name);
+}
 
 static gboolean recognise(PitSource *source, const PitFormat **found, GError **error)
 {
@@ -139,14 +155,15 @@ PitReader *pit_image_open(const char *path, const PitOpenOptions *options, GErro
     if (!source || !recognise(source, &format, error))
         return NULL;
 
-    PitReader *reader = format ? format->open(&file, error) : open_data_file(&file, error);
-    if (!reader)
+    g_autoptr(PitReader) reader =
+        format ? format->open(&file, error) : open_data_file(&file, error);
+    if (!reader || !pit_check_medium(reader, options, error))
         return NULL;
     g_ptr_array_add(reader->paths, g_strdup(path));
     pit_reader_check_labels(reader);
     forget_glances(reader, source);
     pit_reader_watch(reader, source);
-    return reader;
+    return g_steal_pointer(&reader);
 }
 
 PitReader *pit_image_open_source(PitSource *source, const char *path, const PitOpenOptions *options,
@@ -201,18 +218,20 @@ static gboolean holds(const PitWriterClass *writer, const PitMedium *medium)
     return writer->holds ? writer->holds(medium) : medium == &pit_medium_cd;
 }
 
-gboolean pit_check_format_holds(const PitWriterClass *writer, const PitMedium *medium,
-                                const char *path, GError **error)
+gboolean pit_check_format_holds(const PitWriterClass *writer, const PitDisc *disc, const char *path,
+                                GError **error)
 {
-    if (holds(writer, medium))
+    if (holds(writer, disc->medium))
         return TRUE;
 
     g_autoptr(GString) able = g_string_new(NULL);
     for (const PitFormat *format = pit_formats; format->extension; format++) {
-        if (format->writer && holds(format->writer, medium))
-            g_string_append_printf(able, "%s%s", able->len ? " or " : "; write ",
-                                   format->writer->name);
+        if (format->writer && holds(format->writer, disc->medium))
+            g_string_append_printf(able, "%s%s", able->len ? ", " : "", format->writer->name);
     }
-    return PIT_FAIL(error, UNSUPPORTED, "%s: %s cannot hold a %s%s", path, writer->name,
-                    medium->name, able->str);
+    const gboolean fits_cd =
+        disc->medium == &pit_medium_dvd && pit_disc_lead_out(disc) <= pit_medium_cd.lba_limit;
+    return PIT_FAIL(error, UNSUPPORTED, "%s: %s cannot hold a %s; these can: %s%s", path,
+                    writer->name, disc->medium->name, able->str,
+                    fits_cd ? ". The medium option can take it as a CD" : "");
 }

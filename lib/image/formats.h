@@ -11,11 +11,15 @@ typedef struct {
     gboolean swap_audio;        /* raw audio has the other byte order than the sheet says */
     gboolean salvage;           /* sectors that the files lack become unreadable, not an error */
     gboolean outside_files;     /* a sheet may name files outside its folder */
+    int medium;                 /* a choice of the option; see pit_wanted_medium() */
+    const char *parent;         /* a CHD, or a folder of them */
     const PitFileSystem *files; /* NULL for the system's */
     GPtrArray *named; /* if not NULL, gets the files that a sheet names, even if it does not open */
 } PitOpenOptions;
 
 extern const PitOptionSet pit_image_options;
+/* NULL where the image decides. */
+const PitMedium *pit_wanted_medium(const PitOpenOptions *options);
 
 /* An image being opened. */
 typedef struct PitImageFile {
@@ -55,5 +59,5 @@ extern const PitFormat pit_formats[];
 /* By `name`, which is an extension, or if that is NULL, by the path's own. */
 const PitWriterClass *pit_find_writer(const char *path, const char *name, GError **error);
 /* The error names the formats that can hold the medium. */
-gboolean pit_check_format_holds(const PitWriterClass *writer, const PitMedium *medium,
-                                const char *path, GError **error);
+gboolean pit_check_format_holds(const PitWriterClass *writer, const PitDisc *disc, const char *path,
+                                GError **error);

@@ -236,6 +236,7 @@ static PitTrackLayout get_layout(const PitReader *reader, const PitTrack *track)
     if (!is_uniform || layout.storage == PIT_STORED_LOST ||
         (omitted_pregap > 0 && !layout.omits_pregap))
         layout.storage = PIT_STORED_RAW;
+    layout.has_cd_frames = ((const PitFragmentReader *)reader)->has_cd_frames;
     return layout;
 }
 

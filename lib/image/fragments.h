@@ -31,6 +31,7 @@ typedef struct {
     GArray *fragments;
     GHashTable *bad_sectors, *replaced_q; /* by LBA */
     gboolean knows_disc;                  /* the subchannel has nothing to add to the description */
+    gboolean has_cd_frames;               /* for the layout */
 } PitFragmentReader;
 
 gsize pit_fragment_stride(const PitFragment *fragment);

@@ -56,16 +56,11 @@ static gboolean write_sectors(PitWriter *writer, const PitTrack *track, const Pi
                            (gsize)part.count * PIT_USER_DATA_SIZE, error);
 }
 
-static gboolean holds(const PitMedium *medium)
-{
-    return medium == &pit_medium_cd || medium->sector_size == PIT_USER_DATA_SIZE;
-}
-
 const PitWriterClass pit_iso_writer = {
     .name = "ISO",
     .description = "an ISO of its data, or with several tracks, NAME.01.iso and so on",
     .size = sizeof(IsoWriter),
-    .holds = holds,
+    .holds = pit_holds_any_medium,
     .takes_track_numbers = TRUE,
     .start = start,
     .write = write_sectors,

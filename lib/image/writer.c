@@ -31,6 +31,11 @@ void pit_writer_warn(PitWriter *writer, const char *format, ...)
     pit_report_add(writer->report, PIT_LOSS, "%s: %s", writer->path, text);
 }
 
+gboolean pit_holds_any_medium(G_GNUC_UNUSED const PitMedium *medium)
+{
+    return TRUE;
+}
+
 static gboolean choose_tracks(PitWriter *writer, GError **error)
 {
     const char *numbers =
@@ -65,8 +70,8 @@ PitWriter *pit_writer_new(const PitWriterClass *klass, const char *path, PitDisc
     pit_user_data_losses_init(&writer->data_losses);
     if (request->stream)
         g_ptr_array_add(writer->files, request->stream);
-    if (!pit_check_format_holds(klass, disc->medium, path, error) ||
-        !choose_tracks(writer, error) || !klass->start(writer, error))
+    if (!pit_check_format_holds(klass, disc, path, error) || !choose_tracks(writer, error) ||
+        !klass->start(writer, error))
         return NULL;
     writer->request = NULL;
     return g_steal_pointer(&writer);

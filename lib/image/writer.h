@@ -95,6 +95,7 @@ char **pit_writer_list_files(const PitWriter *writer);
 /* For the formats. The file is the writer's; its name is the stem and then `ending`, or with NULL
  * the path as given. */
 PitFile *pit_writer_create(PitWriter *writer, const char *ending, GError **error);
+gboolean pit_holds_any_medium(const PitMedium *medium);
 /* Of something that the format does not hold. */
 void pit_writer_warn(PitWriter *writer, const char *format, ...) G_GNUC_PRINTF(2, 3);
 

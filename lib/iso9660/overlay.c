@@ -152,7 +152,7 @@ PitReader *pit_overlay_new(PitReader *image)
     overlay->image = image;
     overlay->blocks = g_hash_table_new_full(NULL, NULL, NULL, g_free);
     overlay->files = g_array_new(FALSE, FALSE, sizeof(PitOverlayFile));
-    overlay->file_at = g_new0(guint32, PIT_LBA_LIMIT);
+    overlay->file_at = g_new0(guint32, (gsize)image->disc->medium->lba_limit);
     g_array_set_clear_func(overlay->files, clear_file);
     return &overlay->reader;
 }
@@ -189,9 +189,9 @@ gboolean pit_overlay_grow(PitReader *overlay, int sectors, GError **error)
     PitDisc *disc = overlay->disc;
     PitSession *session = &disc->sessions[disc->n_sessions - 1];
 
-    if (sectors > PIT_LBA_LIMIT - session->lead_out)
-        return PIT_FAIL(error, NO_SPACE, "%s: the disc would grow beyond what a CD can address",
-                        overlay->name);
+    if (sectors > disc->medium->lba_limit - session->lead_out)
+        return PIT_FAIL(error, NO_SPACE, "%s: the disc would grow beyond what a %s can address",
+                        overlay->name, disc->medium->name);
     /* The raw TOC and the lead-out that was read describe the shorter disc. */
     g_clear_pointer(&disc->toc, g_bytes_unref);
     session->held_start = session->start;

@@ -155,7 +155,8 @@ PitConversion *pit_convert(PitTask *task, PitReader *reader, const char *target,
     g_autoptr(PitConversion) result = g_new(PitConversion, 1);
     g_auto(Job) job = { task, reader, result, .writer = NULL };
 
-    *result = (PitConversion){ pit_disc_ref(reader->disc), pit_tally_new(), .files = NULL };
+    *result = (PitConversion){ pit_disc_ref(reader->disc), reader->medium_reason, pit_tally_new(),
+                               .files = NULL };
     pit_task_attend(task, reader);
 
     const gboolean ok = start(&job, target, error) && write_image(&job, error);

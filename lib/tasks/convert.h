@@ -7,6 +7,7 @@
 
 typedef struct {
     PitDisc *disc;
+    const char *medium_reason;
     PitTally *tally;
     int padded_samples;
     char **files;

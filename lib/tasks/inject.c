@@ -17,8 +17,6 @@ PitInjected *pit_inject(PitTask *task, PitReader *image, char *const *paths, cha
     GArray *injections = result->injections = g_array_new(FALSE, FALSE, sizeof(PitInjection));
 
     g_array_set_clear_func(injections, clear_injection);
-    if (!pit_medium_check_is_cd(image->disc->medium, image->name, "injecting", error))
-        return NULL;
     for (gsize i = 0; paths[i]; i++) {
         const PitInjection injection = { g_strdup(paths[i]),
                                          pit_source_open_lazily(contents[i], error), 0 };

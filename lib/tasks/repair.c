@@ -43,20 +43,19 @@ static PitRepair *mend(PitTask *task, PitReader *image, const GPtrArray *copies,
     return repair;
 }
 
-static gboolean check_can_repair(const PitReader *reader, GError **error)
+static gboolean check_is_image(const PitReader *reader, GError **error)
 {
-    if (reader->vouches)
-        return PIT_FAIL(error, ARGUMENT, "%s: is a drive; image it first", reader->name);
-    return pit_medium_check_is_cd(reader->disc->medium, reader->name, "repairing", error);
+    return !reader->vouches ||
+           PIT_FAIL(error, ARGUMENT, "%s: is a drive; image it first", reader->name);
 }
 
 PitRepair *pit_repair(PitTask *task, PitReader *image, const GPtrArray *copies, const char *target,
                       GError **error)
 {
-    if (!pit_convert_find_format(task, target, error) || !check_can_repair(image, error))
+    if (!pit_convert_find_format(task, target, error) || !check_is_image(image, error))
         return NULL;
     for (guint i = 0; i < copies->len; i++) {
-        if (!check_can_repair(copies->pdata[i], error))
+        if (!check_is_image(copies->pdata[i], error))
             return NULL;
     }
     pit_task_attend(task, image);

@@ -50,6 +50,8 @@ JsonObject *pit_conversion_to_json(const PitConversion *conversion)
     for (PitStatus status = 0; status < PIT_STATUS_COUNT; status++)
         json_object_set_int_member(counts, pit_status_name(status), tally->sectors[status]);
     json_object_set_object_member(report, "sectors", counts);
+    if (conversion->medium_reason)
+        json_object_set_string_member(report, "medium_reason", conversion->medium_reason);
     add_ranges(report, "ranges", tally->ranges, TRUE);
     json_object_set_int_member(report, "padded_samples", conversion->padded_samples);
     add_files(report, conversion->files);
