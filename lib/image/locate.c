@@ -180,10 +180,13 @@ PitSource *pit_open_unpacked(const char *path, const PitOpenOptions *options, GE
     g_autoptr(PitSource) source = pit_open_file(path, options, error);
     guint8 magic[PIT_ECM_MAGIC_SIZE];
 
-    if (source && pit_source_read(source, 0, magic, sizeof magic, NULL) &&
-        pit_ecm_has_magic(magic, sizeof magic))
-        return pit_ecm_source_new(source, error);
-    return g_steal_pointer(&source);
+    if (!source || source->size < sizeof magic)
+        return g_steal_pointer(&source);
+    /* If this failure were passed over, a packed file would be read as sectors. */
+    if (!pit_source_read(source, 0, magic, sizeof magic, error))
+        return NULL;
+    return pit_ecm_has_magic(magic, sizeof magic) ? pit_ecm_source_new(source, error)
+                                                  : g_steal_pointer(&source);
 }
 
 static gboolean is_same(const PitImageFile *file, const char *path)

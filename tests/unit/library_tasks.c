@@ -305,6 +305,28 @@ static void test_side_by_side(void)
     g_assert_true(g_bytes_equal(ours, theirs));
 }
 
+static gboolean read_after_a_failure(gpointer file, guint64 offset, void *into, gsize size)
+{
+    const gboolean ok = read_stored(file, offset, into, size);
+
+    ((Handle *)file)->store->unreadable_from = G_MAXUINT64;
+    return ok;
+}
+
+/* The first bytes tell whether a file is packed. */
+static void test_first_read_fails(void)
+{
+    g_autoptr(Store) store = new_store();
+    g_autoptr(PitTask) task = pit_task_new();
+    g_autoptr(GError) error = NULL;
+
+    g_hash_table_insert(store->files, g_strdup("disc.bin"), g_bytes_ref(bin));
+    store->unreadable_from = 0;
+    g_assert_null(pit_task_open_with(task, "disc.bin", open_stored, read_after_a_failure,
+                                     close_stored, store, &error));
+    g_assert_error(error, PIT_ERROR, PIT_ERROR_IO);
+}
+
 int main(int argc, char **argv)
 {
     static const char *const images[] = { "a.odi", "a.chd", "a.cue", "a.iso", "a.mds", "a.ccd" };
@@ -329,6 +351,7 @@ int main(int argc, char **argv)
     g_test_add_func("/tasks/mistakes", test_mistakes);
     g_test_add_func("/tasks/format-and-force", test_format_and_force);
     g_test_add_func("/tasks/side-by-side", test_side_by_side);
+    g_test_add_func("/tasks/first-read-fails", test_first_read_fails);
 
     const int status = g_test_run();
     g_rmdir(folder);
