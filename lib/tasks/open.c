@@ -72,6 +72,31 @@ PitReader *pit_open_disc(const char *path, const PitOptions *options, const gint
     return image;
 }
 
+/* A program may change its folder before it writes, and the source must still be known then.
+ * g_canonicalize_filename() would misread a ".." that follows a link. */
+static void anchor_paths(PitReader *reader)
+{
+    g_autofree char *folder = g_get_current_dir();
+
+    for (guint i = 0; i < reader->paths->len; i++) {
+        char *path = reader->paths->pdata[i];
+
+        if (g_path_is_absolute(path))
+            continue;
+        reader->paths->pdata[i] = g_build_filename(folder, path, NULL);
+        g_free(path);
+    }
+}
+
+PitReader *pit_task_hand_over(PitTask *task, PitReader *reader)
+{
+    if (reader) {
+        anchor_paths(reader);
+        pit_task_release(task, reader);
+    }
+    return reader;
+}
+
 PitReader *pit_task_open(PitTask *task, const char *path, GError **error)
 {
     const PitDriveOptions *of_drives = pit_options_get(task->options, &pit_drive_options);
@@ -82,10 +107,8 @@ PitReader *pit_task_open(PitTask *task, const char *path, GError **error)
     if (task->progress && pit_names_drive(path))
         task->progress(0, 0, "Examining the disc", task->progress_data);
 
-    PitReader *reader = pit_open_disc(path, task->options, task->cancel, NULL, NULL, error);
-    if (reader)
-        pit_task_release(task, reader);
-    return reader;
+    return pit_task_hand_over(task,
+                              pit_open_disc(path, task->options, task->cancel, NULL, NULL, error));
 }
 
 PitReader *pit_task_open_image(PitTask *task, const char *path, GError **error)

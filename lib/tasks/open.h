@@ -12,5 +12,7 @@ gboolean pit_names_drive(const char *path);
 PitReader *pit_open_disc(const char *path, const PitOptions *options, const gint *cancel,
                          PitDriveProgressFunc progress, gpointer user_data, GError **error);
 
+/* Takes the findings of a reader that the task has opened, and returns it. It may be NULL. */
+PitReader *pit_task_hand_over(PitTask *task, PitReader *reader);
 /* pit_task_open() for work that goes back and forth on the disc, which a drive is not for. */
 PitReader *pit_task_open_image(PitTask *task, const char *path, GError **error);

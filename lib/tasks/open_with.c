@@ -2,6 +2,7 @@
 #include <pitland/open.h>
 
 #include "image/formats.h"
+#include "tasks/open.h"
 #include "tasks/task.h"
 
 typedef struct {
@@ -64,9 +65,7 @@ PitReader *pit_task_open_with(PitTask *task, const char *name, PitOpenFunc open_
 
     options.files = &callbacks.files;
 
-    PitReader *image =
-        pit_check_cancel(task->cancel, error) ? pit_image_open(name, &options, error) : NULL;
-    if (image)
-        pit_task_release(task, image);
-    return image;
+    return pit_check_cancel(task->cancel, error)
+               ? pit_task_hand_over(task, pit_image_open(name, &options, error))
+               : NULL;
 }

@@ -327,6 +327,21 @@ static void test_first_read_fails(void)
     g_assert_error(error, PIT_ERROR, PIT_ERROR_IO);
 }
 
+static void test_source_after_chdir(void)
+{
+    g_autoptr(PitTask) task = pit_task_new();
+    g_autoptr(GError) error = NULL;
+
+    g_file_set_contents("a.iso", g_bytes_get_data(iso, NULL), (gssize)g_bytes_get_size(iso), NULL);
+    g_autoptr(PitReader) reader = pit_task_open(task, "a.iso", NULL);
+    g_assert_true(pit_task_set_option(task, "force", NULL, NULL));
+    g_assert_true(pit_task_set_option(task, "format", "chd", NULL));
+    g_assert_true(g_mkdir("below", 0700) == 0 && g_chdir("below") == 0);
+    assert_wrong_argument(pit_task_convert(task, reader, "../a.iso", &error), &error, "the source");
+    g_assert_true(g_chdir("..") == 0 && g_rmdir("below") == 0);
+    assert_only_file("a.iso", iso);
+}
+
 int main(int argc, char **argv)
 {
     static const char *const images[] = { "a.odi", "a.chd", "a.cue", "a.iso", "a.mds", "a.ccd" };
@@ -352,6 +367,7 @@ int main(int argc, char **argv)
     g_test_add_func("/tasks/format-and-force", test_format_and_force);
     g_test_add_func("/tasks/side-by-side", test_side_by_side);
     g_test_add_func("/tasks/first-read-fails", test_first_read_fails);
+    g_test_add_func("/tasks/source-after-chdir", test_source_after_chdir);
 
     const int status = g_test_run();
     g_rmdir(folder);
