@@ -78,14 +78,29 @@ static gboolean refines(const Job *job, const char *path)
     return path && earlier && job->reader->outlasts_cancel && pit_same_file(earlier, path);
 }
 
+/* The files that are not to be replaced: all the source's, unless it is `renewed`. */
+static GPtrArray *list_inputs(const PitReader *reader, const char *renewed)
+{
+    GPtrArray *inputs = g_ptr_array_new_null_terminated(1, NULL, TRUE);
+
+    for (guint i = 0; i < reader->paths->len; i++) {
+        if (!renewed || !pit_same_file(reader->paths->pdata[i], renewed))
+            g_ptr_array_add(inputs, reader->paths->pdata[i]);
+    }
+    return inputs;
+}
+
 static gboolean start(Job *job, const char *target, GError **error)
 {
     const PitWriterClass *format = pit_convert_find_format(job->task, target, error);
     g_autoptr(GArray) layouts = pit_reader_get_layouts(job->reader);
     g_autofree char *path = name_image(job->task, target);
+    /* Another format may have several files, or lose the marks on what is still to be read. */
+    const gboolean is_in_place = format && format->can_be_partial && refines(job, target);
+    g_autoptr(GPtrArray) inputs = list_inputs(job->reader, is_in_place ? target : NULL);
     PitWriteRequest request = {
-        .replace = pit_task_get_options(job->task)->force || refines(job, target),
-        .inputs = (const char *const *)job->reader->paths->pdata,
+        .replace = pit_task_get_options(job->task)->force || is_in_place,
+        .inputs = (const char *const *)inputs->pdata,
         .options = job->task->options,
         .layouts = layouts,
     };

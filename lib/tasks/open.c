@@ -42,8 +42,10 @@ static PitReader *open_drive(const char *device, PitDriveOptions options, PitRea
     return reader;
 }
 
-PitReader *pit_open_disc(const char *path, const PitOptions *options, const gint *cancel,
-                         PitDriveProgressFunc progress, gpointer user_data, GError **error)
+/* `refined` gets the files of the earlier image. It may be NULL. */
+static PitReader *open_disc(const char *path, const PitOptions *options, const gint *cancel,
+                            PitDriveProgressFunc progress, gpointer user_data, GPtrArray *refined,
+                            GError **error)
 {
     const char *refine =
         ((const PitTaskOptions *)pit_options_get(options, &pit_task_options))->refine;
@@ -54,6 +56,8 @@ PitReader *pit_open_disc(const char *path, const PitOptions *options, const gint
     if (pit_names_drive(path)) {
         PitReader *earlier = refine ? pit_image_open(refine, of_images, error) : NULL;
 
+        for (guint i = 0; refined && earlier && i < earlier->paths->len; i++)
+            g_ptr_array_add(refined, g_strdup(earlier->paths->pdata[i]));
         of_drives.cancel = cancel;
         of_drives.progress = progress;
         of_drives.user_data = user_data;
@@ -70,6 +74,12 @@ PitReader *pit_open_disc(const char *path, const PitOptions *options, const gint
     if (image && of_drives.trace_path)
         pit_reader_warn(image, "is no drive, so there is nothing to trace");
     return image;
+}
+
+PitReader *pit_open_disc(const char *path, const PitOptions *options, const gint *cancel,
+                         PitDriveProgressFunc progress, gpointer user_data, GError **error)
+{
+    return open_disc(path, options, cancel, progress, user_data, NULL, error);
 }
 
 /* A program may change its folder before it writes, and the source must still be known then.
@@ -107,8 +117,11 @@ PitReader *pit_task_open(PitTask *task, const char *path, GError **error)
     if (task->progress && pit_names_drive(path))
         task->progress(0, 0, "Examining the disc", task->progress_data);
 
-    return pit_task_hand_over(task,
-                              pit_open_disc(path, task->options, task->cancel, NULL, NULL, error));
+    g_autoptr(GPtrArray) refined = g_ptr_array_new_with_free_func(g_free);
+    PitReader *reader = open_disc(path, task->options, task->cancel, NULL, NULL, refined, error);
+    for (guint i = 0; reader && i < refined->len; i++)
+        g_ptr_array_add(reader->paths, g_strdup(refined->pdata[i]));
+    return pit_task_hand_over(task, reader);
 }
 
 PitReader *pit_task_open_image(PitTask *task, const char *path, GError **error)

@@ -11,6 +11,7 @@ enum {
 
 static const char sheet[] = "FILE \"disc.bin\" BINARY\nTRACK 01 MODE1/2352\nINDEX 01 00:00:00\n";
 static GBytes *iso, *bin;
+static char *program;
 
 /* Files that are only in memory. */
 typedef struct {
@@ -342,6 +343,61 @@ static void test_source_after_chdir(void)
     assert_only_file("a.iso", iso);
 }
 
+/* Runs the test again in a process where /dev/null is a simulated drive. Returns TRUE there. */
+static gboolean has_drive(void)
+{
+    g_autofree char *folder = g_path_get_dirname(program);
+    g_autofree char *simulator = g_build_filename(folder, "libsimdrive.so", NULL);
+
+    if (g_test_subprocess())
+        return TRUE;
+    if (g_getenv("MESON_EXE_WRAPPER") || !g_file_test(simulator, G_FILE_TEST_EXISTS)) {
+        g_test_skip("the simulated drive cannot be loaded");
+        return FALSE;
+    }
+    g_autofree char *options =
+        g_strconcat("verify_asan_link_order=0:", g_getenv("ASAN_OPTIONS"), NULL);
+    g_setenv("ASAN_OPTIONS", options, TRUE);
+    g_setenv("PITLAND_SIM", "disc=mode1:300 audio:150+300;correction=6", TRUE);
+    g_setenv("LD_PRELOAD", simulator, TRUE);
+    g_test_trap_subprocess(NULL, 0, G_TEST_SUBPROCESS_INHERIT_STDERR);
+    g_test_trap_assert_passed();
+    return FALSE;
+}
+
+static PitReader *open_drive(PitTask *task)
+{
+    g_assert_true(pit_task_set_option(task, "read-correction", "6", NULL));
+    return pit_task_open(task, "/dev/null", NULL);
+}
+
+/* `earlier` and `map` may be NULL. */
+static PitOutcome read_drive(const char *earlier, const char *map, const char *path, GError **error)
+{
+    g_autoptr(PitTask) task = pit_task_new();
+
+    g_assert_true(!earlier || pit_task_set_option(task, "refine", earlier, NULL));
+    g_assert_true(!map || pit_task_set_option(task, "map", map, NULL));
+
+    g_autoptr(PitReader) drive = open_drive(task);
+    return pit_task_convert(task, drive, path, error);
+}
+
+static void test_refine_spares_earlier_image(void)
+{
+    GError *error = NULL;
+
+    if (!has_drive())
+        return;
+    g_assert_cmpint(read_drive(NULL, NULL, "a.cue", NULL), ==, PIT_OUTCOME_CLEAN);
+    assert_wrong_argument(read_drive("a.cue", NULL, "a.cue", &error), &error, "the source");
+    assert_wrong_argument(read_drive("a.cue", "a.bin", "a.odi", &error), &error, "the source");
+    g_assert_cmpint(read_drive("a.cue", NULL, "a.odi", NULL), ==, PIT_OUTCOME_CLEAN);
+    g_assert_cmpint(read_drive("a.odi", NULL, "a.odi", NULL), ==, PIT_OUTCOME_CLEAN);
+    g_assert_true(g_remove("a.cue") == 0 && g_remove("a.bin") == 0 && g_remove("a.odi") == 0);
+    assert_only_file(NULL, NULL);
+}
+
 int main(int argc, char **argv)
 {
     static const char *const images[] = { "a.odi", "a.chd", "a.cue", "a.iso", "a.mds", "a.ccd" };
@@ -349,6 +405,8 @@ int main(int argc, char **argv)
     g_autofree char *folder = g_dir_make_tmp("pitland-test-XXXXXX", NULL);
     char path[64];
 
+    /* A subprocess is started by this name, from another folder. */
+    argv[0] = program = g_canonicalize_filename(argv[0], NULL);
     g_test_init(&argc, &argv, NULL);
     g_assert_cmpint(g_chdir(folder), ==, 0);
     make_disc();
@@ -368,6 +426,7 @@ int main(int argc, char **argv)
     g_test_add_func("/tasks/side-by-side", test_side_by_side);
     g_test_add_func("/tasks/first-read-fails", test_first_read_fails);
     g_test_add_func("/tasks/source-after-chdir", test_source_after_chdir);
+    g_test_add_func("/tasks/refine-spares-earlier-image", test_refine_spares_earlier_image);
 
     const int status = g_test_run();
     g_rmdir(folder);
