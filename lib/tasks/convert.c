@@ -172,6 +172,8 @@ PitConversion *pit_convert(PitTask *task, PitReader *reader, const char *target,
 
     *result = (PitConversion){ pit_disc_ref(reader->disc), reader->medium_reason, pit_tally_new(),
                                .files = NULL };
+    /* A drive counts on from one task to the next. */
+    const int padded_before = reader->padded_samples;
     pit_task_attend(task, reader);
 
     const gboolean ok = start(&job, target, error) && write_image(&job, error);
@@ -179,7 +181,7 @@ PitConversion *pit_convert(PitTask *task, PitReader *reader, const char *target,
     if (!ok)
         return NULL;
     result->files = pit_writer_list_files(job.writer);
-    result->padded_samples = reader->padded_samples;
+    result->padded_samples = reader->padded_samples - padded_before;
     return pit_map_finish(job.map, reader->disc, result->tally->ranges,
                           (const char *const *)result->files, error)
                ? g_steal_pointer(&result)

@@ -398,6 +398,23 @@ static void test_refine_spares_earlier_image(void)
     assert_only_file(NULL, NULL);
 }
 
+static void test_drive_read_twice(void)
+{
+    if (!has_drive())
+        return;
+
+    g_autoptr(PitTask) opener = pit_task_new();
+    g_autoptr(PitReader) drive = open_drive(opener);
+    for (int i = 0; i < 2; i++) {
+        g_autoptr(PitTask) task = pit_task_new();
+
+        g_assert_cmpint(pit_task_convert(task, drive, "a.odi", NULL), ==, PIT_OUTCOME_CLEAN);
+        g_autofree char *json = pit_task_to_json(task);
+        g_assert_nonnull(strstr(json, "\"padded_samples\":6,"));
+        g_assert_cmpint(g_remove("a.odi"), ==, 0);
+    }
+}
+
 int main(int argc, char **argv)
 {
     static const char *const images[] = { "a.odi", "a.chd", "a.cue", "a.iso", "a.mds", "a.ccd" };
@@ -427,6 +444,7 @@ int main(int argc, char **argv)
     g_test_add_func("/tasks/first-read-fails", test_first_read_fails);
     g_test_add_func("/tasks/source-after-chdir", test_source_after_chdir);
     g_test_add_func("/tasks/refine-spares-earlier-image", test_refine_spares_earlier_image);
+    g_test_add_func("/tasks/drive-read-twice", test_drive_read_twice);
 
     const int status = g_test_run();
     g_rmdir(folder);
