@@ -9,7 +9,7 @@ static gboolean begin(PitTask *task, GError **error)
     if (task->has_worked)
         return PIT_FAIL(error, ARGUMENT, "this task has done its work; make a new one");
     task->has_worked = TRUE;
-    return TRUE;
+    return pit_check_cancel(task->cancel, error);
 }
 
 /* Inside the library, no path is standard output. */

@@ -415,6 +415,19 @@ static void test_drive_read_twice(void)
     }
 }
 
+static void test_cancel_before_work(void)
+{
+    g_autoptr(Store) store = new_store();
+    g_autoptr(PitTask) task = pit_task_new();
+    g_autoptr(PitReader) reader = open_disc(store, task, 0, 0);
+    g_autoptr(GError) error = NULL;
+
+    pit_task_cancel(task);
+    g_assert_cmpint(pit_task_convert(task, reader, "new/a.odi", &error), ==, PIT_OUTCOME_FAILED);
+    g_assert_error(error, PIT_ERROR, PIT_ERROR_CANCELLED);
+    assert_only_file(NULL, NULL);
+}
+
 int main(int argc, char **argv)
 {
     static const char *const images[] = { "a.odi", "a.chd", "a.cue", "a.iso", "a.mds", "a.ccd" };
@@ -445,6 +458,7 @@ int main(int argc, char **argv)
     g_test_add_func("/tasks/source-after-chdir", test_source_after_chdir);
     g_test_add_func("/tasks/refine-spares-earlier-image", test_refine_spares_earlier_image);
     g_test_add_func("/tasks/drive-read-twice", test_drive_read_twice);
+    g_test_add_func("/tasks/cancel-before-work", test_cancel_before_work);
 
     const int status = g_test_run();
     g_rmdir(folder);
