@@ -29,8 +29,9 @@ typedef enum {
     PIT_DAMAGE, /* the bytes are not, or may not be, the disc's */
 } PitSeverity;
 
-/* `done` and `total` count bytes, and are 0 while a drive is being opened. `activity` says in a few
- * words what a drive is doing, and is NULL for an image. It lasts until the callback returns. */
+/* `done` and `total` count bytes, and are 0 while a drive is being opened. A repair reads twice,
+ * and its `total` grows if it lengthens the image. `activity` says in a few words what a drive is
+ * doing, or is NULL. It lasts until the callback returns. */
 typedef void (*PitProgressFunc)(guint64 done, guint64 total, const char *activity, gpointer data);
 
 PIT_API PitTask *pit_task_new(void);
@@ -39,22 +40,24 @@ PIT_API void pit_task_free(PitTask *task);
 
 /* Names and values are those of the command's options, such as "merge-tracks" and "false". A NULL
  * `value` is the bare option. Both are copied. An unknown name or a bad value fails as
- * PIT_ERROR_ARGUMENT. An option holds for the calls that follow, and those that have no use for it
- * pass it over. See docs/library.md. */
+ * PIT_ERROR_ARGUMENT. An option holds for the calls that follow. Most of those that have no use for
+ * it pass it over; docs/library.md lists the rest. */
 PIT_API gboolean pit_task_set_option(PitTask *task, const char *name, const char *value,
                                      GError **error);
 
-/* `progress` is called about ten times a second, and when all is done. It may be NULL. It may
- * cancel the task and get its findings, but call nothing else on it or on its readers. */
+/* `progress` is called about ten times a second while sectors are read, and after the last. Opening
+ * a drive calls it only once. It may be NULL. It may cancel the task and get its findings, but call
+ * nothing else on it or on its readers. */
 PIT_API void pit_task_set_progress(PitTask *task, PitProgressFunc progress, gpointer data);
 /* Makes the call under way, and each later one, fail soon as PIT_ERROR_CANCELLED. Any thread or a
- * signal handler may call it, until the task is freed. */
+ * signal handler may call it, until the task is freed. A call that has read everything may still
+ * finish, and a conversion with "refine" finishes with what it has gained, as damaged. */
 PIT_API void pit_task_cancel(PitTask *task);
 
 /* Gives a finding as a sentence that names its place, or NULL after the last. `index` counts from
  * 0. The text is the task's, and lasts as long. It may quote a disc or a file name as it stands.
- * `*count` sectors from `*lba` are concerned, or none if the finding is about something else. Any
- * of the three may be NULL. */
+ * For damaged or protected sectors, those are the `*count` from `*lba`. Other findings may have a
+ * `*count` of 0 though their text names sectors. Any of the three may be NULL. */
 PIT_API const char *pit_task_get_finding(const PitTask *task, guint index, PitSeverity *severity,
                                          int *lba, int *count);
 /* The whole result, with hashes and file names, as the command prints it with --json. Unless the

@@ -10,10 +10,11 @@ G_BEGIN_DECLS
 
 /* Writes the format that the extension of `path` names, or the "format" option. An image's other
  * files go beside it, and all appear together at the end. A file that exists is replaced only with
- * the "force" option, and one of the source's never is.
+ * the "force" option, and one of the source's never is, but see "refine" in docs/library.md.
  *
- * A failure leaves nothing, with one exception. What has been read from a drive into ODI is kept
- * as `path` and ".partial", for the "refine" option to finish. */
+ * Missing folders are made. A failure leaves no file, with two exceptions. The image stays if only
+ * its "map" could not be written. And what has been read from a drive into ODI is kept as `path`
+ * and ".partial": free the reader then, and open the drive again with "refine" to finish it. */
 PIT_API PitOutcome pit_task_convert(PitTask *task, PitReader *source, const char *path,
                                     GError **error);
 
