@@ -24,6 +24,21 @@ void pit_reader_add_paths(PitReader *reader, const PitReader *other)
         g_ptr_array_add(reader->paths, g_strdup(other->paths->pdata[i]));
 }
 
+/* g_canonicalize_filename() would misread a ".." that follows a link. */
+void pit_reader_anchor_paths(PitReader *reader)
+{
+    g_autofree char *folder = g_get_current_dir();
+
+    for (guint i = 0; i < reader->paths->len; i++) {
+        char *path = reader->paths->pdata[i];
+
+        if (g_path_is_absolute(path))
+            continue;
+        reader->paths->pdata[i] = g_build_filename(folder, path, NULL);
+        g_free(path);
+    }
+}
+
 gpointer pit_reader_new_over(gsize struct_size, const PitReaderClass *klass, PitReader *image)
 {
     PitReader *reader = pit_reader_new(struct_size, klass, image->format, image->name);

@@ -54,6 +54,8 @@ gpointer pit_reader_new(gsize struct_size, const PitReaderClass *klass, const ch
  * shares the report. */
 gpointer pit_reader_new_over(gsize struct_size, const PitReaderClass *klass, PitReader *image);
 void pit_reader_add_paths(PitReader *reader, const PitReader *other);
+/* Makes them absolute, since a program may change its folder before it writes. */
+void pit_reader_anchor_paths(PitReader *reader);
 /* The reader's name is put in front. Without a reader, nobody is told. */
 void pit_reader_warn(const PitReader *reader, const char *format, ...) G_GNUC_PRINTF(2, 3);
 /* Takes over `flaw`. Returns whether to go on, which is only if the reader salvages. */

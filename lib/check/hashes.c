@@ -11,17 +11,21 @@ struct PitHasher {
     guint64 size;
     guint32 crc32;
     EVP_MD_CTX *md5, *sha1;
-    GThreadPool *md5_thread;
-    GAsyncQueue *done; /* the bytes that it is through with */
+    /* No GThreadPool, since that leaves a thread behind, for which a forked child then waits. */
+    GThread *md5_thread;
+    GAsyncQueue *pending, *done; /* of bytes; the hasher itself ends the thread */
     int waiting;
 };
 
-static void run_md5(gpointer bytes, gpointer data)
+static gpointer run_md5(gpointer data)
 {
     const PitHasher *hasher = data;
 
-    EVP_DigestUpdate(hasher->md5, g_bytes_get_data(bytes, NULL), g_bytes_get_size(bytes));
-    g_async_queue_push(hasher->done, bytes);
+    for (gpointer bytes; (bytes = g_async_queue_pop(hasher->pending)) != hasher;) {
+        EVP_DigestUpdate(hasher->md5, g_bytes_get_data(bytes, NULL), g_bytes_get_size(bytes));
+        g_async_queue_push(hasher->done, bytes);
+    }
+    return NULL;
 }
 
 static void wait_until(PitHasher *hasher, int waiting)
@@ -44,7 +48,8 @@ PitHasher *pit_hasher_new(GError **error)
     hasher->md5 = EVP_MD_CTX_new();
     hasher->sha1 = EVP_MD_CTX_new();
     hasher->done = g_async_queue_new();
-    hasher->md5_thread = g_thread_pool_new(run_md5, hasher, 1, TRUE, error);
+    hasher->pending = g_async_queue_new();
+    hasher->md5_thread = g_thread_try_new("pitland-md5", run_md5, hasher, error);
     if (!hasher->md5_thread ||
         !(start(hasher) || PIT_FAIL(error, UNSUPPORTED, "OpenSSL offers no MD5 or SHA-1 here")))
         return NULL;
@@ -54,8 +59,9 @@ PitHasher *pit_hasher_new(GError **error)
 void pit_hasher_free(PitHasher *hasher)
 {
     wait_until(hasher, 0);
-    if (hasher->md5_thread)
-        g_thread_pool_free(hasher->md5_thread, FALSE, TRUE);
+    g_async_queue_push(hasher->pending, hasher);
+    g_clear_pointer(&hasher->md5_thread, g_thread_join);
+    g_async_queue_unref(hasher->pending);
     g_async_queue_unref(hasher->done);
     EVP_MD_CTX_free(hasher->md5);
     EVP_MD_CTX_free(hasher->sha1);
@@ -68,7 +74,7 @@ void pit_hasher_add(PitHasher *hasher, GBytes *bytes)
     const guint8 *data = g_bytes_get_data(bytes, &size);
 
     hasher->waiting++;
-    g_thread_pool_push(hasher->md5_thread, g_bytes_ref(bytes), NULL);
+    g_async_queue_push(hasher->pending, g_bytes_ref(bytes));
     hasher->size += size;
     hasher->crc32 = libdeflate_crc32(hasher->crc32, data, size);
     EVP_DigestUpdate(hasher->sha1, data, size);

@@ -23,6 +23,7 @@ typedef struct {
     int shift_sectors;
     gsize shift_bytes;
     gboolean is_stopped;
+    gboolean is_spent; /* the task that stopped it is over */
 } DriveReader;
 
 static int last_shift(const DriveReader *drive)
@@ -199,6 +200,9 @@ static gboolean load(PitReader *reader, const PitSectors *sectors, G_GNUC_UNUSED
     pit_secure_settle(drive->secure, sectors->lba + MIN(drive->shift_sectors, 0), end + ahead,
                       horizon + ahead);
     check_trace(drive);
+    if (drive->is_spent)
+        return PIT_FAIL(error, ARGUMENT, "%s: its reading was stopped; open the drive again",
+                        reader->name);
     if (!drive->is_stopped && !pit_mmc_check(drive->mmc, error))
         return FALSE;
     for (int lba = sectors->lba; lba < end; lba++) {
@@ -238,6 +242,7 @@ void pit_drive_attend(PitReader *reader, const gint *cancel, PitDriveProgressFun
 
     if (reader->klass != &klass)
         return;
+    drive->is_spent = drive->is_stopped;
     drive->mmc->cancel = drive->options.cancel = cancel;
     drive->options.progress = progress;
     drive->options.user_data = user_data;

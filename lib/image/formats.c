@@ -125,7 +125,8 @@ static PitReader *open_data_file(PitImageFile *file, GError **error)
 
     if (reader)
         return reader;
-    if (file->is_described) {
+    /* A sheet that could not be read may well describe it. */
+    if (file->is_described || g_error_matches(refusal, PIT_ERROR, PIT_ERROR_IO)) {
         g_propagate_prefixed_error(error, g_steal_pointer(&refusal),
                                    "%s has a sheet, which does not open: ", file->source->name);
         return NULL;
@@ -193,7 +194,11 @@ PitReader *pit_image_open_source(PitSource *source, const char *path, const PitO
 
 PitReader *pit_reader_open(const char *path, GError **error)
 {
-    return pit_image_open(path, &defaults, error);
+    PitReader *reader = pit_image_open(path, &defaults, error);
+
+    if (reader)
+        pit_reader_anchor_paths(reader);
+    return reader;
 }
 
 const PitWriterClass *pit_find_writer(const char *path, const char *name, GError **error)

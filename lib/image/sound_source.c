@@ -210,7 +210,13 @@ PitSource *pit_sound_source_new(PitSource *file, PitReader *reader, GError **err
 
     sound->file = pit_source_ref(file);
     sound->holes = g_hash_table_new(NULL, NULL);
-    if (!open_sound(sound, &info) || info.frames < 0 || info.frames > G_MAXINT32) {
+
+    const gboolean is_open = open_sound(sound, &info);
+    if (sound->file_error) {
+        g_propagate_error(error, g_steal_pointer(&sound->file_error));
+        return NULL;
+    }
+    if (!is_open || info.frames < 0 || info.frames > G_MAXINT32) {
         g_set_error(error, PIT_ERROR, PIT_ERROR_UNSUPPORTED, "%s: cannot be read as audio: %s",
                     file->name, sound->sound ? "its length is unknown" : sf_strerror(NULL));
         return NULL;

@@ -249,9 +249,11 @@ static gboolean edit(const Editor *editor, guint count, GError **error)
         PitIsoEntry *entry = pit_iso_volume_find(editor->volume, injection->path, &tree);
 
         if (injection->content->size > (guint64)medium->lba_limit * PIT_USER_DATA_SIZE)
-            return PIT_FAIL(error, NO_SPACE, "%s is larger than any %s", injection->content->name, medium->name);
+            return PIT_FAIL(error, NO_SPACE, "%s is larger than any %s", injection->content->name,
+                            medium->name);
         if (injection->content->size > G_MAXUINT32 - PIT_USER_DATA_SIZE)
-            return PIT_FAIL(error, UNSUPPORTED, "%s: a file of 4 GiB or more cannot be injected", injection->content->name);
+            return PIT_FAIL(error, UNSUPPORTED, "%s: a file of 4 GiB or more cannot be injected",
+                            injection->content->name);
         if (entry)
             g_hash_table_insert(editor->named, entry, injection);
     }

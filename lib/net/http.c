@@ -90,13 +90,16 @@ static size_t take_body(char *bytes, G_GNUC_UNUSED size_t one, size_t size, void
 
 static gboolean set_options(Transfer *transfer)
 {
+    const gboolean is_secure = g_ascii_strncasecmp(transfer->request->url, "https:", 6) == 0;
+
 #define SET(option, value) (curl_easy_setopt(transfer->easy, CURLOPT_##option, value) == CURLE_OK)
     return SET(URL, transfer->request->url) && SET(USERAGENT, "Pitland/" PIT_VERSION) &&
            SET(NOSIGNAL, 1L) && SET(ERRORBUFFER, transfer->reason) &&
            SET(CONNECTTIMEOUT_MS, (long)transfer->request->limits->connect_ms) &&
-           /* By default, redirects have no end and may lead to FTP. */
+           /* By default, redirects have no end and may lead to FTP, or away from TLS. */
            SET(FOLLOWLOCATION, 1L) && SET(MAXREDIRS, MAX_REDIRECTS) &&
-           SET(PROTOCOLS_STR, PROTOCOLS) && SET(REDIR_PROTOCOLS_STR, PROTOCOLS) &&
+           SET(PROTOCOLS_STR, PROTOCOLS) &&
+           SET(REDIR_PROTOCOLS_STR, is_secure ? "https" : PROTOCOLS) &&
            /* This offers every compression that libcurl can undo. */
            SET(ACCEPT_ENCODING, "") &&
            /* An error page is not worth waiting for. */

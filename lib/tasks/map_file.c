@@ -6,12 +6,16 @@ gboolean pit_map_create(const PitTask *task, const PitReader *reader, PitFile **
                         GError **error)
 {
     const PitTaskOptions *options = pit_task_get_options(task);
+    const gboolean is_refining = options->refine && reader->outlasts_cancel;
 
+    if (options->map && reader->disc->medium != &pit_medium_cd)
+        return PIT_FAIL(error, UNSUPPORTED, "%s: is a %s, and a map is drawn only of a CD",
+                        reader->name, reader->disc->medium->name);
     return !options->map ||
            (pit_check_not_an_input(options->map, (const char *const *)reader->paths->pdata,
                                    error) &&
             pit_check_not_an_input(options->map, (const char *[]){ options->dat, NULL }, error) &&
-            (*file = pit_file_create(options->map, options->force || options->refine, error)));
+            (*file = pit_file_create(options->map, options->force || is_refining, error)));
 }
 
 gboolean pit_map_finish(PitFile *file, const PitDisc *disc, const GArray *ranges,

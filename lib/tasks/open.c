@@ -82,26 +82,10 @@ PitReader *pit_open_disc(const char *path, const PitOptions *options, const gint
     return open_disc(path, options, cancel, progress, user_data, NULL, error);
 }
 
-/* A program may change its folder before it writes, and the source must still be known then.
- * g_canonicalize_filename() would misread a ".." that follows a link. */
-static void anchor_paths(PitReader *reader)
-{
-    g_autofree char *folder = g_get_current_dir();
-
-    for (guint i = 0; i < reader->paths->len; i++) {
-        char *path = reader->paths->pdata[i];
-
-        if (g_path_is_absolute(path))
-            continue;
-        reader->paths->pdata[i] = g_build_filename(folder, path, NULL);
-        g_free(path);
-    }
-}
-
 PitReader *pit_task_hand_over(PitTask *task, PitReader *reader)
 {
     if (reader) {
-        anchor_paths(reader);
+        pit_reader_anchor_paths(reader);
         pit_task_release(task, reader);
     }
     return reader;

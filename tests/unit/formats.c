@@ -137,8 +137,8 @@ static void test_bare_without_sheet(void)
         g_assert_cmpint(pit_disc_lead_out(reader->disc), ==, iso ? 147 : 128);
         assert_warned(reader, "by its name");
     }
-    g_assert_cmpint(truncate("noise.iso", 4700000000 / 2048 * 2048), ==, 0);
-    assert_open_fails("noise.iso", PIT_ERROR_UNSUPPORTED, "too large for a CD");
+    g_assert_cmpint(truncate("noise.iso", 25000000000 / 2048 * 2048), ==, 0);
+    assert_open_fails("noise.iso", PIT_ERROR_UNSUPPORTED, "too large for a DVD");
 }
 
 static void test_trimmed_tracks(void)

@@ -415,6 +415,68 @@ static void test_drive_read_twice(void)
     }
 }
 
+static void cancel_midway(guint64 done, G_GNUC_UNUSED guint64 total, const char *activity,
+                          gpointer task)
+{
+    if (done > 0 || activity)
+        pit_task_cancel(task);
+}
+
+static void test_stopped_drive(void)
+{
+    if (!has_drive())
+        return;
+
+    g_autoptr(PitTask) task = pit_task_new(), retry = pit_task_new();
+    g_autoptr(PitReader) drive = open_drive(task);
+    g_autoptr(GError) error = NULL;
+
+    pit_task_set_progress(task, cancel_midway, task);
+    g_assert_cmpint(pit_task_convert(task, drive, "a.odi", NULL), ==, PIT_OUTCOME_FAILED);
+    g_remove("a.odi.partial");
+    g_assert_cmpint(pit_task_verify(retry, drive, &error), ==, PIT_OUTCOME_FAILED);
+    g_assert_nonnull(strstr(error->message, "open the drive again"));
+}
+
+static guint count_threads(void)
+{
+    g_autoptr(GDir) threads = g_dir_open("/proc/self/task", 0, NULL);
+    guint count = 0;
+
+    while (g_dir_read_name(threads))
+        count++;
+    return count;
+}
+
+/* A forked child would wait for one that is left. A joined thread takes a moment to vanish. */
+static void test_no_thread_is_left(void)
+{
+    const guint before = count_threads();
+
+    test_findings();
+    for (int tries = 0; tries < 100 && count_threads() > before; tries++)
+        g_usleep(G_TIME_SPAN_MILLISECOND);
+    g_assert_cmpuint(count_threads(), <=, before);
+}
+
+static gboolean read_all_but_sheets(gpointer file, guint64 offset, void *into, gsize size)
+{
+    return g_bytes_get_size(((Handle *)file)->bytes) > sizeof sheet &&
+           read_stored(file, offset, into, size);
+}
+
+static void test_sheet_that_cannot_be_read(void)
+{
+    g_autoptr(Store) store = new_store();
+    g_autoptr(PitTask) task = pit_task_new();
+    g_autoptr(GError) error = NULL;
+
+    pit_reader_free(open_disc(store, task, 0, 0));
+    g_assert_null(pit_task_open_with(task, "in/disc.bin", open_stored, read_all_but_sheets,
+                                     close_stored, store, &error));
+    g_assert_error(error, PIT_ERROR, PIT_ERROR_IO);
+}
+
 static void test_cancel_before_work(void)
 {
     g_autoptr(Store) store = new_store();
@@ -440,6 +502,7 @@ int main(int argc, char **argv)
     g_test_init(&argc, &argv, NULL);
     g_assert_cmpint(g_chdir(folder), ==, 0);
     make_disc();
+    g_test_add_func("/tasks/no-thread-is-left", test_no_thread_is_left);
     for (gsize i = 0; i < G_N_ELEMENTS(images); i++) {
         g_snprintf(path, sizeof path, "/tasks/from-memory/%s", images[i]);
         g_test_add_data_func(path, images[i], test_every_format_from_memory);
@@ -449,6 +512,8 @@ int main(int argc, char **argv)
         g_test_add_data_func(path, kinds[i], test_cancel_and_progress);
     }
     g_test_add_func("/tasks/callbacks-that-fail", test_callbacks_that_fail);
+    g_test_add_func("/tasks/stopped-drive", test_stopped_drive);
+    g_test_add_func("/tasks/sheet-that-cannot-be-read", test_sheet_that_cannot_be_read);
     g_test_add_func("/tasks/findings", test_findings);
     g_test_add_func("/tasks/repair", test_repair);
     g_test_add_func("/tasks/mistakes", test_mistakes);

@@ -13,7 +13,8 @@ G_BEGIN_DECLS
  * minute. */
 PIT_API PitReader *pit_task_open(PitTask *task, const char *path, GError **error);
 
-/* Returns a handle and sets `*size`, or returns NULL if there is no such file. */
+/* Returns a handle and sets `*size`, or returns NULL if there is no such file. For a file that is
+ * there but cannot be used, return a handle whose reads fail: a missing one may be done without. */
 typedef gpointer (*PitOpenFunc)(const char *name, guint64 *size, gpointer data);
 /* Reads exactly `size` bytes, which lie inside the file, or returns FALSE. */
 typedef gboolean (*PitReadFunc)(gpointer file, guint64 offset, void *into, gsize size);
