@@ -14,11 +14,25 @@ static GType register_choices(GObjectClass *klass, const PitOption *option)
     return g_enum_register_static(name, (GEnumValue *)(gpointer)g_array_free(values, FALSE));
 }
 
+static const char *name_of(const PitOption *option)
+{
+    return option->property ? option->property : option->name;
+}
+
+static const PitOption *find_option(const PitOptionSet *set, const GParamSpec *spec)
+{
+    const PitOption *option = set->options;
+
+    while (!g_str_equal(name_of(option), spec->name))
+        option++;
+    return option;
+}
+
 static GParamSpec *describe(GObjectClass *klass, const PitOptionSet *set, const PitOption *option)
 {
     const GParamFlags flags =
         (option->is_shorthand ? G_PARAM_WRITABLE : G_PARAM_READWRITE) | GST_PARAM_MUTABLE_READY;
-    const char *name = option->name, *help = option->help;
+    const char *name = name_of(option), *help = option->help;
 
     if (option->kind == PIT_OPTION_TEXT)
         return g_param_spec_string(name, NULL, help, NULL, flags);
@@ -49,7 +63,7 @@ PitOptions *gst_pit_copy_options(gpointer element)
 void gst_pit_set_option(gpointer element, GParamSpec *spec, const GValue *value)
 {
     const PitOptionSet *set = g_param_spec_get_qdata(spec, gst_pit_options_quark());
-    const PitOption *option = pit_option_find(set, spec->name);
+    const PitOption *option = find_option(set, spec);
     PitOptions *options = g_object_get_qdata(element, gst_pit_options_quark());
 
     if (!options)
@@ -75,7 +89,7 @@ static void set_property(GObject *object, G_GNUC_UNUSED guint id, const GValue *
 static void get_property(GObject *object, G_GNUC_UNUSED guint id, GValue *value, GParamSpec *spec)
 {
     const PitOptionSet *set = g_param_spec_get_qdata(spec, gst_pit_options_quark());
-    const PitOption *option = pit_option_find(set, spec->name);
+    const PitOption *option = find_option(set, spec);
 
     GST_OBJECT_LOCK(object);
     gconstpointer member =

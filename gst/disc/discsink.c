@@ -68,7 +68,7 @@ static gboolean start_image(GstDiscSink *sink, GError **error)
     const Target *target = pit_options_get(options, &own_set);
     const PitWriterClass *format = find_format(options, error);
     const PitWriteRequest request = { target->overwrite, (const char *const *)inputs, options,
-                                      layouts, NULL };
+                                      layouts, .stream = NULL };
 
     sink->writer =
         format ? pit_writer_new(format, target->location, sink->intake.disc, &request, error)
@@ -201,6 +201,7 @@ static void gst_disc_sink_class_init(GstDiscSinkClass *klass)
     gst_pit_class_add_options(klass, &own_set, NULL);
     gst_pit_class_add_options(klass, &pit_task_options, "format");
     gst_pit_class_add_options(klass, &pit_track_options, NULL);
+    gst_pit_class_add_options(klass, &pit_image_options, "parent");
     for (const PitFormat *format = pit_formats; format->extension; format++) {
         if (format->writer && format->writer->options)
             gst_pit_class_add_options(klass, format->writer->options, NULL);

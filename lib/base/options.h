@@ -29,6 +29,7 @@ typedef struct {
     /* A shorthand also sets the member at `second_offset`, and so cannot be read back. */
     gboolean is_shorthand;
     glong second_offset;
+    const char *property; /* its name in an element, where GStreamer has taken `name`; or NULL */
 } PitOption;
 
 /* The members of one struct. */

@@ -105,8 +105,8 @@ static gboolean check_medium(const PitDisc *disc, GError **error)
     if (disc->medium == &pit_medium_dvd && (disc->n_tracks > 1 || first->mode != PIT_TRACK_MODE1 ||
                                             first->index[1] != 0 || first->last_index > 1))
         return PIT_FAIL(error, CORRUPT, "a DVD has one plain track of data");
-    return disc->medium != &pit_medium_gd_rom || disc->n_sessions <= 2 ||
-           PIT_FAIL(error, CORRUPT, "a GD-ROM has two areas, not %d", disc->n_sessions);
+    return disc->medium != &pit_medium_gd_rom || (disc->n_sessions <= 2 && first->number == 1) ||
+           PIT_FAIL(error, CORRUPT, "a GD-ROM starts with track 1, and has no more than two areas");
 }
 
 gboolean pit_disc_finish(PitDisc *disc, GError **error)

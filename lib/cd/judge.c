@@ -26,7 +26,12 @@ static gboolean resembles_data(const guint8 *sector)
 static gboolean may_be_audio(const PitDisc *disc, const PitTrack *track, int lba,
                              const guint8 *sector)
 {
-    if (lba < track->index[1])
+    /* Redump's old GDIs of GD-ROMs count the pregap, whose first second is audio, to the track. */
+    if (lba < track->index[1] + (disc->medium == &pit_medium_gd_rom &&
+                                         track->index[0] == track->index[1] &&
+                                         track->index[1] != disc->sessions[track->session].start
+                                     ? PIT_SECTORS_PER_SECOND
+                                     : 0))
         return track > disc->tracks && track[-1].mode == PIT_TRACK_AUDIO && !resembles_data(sector);
     return track + 1 < disc->tracks + disc->n_tracks &&
            pit_track_lacks_pregap_after_data(track + 1) && lba >= track->end - PIT_PREGAP_SECTORS &&

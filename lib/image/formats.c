@@ -7,6 +7,7 @@
 #include "image/chd/chd.h"
 #include "image/cue/reader.h"
 #include "image/cue/writer.h"
+#include "image/gdi/gdi.h"
 #include "image/iso_writer.h"
 #include "image/locate.h"
 #include "image/mds/mds.h"
@@ -14,7 +15,7 @@
 #include "image/odi/odi.h"
 
 /* Those with a magic number come first. What none of them recognises goes to pit_bare_open(). The
- * media types are shared-mime-info's for CHD and CUE, and libmirage's for MDS and CloneCD. */
+ * media types are shared-mime-info's for CHD, CUE and GDI, and libmirage's for MDS and CloneCD. */
 const PitFormat pit_formats[] = {
     { "odi", "application/x-odi", pit_odi_has_magic, .open = pit_odi_open,
       .writer = &pit_odi_file_writer },
@@ -26,6 +27,8 @@ const PitFormat pit_formats[] = {
       .is_sheet = TRUE, .writer = &pit_ccd_writer },
     { "cue", "application/x-cue", pit_cue_is_certain, pit_cue_recognise, pit_cue_open,
       .is_sheet = TRUE, .writer = &pit_cue_writer },
+    { "gdi", "application/x-gd-rom-cue", pit_gdi_is_certain, .open = pit_gdi_open, .is_sheet = TRUE,
+      .writer = &pit_gdi_writer },
     { "iso", .writer = &pit_iso_writer },
     { 0 },
 };
@@ -52,6 +55,10 @@ static const PitOption image_options[] = {
       PIT_OPTION_FLAG, MEMBER(salvage) },
     { "outside-files", "Let a sheet name files outside its own folder", PIT_OPTION_FLAG,
       MEMBER(outside_files) },
+    { "parent",
+      "The parent of a CHD that is read, or a folder to look for it in. A CHD that is written "
+      "holds only its differences from this file",
+      PIT_OPTION_TEXT, MEMBER(parent), .operand = "CHD|FOLDER", .property = "parent-chd" },
     { 0 },
 };
 

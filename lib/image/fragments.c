@@ -25,6 +25,20 @@ gsize pit_fragment_stride(const PitFragment *fragment)
                             : 0;
 }
 
+gboolean pit_fragment_ends_in_data(const PitFragment *fragment)
+{
+    const guint64 last = (guint64)(fragment->count - 1) * pit_fragment_stride(fragment);
+    guint8 sync[PIT_SYNC_SIZE];
+
+    if (fragment->storage != PIT_STORED_RAW)
+        return TRUE;
+    if (!pit_source_read(fragment->source, fragment->offset + last, sync, sizeof sync, NULL))
+        return fragment->mode != PIT_TRACK_AUDIO;
+    if (fragment->big_endian)
+        pit_swap_pairs(sync, sizeof sync);
+    return pit_sector_has_sync(sync);
+}
+
 static gboolean stores_subchannel(const PitFragment *fragment)
 {
     return fragment->subchannel != PIT_SUBCHANNEL_NONE || fragment->subchannel_source;
@@ -204,9 +218,8 @@ static gboolean unpack(const PitReader *reader, const PitSectors *sectors, const
 }
 
 /* A track that is not kept in one way throughout, but for whole gaps at its ends, counts as raw. */
-static PitTrackLayout get_layout(const PitReader *reader, const PitTrack *track)
+static PitTrackLayout find_layout(const GArray *fragments, const PitTrack *track)
 {
-    const GArray *fragments = ((const PitFragmentReader *)reader)->fragments;
     PitTrackLayout layout = { .storage = PIT_STORED_LOST };
     gboolean is_uniform = TRUE;
     int omitted_pregap = 0;
@@ -236,7 +249,35 @@ static PitTrackLayout get_layout(const PitReader *reader, const PitTrack *track)
     if (!is_uniform || layout.storage == PIT_STORED_LOST ||
         (omitted_pregap > 0 && !layout.omits_pregap))
         layout.storage = PIT_STORED_RAW;
-    layout.has_cd_frames = ((const PitFragmentReader *)reader)->has_cd_frames;
+    return layout;
+}
+
+/* Its pregap may be stored with the track before, and so has no say. */
+static PitTrackLayout find_gd_rom_layout(const GArray *fragments, const PitTrack *track)
+{
+    PitTrack proper = *track;
+
+    proper.index[0] = proper.index[1];
+
+    PitTrackLayout layout = { .storage = find_layout(fragments, &proper).storage };
+    for (guint i = 0; i < fragments->len; i++) {
+        const PitFragment *fragment = &g_array_index(fragments, PitFragment, i);
+
+        if (fragment->storage == PIT_STORED_GAP && fragment->lba >= track->index[0] &&
+            fragment->lba + fragment->count == track->index[1])
+            layout.omitted_lead = fragment->count;
+    }
+    return layout;
+}
+
+static PitTrackLayout get_layout(const PitReader *reader, const PitTrack *track)
+{
+    const PitFragmentReader *image = (const PitFragmentReader *)reader;
+    PitTrackLayout layout =
+        (reader->disc->medium == &pit_medium_gd_rom ? find_gd_rom_layout
+                                                    : find_layout)(image->fragments, track);
+
+    layout.has_cd_frames = image->has_cd_frames;
     return layout;
 }
 
@@ -380,4 +421,47 @@ gboolean pit_fragment_reader_finish(PitFragmentReader *image, GError **error)
         has_subchannel |= stores_subchannel(&g_array_index(image->fragments, PitFragment, i));
     return !has_subchannel || image->knows_disc ||
            pit_disc_scan(reader->disc, read_stored_subchannel, image, error);
+}
+
+static void add_gap(PitFragmentReader *image, const PitTrack *track, int start, int end)
+{
+    pit_fragment_reader_add(image, &(PitFragment){ .lba = start,
+                                                   .count = end - start,
+                                                   .mode = track->mode,
+                                                   .storage = PIT_STORED_GAP });
+}
+
+static void fill_track(PitFragmentReader *image, const PitTrack *track,
+                       const PitFragment *fragments, int count)
+{
+    int lba = track->index[0];
+
+    for (const PitFragment *whole = fragments; whole < fragments + count; whole++) {
+        PitFragment part = *whole;
+
+        part.lba = MAX(whole->lba, lba);
+        part.count = MIN(whole->lba + whole->count, track->end) - part.lba;
+        if (part.count <= 0)
+            continue;
+        part.mode = track->mode;
+        part.offset += (guint64)(part.lba - whole->lba) * pit_fragment_stride(whole);
+        add_gap(image, track, lba, part.lba);
+        pit_fragment_reader_add(image, &part);
+        lba = part.lba + part.count;
+    }
+    add_gap(image, track, lba, track->end);
+}
+
+gboolean pit_fragment_reader_finish_with(PitFragmentReader *image, const PitFragment *fragments,
+                                         int count, GError **error)
+{
+    PitDisc *disc = image->reader.disc;
+
+    if (!pit_disc_finish(disc, error)) {
+        g_prefix_error(error, "%s: ", image->reader.name);
+        return FALSE;
+    }
+    for (int i = 0; i < disc->n_tracks; i++)
+        fill_track(image, &disc->tracks[i], fragments, count);
+    return pit_fragment_reader_finish(image, error);
 }

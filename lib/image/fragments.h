@@ -35,6 +35,8 @@ typedef struct {
 } PitFragmentReader;
 
 gsize pit_fragment_stride(const PitFragment *fragment);
+/* Whether its last sector is cooked, or has a sync. */
+gboolean pit_fragment_ends_in_data(const PitFragment *fragment);
 
 /* Comes with an empty disc. */
 PitFragmentReader *pit_fragment_reader_new(const char *format, const PitImageFile *file);
@@ -51,3 +53,7 @@ void pit_fragment_reader_doubt(const PitFragmentReader *image, const PitSectors 
 void pit_fragment_reader_replace_q(PitFragmentReader *image, int lba, const guint8 *q);
 /* Finishes the disc, and completes it from the subchannel where that is stored. */
 gboolean pit_fragment_reader_finish(PitFragmentReader *image, GError **error);
+/* The same for a reader without fragments yet. These lie in order inside the tracks, and may reach
+ * over from one into the next. What they leave out is gaps. */
+gboolean pit_fragment_reader_finish_with(PitFragmentReader *image, const PitFragment *fragments,
+                                         int count, GError **error);

@@ -56,8 +56,8 @@ void pit_choose_medium(PitFragmentReader *image, const PitFragment *fragment,
     const gboolean overflows = fragment->count > pit_medium_cd.lba_limit;
     PitReader *reader = &image->reader;
 
-    if (sign || overflows || wanted == &pit_medium_dvd)
-        reader->disc->medium = &pit_medium_dvd;
+    reader->disc->medium =
+        sign || overflows || wanted == &pit_medium_dvd ? &pit_medium_dvd : &pit_medium_cd;
     /* Some emulators take a DVD only in a CD's frames. */
     if (wanted)
         image->has_cd_frames = wanted == &pit_medium_cd;

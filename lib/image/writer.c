@@ -2,6 +2,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "cd/sector.h"
 #include "cd/subchannel.h"
 #include "image/formats.h"
 #include "image/locate.h"
@@ -109,6 +110,40 @@ PitFile *pit_writer_create(PitWriter *writer, const char *ending, GError **error
     if (file)
         g_ptr_array_add(writer->files, file);
     return file;
+}
+
+void pit_writer_make_stem_quotable(PitWriter *writer)
+{
+    char *slash = strrchr(writer->stem, '/'), *name = slash ? slash + 1 : writer->stem;
+
+    for (const char *end; !g_utf8_validate(name, -1, &end);)
+        name[end - name] = '_';
+    for (char *at = name; *at; at++) {
+        if (*at == '"' || *at == '\\' || g_ascii_iscntrl(*at))
+            *at = '_';
+    }
+}
+
+gboolean pit_writer_check_storage(const PitWriter *writer, const PitSectors *sectors,
+                                  PitStorage storage, GError **error)
+{
+    for (int i = 0, lba = sectors->lba; storage != PIT_STORED_RAW && i < sectors->count;
+         i++, lba++) {
+        guint8 rebuilt[PIT_SECTOR_SIZE];
+
+        if (storage == PIT_STORED_GAP)
+            pit_sector_make_empty(rebuilt, lba, pit_disc_track_near(writer->disc, lba)->mode);
+        else
+            pit_storage_rebuild(storage, sectors->data[i] + pit_storage_offset(storage), lba,
+                                rebuilt);
+        if (!pit_status_is_damage(sectors->status[i]) &&
+            memcmp(sectors->data[i], rebuilt, sizeof rebuilt) != 0)
+            return PIT_FAIL(error, UNSUPPORTED,
+                            "%s: LBA %d has changed in bytes that the source does not store; "
+                            "write a raw image first",
+                            writer->path, lba);
+    }
+    return TRUE;
 }
 
 /* Ordinary P and Q follow from the description, so only the rest is a loss. */

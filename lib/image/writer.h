@@ -16,6 +16,7 @@ typedef struct {
     const PitOptions *options; /* the format takes its own from these */
     const GArray *layouts;     /* the source's, which chdman's checksums depend on */
     PitFile *stream;           /* for a class that can stream; the writer takes it over */
+    const gint *cancel;        /* for a start that takes long */
 } PitWriteRequest;
 
 /* For the classes that take track numbers. */
@@ -95,6 +96,11 @@ char **pit_writer_list_files(const PitWriter *writer);
 /* For the formats. The file is the writer's; its name is the stem and then `ending`, or with NULL
  * the path as given. */
 PitFile *pit_writer_create(PitWriter *writer, const char *ending, GError **error);
+/* A sheet cannot name a file with a quote, a backslash or a control code in its name. */
+void pit_writer_make_stem_quotable(PitWriter *writer);
+/* Fails if a sector that is not damaged would not come back from being stored in that way. */
+gboolean pit_writer_check_storage(const PitWriter *writer, const PitSectors *sectors,
+                                  PitStorage storage, GError **error);
 gboolean pit_holds_any_medium(const PitMedium *medium);
 /* Of something that the format does not hold. */
 void pit_writer_warn(PitWriter *writer, const char *format, ...) G_GNUC_PRINTF(2, 3);

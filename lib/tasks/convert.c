@@ -103,6 +103,7 @@ static gboolean start(Job *job, const char *target, GError **error)
         .inputs = (const char *const *)inputs->pdata,
         .options = job->task->options,
         .layouts = layouts,
+        .cancel = job->task->cancel,
     };
 
     if (!format)

@@ -142,7 +142,7 @@ test_zstd() {
     # This chdman has no zstd, so zstd itself reads the first hunk.
     dd if=disc.chd bs=1 skip=127 count="$(be disc.chd 125 2)" status=none | zstd -dc >hunk
     cmp -i 12 -n 2064 hunk disc.bin
-    exits 2 pitland chd disc.cue other --codecs=cdzl,lzma
+    exits 2 pitland chd disc.cue other --codecs=cdlz,lzma
     says err 'cdlz, cdzl, cdfl and cdzs'
 }
 

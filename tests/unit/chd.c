@@ -30,48 +30,75 @@ static void test_crc16_levels(void)
 static void make_map(GRand *random, PitChdHunk *hunks, guint count)
 {
     const int change = 1 << g_rand_int_range(random, 0, 10);
-    guint64 offset = PIT_CHD_HEADER_SIZE, original = 0;
+    guint64 offset = PIT_CHD_HEADER_SIZE, original = 0, unit = 0;
     guint8 kind = 0;
 
     for (guint i = 0; i < count; i++) {
         if (g_rand_int_range(random, 0, change) == 0)
-            kind = (guint8)(g_bit_nth_lsf(g_rand_int(random) | 1 << 12, -1) * 5 % 6);
+            kind = (guint8)(g_bit_nth_lsf(g_rand_int(random) | 1 << 12, -1) * 5 % 7);
+        if (kind == PIT_CHD_INHERITED) {
+            const guint64 choices[] = { 2 * (guint64)i, unit, unit + 2, g_rand_int(random) >> 9 };
+
+            hunks[i] = (PitChdHunk){ unit = choices[g_rand_int_range(random, 0, 4)], .kind = kind };
+            continue;
+        }
         if (kind == PIT_CHD_COPY && i > 0) {
             original = g_rand_boolean(random)
                            ? (guint64)g_rand_int_range(random, 0, (int)i)
                            : MIN(original + (guint)g_rand_boolean(random), i - 1);
+            original = hunks[original].kind == PIT_CHD_COPY ? hunks[original].offset : original;
             hunks[i] = (PitChdHunk){ .offset = original, .kind = kind };
             continue;
         }
         hunks[i] = (PitChdHunk){ offset, (guint32)g_rand_int_range(random, 1, 2448),
-                                 (guint16)g_rand_int(random), MIN(kind, PIT_CHD_PLAIN) };
+                                 (guint16)g_rand_int(random), MIN(kind, PIT_CHD_PLAIN), TRUE };
         if (hunks[i].kind == PIT_CHD_PLAIN)
-            hunks[i].size = PIT_CHD_FRAME_SIZE;
+            hunks[i].size = 2 * PIT_CHD_FRAME_SIZE;
         offset += hunks[i].size;
     }
 }
 
+static PitChdMap *write_and_read_map(const PitChdHunk *hunks, guint count)
+{
+    const PitChdHeader header = { PIT_CHD_VERSION,
+                                  { "cdlz", "cdzl", "cdfl", "cdzs" },
+                                  2 * (guint64)count * PIT_CHD_FRAME_SIZE,
+                                  .hunk_size = 2 * PIT_CHD_FRAME_SIZE,
+                                  .unit_size = PIT_CHD_FRAME_SIZE,
+                                  .has_parent = TRUE };
+    PitChdMapWriter *writer = pit_chd_map_writer_new(2);
+    g_autoptr(PitFile) file = pit_file_create_spool(NULL);
+    guint64 size = 0;
+
+    for (guint i = 0; i < count; i++)
+        g_assert_true(pit_chd_map_writer_add(writer, &hunks[i], NULL));
+    g_assert_true(pit_chd_map_writer_finish(writer, file, &size, NULL));
+    pit_chd_map_writer_free(writer);
+
+    g_autoptr(PitSource) source = pit_file_reread(file, "map", NULL);
+    g_assert_cmpuint(source->size, ==, size);
+    return pit_chd_map_read(&header, source, NULL);
+}
+
+/* The first is too long to stay in memory. */
 static void test_maps(void)
 {
-    const PitChdHeader header = { .codec_names = { "cdlz", "cdzl", "cdfl", "cdzs" },
-                                  .hunk_size = PIT_CHD_FRAME_SIZE };
     g_autoptr(GRand) random = g_rand_new_with_seed(2);
 
     for (int round = 0; round < 200; round++) {
-        const guint count = (guint)g_rand_int_range(random, 1, round < 50 ? 5 : 6000);
-        g_autofree PitChdHunk *hunks = g_new(PitChdHunk, count);
+        const guint count =
+            round ? (guint)g_rand_int_range(random, 1, round < 50 ? 5 : 6000) : 500000;
+        g_autofree PitChdHunk *hunks = g_new0(PitChdHunk, count);
 
         make_map(random, hunks, count);
-        g_autoptr(GBytes) bytes = pit_chd_map_to_bytes(hunks, count);
-        test_write_bytes("map", bytes);
-        g_autoptr(PitSource) file = pit_source_open("map", NULL);
-        g_autofree PitChdHunk *back = pit_chd_map_read(&header, count, file, NULL);
-        g_assert_nonnull(back);
+        g_autoptr(PitChdMap) map = write_and_read_map(hunks, count);
+        g_assert_nonnull(map);
         for (guint i = 0; i < count; i++) {
-            if (hunks[i].kind == PIT_CHD_COPY)
-                hunks[i] = hunks[hunks[i].offset];
-            g_assert_true(back[i].kind == hunks[i].kind && back[i].offset == hunks[i].offset &&
-                          back[i].size == hunks[i].size && back[i].crc == hunks[i].crc);
+            const PitChdHunk back = pit_chd_map_get(map, i);
+            const PitChdHunk *hunk = &hunks[hunks[i].kind == PIT_CHD_COPY ? hunks[i].offset : i];
+
+            g_assert_true(back.kind == hunk->kind && back.offset == hunk->offset &&
+                          back.size == hunk->size && back.crc == hunk->crc);
         }
     }
 }

@@ -24,6 +24,7 @@ const PitWriterClass pit_chd_writer = {
     .description = PIT_CHD_DESCRIPTION,
     .size = sizeof(PitWriter),
     .options = &pit_chd_options,
+    .holds = pit_holds_any_medium,
     .start = start,
 };
 

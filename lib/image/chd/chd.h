@@ -1,4 +1,4 @@
-/* MAME's CHD, version 5, for CDs. docs/chd.md has the layout. */
+/* MAME's CHD, for CDs, GD-ROMs and DVDs. docs/chd.md has the layout. */
 #pragma once
 
 #include "image/formats.h"
@@ -10,6 +10,7 @@
 typedef struct {
     const char *codecs;
     gboolean subcode;
+    int hunk_size;
 } PitChdOptions;
 
 extern const PitOptionSet pit_chd_options;

@@ -15,36 +15,52 @@ static const PitChdCodec known[] = {
     { "huff", PIT_CHD_HUFFMAN, FALSE },
 };
 
-const PitChdCodec *pit_chd_find_codec(const char *name, GError **error)
+static const PitChdCodec *look_up(const char *name)
 {
     for (const PitChdCodec *codec = known; codec < known + G_N_ELEMENTS(known); codec++) {
-        if (strcmp(codec->name, name) != 0)
-            continue;
-        if (HAVE_ZSTD || codec->method != PIT_CHD_ZSTD)
+        if (strcmp(codec->name, name) == 0)
             return codec;
-        g_set_error(error, PIT_ERROR, PIT_ERROR_UNSUPPORTED,
-                    "the codec %s needs zstd, which this build of Pitland was made without", name);
-        return NULL;
     }
-    g_autofree char *shown = g_strescape(name, NULL);
-    g_set_error(error, PIT_ERROR, PIT_ERROR_UNSUPPORTED, "\"%s\" is no codec for CDs", shown);
     return NULL;
 }
 
-gboolean pit_chd_choose_codecs(PitChdCodecs *codecs, const char *list, GError **error)
+const PitChdCodec *pit_chd_find_codec(const char *name, gsize unit_size, GError **error)
+{
+    const PitChdCodec *codec = look_up(name);
+    g_autofree char *shown = g_strescape(name, NULL);
+
+    if (!codec || (codec->is_for_cd && unit_size != PIT_CHD_FRAME_SIZE))
+        g_set_error(error, PIT_ERROR, PIT_ERROR_UNSUPPORTED, "\"%s\" is no codec for %s", shown,
+                    unit_size == PIT_CHD_FRAME_SIZE ? "CDs" : "DVDs");
+    else if (!HAVE_ZSTD && codec->method == PIT_CHD_ZSTD)
+        g_set_error(error, PIT_ERROR, PIT_ERROR_UNSUPPORTED,
+                    "the codec %s needs zstd, which this build of Pitland was made without", name);
+    else
+        return codec;
+    return NULL;
+}
+
+gboolean pit_chd_choose_codecs(PitChdCodecs *codecs, const char *list, gsize unit_size,
+                               GError **error)
 {
     g_auto(GStrv) names = g_strsplit(list && *list ? list : "cdlz,cdzl,cdfl", ",", -1);
+    /* The Huffman codec is only read. */
+    unsigned taken = 1U << PIT_CHD_HUFFMAN;
 
     *codecs = (PitChdCodecs){ 0 };
     for (int i = 0; names[i]; i++) {
-        if (!g_str_has_prefix(names[i], "cd") ||
-            g_strv_contains((const char *const *)names + i + 1, names[i]) ||
-            i == PIT_CHD_CODEC_SLOTS)
+        const PitChdCodec *named = look_up(names[i]), *twin = known;
+
+        if (!named || taken >> named->method & 1)
             return PIT_FAIL(error, ARGUMENT,
-                            "the codecs can be cdlz, cdzl, cdfl and cdzs, once each, not \"%s\"",
+                            "the codecs can be cdlz, cdzl, cdfl and cdzs, or lzma, zlib, flac and "
+                            "zstd, once each, not \"%s\"",
                             list);
-        codecs->slots[i] = pit_chd_find_codec(names[i], error);
-        if (!codecs->slots[i])
+        taken |= 1U << named->method;
+        while (twin->method != named->method ||
+               twin->is_for_cd != (unit_size == PIT_CHD_FRAME_SIZE))
+            twin++;
+        if (!(codecs->slots[i] = pit_chd_find_codec(twin->name, unit_size, error)))
             return FALSE;
     }
     return TRUE;

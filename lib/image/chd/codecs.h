@@ -1,4 +1,4 @@
-/* The codecs that a CHD of a CD can name. */
+/* The codecs that a CHD of a disc can name. */
 #pragma once
 
 #include <lzma.h>
@@ -30,10 +30,12 @@ typedef struct {
     const PitChdCodec *slots[PIT_CHD_CODEC_SLOTS];
 } PitChdCodecs;
 
-/* Fails for one that is unknown or left out of this build. */
-const PitChdCodec *pit_chd_find_codec(const char *name, GError **error);
-/* Takes names with commas between them, or NULL for those that every emulator reads. */
-gboolean pit_chd_choose_codecs(PitChdCodecs *codecs, const char *list, GError **error);
+/* Fails for one that is unknown, left out of this build, or not for such units. */
+const PitChdCodec *pit_chd_find_codec(const char *name, gsize unit_size, GError **error);
+/* Takes names with commas between them, or NULL for those that every emulator reads. A CD's codec
+ * and the plain one of the same method stand for each other. */
+gboolean pit_chd_choose_codecs(PitChdCodecs *codecs, const char *list, gsize unit_size,
+                               GError **error);
 
 static inline PitChdMethod pit_chd_subchannel_method(PitChdMethod of_sectors)
 {

@@ -15,8 +15,6 @@
 #include "image/chd/flac.h"
 
 enum {
-    SECTORS_SIZE = PIT_CHD_HUNK_FRAMES * PIT_SECTOR_SIZE,
-    SUBCHANNEL_SIZE = PIT_CHD_HUNK_FRAMES * PIT_SUBCHANNEL_SIZE,
     PROBE_LEVEL = 1,
     DEFLATE_LEVEL = 9,
     ZSTD_LEVEL = 19,
@@ -30,20 +28,33 @@ struct PitChdEncoder {
 #if HAVE_ZSTD
     ZSTD_CCtx *zstd;
 #endif
-    /* The hunk in hand. */
-    guint8 sectors[SECTORS_SIZE], stripped[SECTORS_SIZE], subchannel[SUBCHANNEL_SIZE], bitmap;
-    gboolean hurries;
-    guint8 attempt[2 * PIT_CHD_HUNK_SIZE];
+    gsize hunk_size, frames; /* the latter is 0 unless it is a CD's */
+    gsize sector_size, size; /* of one sector, and of all */
+
+    /* The hunk in hand. The first is for FLAC, and so big-endian. */
+    guint8 *sectors, *stripped, *subchannel, *bitmap, *attempt;
+    gboolean is_swapped, hurries;
+    guint8 buffers[];
 };
 
-PitChdEncoder *pit_chd_encoder_new(const PitChdCodecs *codecs)
+PitChdEncoder *pit_chd_encoder_new(const PitChdCodecs *codecs, gsize hunk_size)
 {
-    PitChdEncoder *encoder = g_new0(PitChdEncoder, 1);
+    const gsize frames = codecs->slots[0]->is_for_cd ? hunk_size / PIT_CHD_FRAME_SIZE : 0;
+    PitChdEncoder *encoder = g_malloc0(sizeof *encoder + 4 * hunk_size);
 
     encoder->codecs = *codecs;
     encoder->probe = libdeflate_alloc_compressor(PROBE_LEVEL);
     encoder->deflate = libdeflate_alloc_compressor(DEFLATE_LEVEL);
     encoder->flac = FLAC__stream_encoder_new();
+    encoder->hunk_size = hunk_size;
+    encoder->frames = frames;
+    encoder->sector_size = frames ? PIT_SECTOR_SIZE : PIT_USER_DATA_SIZE;
+    encoder->size = hunk_size - frames * PIT_SUBCHANNEL_SIZE;
+    encoder->sectors = encoder->buffers;
+    encoder->subchannel = encoder->sectors + encoder->size;
+    encoder->stripped = encoder->buffers + hunk_size;
+    encoder->bitmap = encoder->stripped + encoder->size;
+    encoder->attempt = encoder->buffers + 2 * hunk_size;
     return encoder;
 }
 
@@ -84,11 +95,11 @@ static gsize compress_lzma(PitChdEncoder *encoder, const guint8 *in, gsize size,
 static gsize compress(PitChdEncoder *encoder, PitChdMethod method, const guint8 *in, gsize size,
                       guint8 *out)
 {
-    const gsize room = size + PIT_CHD_HUNK_SIZE - SECTORS_SIZE;
+    const gsize room = size + encoder->hunk_size - encoder->size;
 
     switch (method) {
     case PIT_CHD_FLAC:
-        return pit_chd_flac_compress(encoder->flac, in, size, out, room);
+        return pit_chd_flac_compress(encoder->flac, in, size, encoder->frames > 0, out, room);
     case PIT_CHD_LZMA:
         return compress_lzma(encoder, in, size, out, room);
 #if HAVE_ZSTD
@@ -105,8 +116,8 @@ static gsize compress(PitChdEncoder *encoder, PitChdMethod method, const guint8 
 
 static void take_apart(PitChdEncoder *encoder, const guint8 *frame)
 {
-    encoder->bitmap = 0;
-    for (gsize i = 0; i < PIT_CHD_HUNK_FRAMES; i++, frame += PIT_CHD_FRAME_SIZE) {
+    memset(encoder->bitmap, 0, pit_chd_bitmap_size(encoder->frames));
+    for (gsize i = 0; i < encoder->frames; i++, frame += PIT_CHD_FRAME_SIZE) {
         guint8 *stripped = memcpy(encoder->stripped + i * PIT_SECTOR_SIZE, frame, PIT_SECTOR_SIZE);
 
         memcpy(encoder->sectors + i * PIT_SECTOR_SIZE, frame, PIT_SECTOR_SIZE);
@@ -115,37 +126,50 @@ static void take_apart(PitChdEncoder *encoder, const guint8 *frame)
         if (pit_sector_has_sync(frame) &&
             pit_sector_has_right_ecc(frame, frame[PIT_MODE_OFFSET] == 2 ? PIT_SECTOR_FORM1
                                                                         : PIT_SECTOR_MODE1)) {
-            encoder->bitmap |= 1 << i;
+            encoder->bitmap[i / 8] |= 1 << i % 8;
             memset(stripped, 0, PIT_SYNC_SIZE);
             memset(stripped + PIT_ECC_P_OFFSET, 0, PIT_ECC_SIZE);
         }
     }
 }
 
-/* Codes the hunk into `attempt`. Returns the size, or G_MAXSIZE. */
-static gsize try_method(PitChdEncoder *encoder, PitChdMethod method)
+/* These two code the hunk into `attempt`, and return the size, or G_MAXSIZE. */
+static gsize try_on_frames(PitChdEncoder *encoder, PitChdMethod method)
 {
-    const int length_size = pit_chd_length_size(PIT_CHD_HUNK_FRAMES);
-    const gsize start = method == PIT_CHD_FLAC ? 0 : sizeof encoder->bitmap + (gsize)length_size;
+    const int length_size = pit_chd_length_size(encoder->frames);
+    const gsize bitmap_size = pit_chd_bitmap_size(encoder->frames);
+    const gsize start = method == PIT_CHD_FLAC ? 0 : bitmap_size + (gsize)length_size;
     guint8 *out = encoder->attempt;
     const gsize length = compress(encoder, method, start ? encoder->stripped : encoder->sectors,
-                                  SECTORS_SIZE, out + start);
+                                  encoder->size, out + start);
     const gsize rest = compress(encoder, pit_chd_subchannel_method(method), encoder->subchannel,
-                                SUBCHANNEL_SIZE, out + start + length);
+                                encoder->hunk_size - encoder->size, out + start + length);
 
     if (start) {
-        out[0] = encoder->bitmap;
-        pit_store_be(out + sizeof encoder->bitmap, length_size, length);
+        memcpy(out, encoder->bitmap, bitmap_size);
+        pit_store_be(out + bitmap_size, length_size, length);
     }
     return length && rest ? start + length + rest : G_MAXSIZE;
 }
 
+/* FLAC starts with a letter for the byte order. */
+static gsize try_on_bytes(PitChdEncoder *encoder, PitChdMethod method)
+{
+    const gsize start = method == PIT_CHD_FLAC;
+
+    encoder->attempt[0] = encoder->is_swapped ? 'L' : 'B';
+
+    const gsize length = compress(encoder, method, start ? encoder->sectors : encoder->stripped,
+                                  encoder->size, encoder->attempt + start);
+    return length ? start + length : G_MAXSIZE;
+}
+
 /* Bytes that a sector takes as sound, under a fixed predictor of the second order. */
-static double estimate_as_sound(const guint8 *sector)
+static double estimate_sector(const guint8 *sector, int size)
 {
     unsigned sum = 0, used_bits = 0x8000;
 
-    for (int i = 2 * PIT_SAMPLE_SIZE; i < PIT_SECTOR_SIZE; i += 2) {
+    for (int i = 2 * PIT_SAMPLE_SIZE; i < size; i += 2) {
         const int sample = (gint16)pit_load_be16(sector + i);
 
         sum += (unsigned)ABS(sample - 2 * (gint16)pit_load_be16(sector + i - PIT_SAMPLE_SIZE) +
@@ -154,7 +178,27 @@ static double estimate_as_sound(const guint8 *sector)
     }
     /* FLAC leaves out low bits that are always zero. */
     sum >>= g_bit_nth_lsf(used_bits, -1);
-    return log2(1 + sum / (PIT_SECTOR_SIZE / 2.0)) * PIT_SECTOR_SIZE / 16;
+    return log2(1 + sum / (size / 2.0)) * size / 16;
+}
+
+static double estimate_as_sound(const PitChdEncoder *encoder, const guint8 *sectors)
+{
+    double estimate = 0;
+
+    for (gsize at = 0; at < encoder->size; at += encoder->sector_size)
+        estimate += estimate_sector(sectors + at, (int)encoder->sector_size);
+    return estimate;
+}
+
+/* Sound in a DVD's files may have either byte order. */
+static void take_bytes(PitChdEncoder *encoder, const guint8 *hunk)
+{
+    memcpy(encoder->stripped, hunk, encoder->size);
+    pit_swap_pairs(memcpy(encoder->sectors, hunk, encoder->size), encoder->size);
+    encoder->is_swapped =
+        estimate_as_sound(encoder, encoder->sectors) < estimate_as_sound(encoder, hunk);
+    if (!encoder->is_swapped)
+        memcpy(encoder->sectors, hunk, encoder->size);
 }
 
 static gsize count_nonzero(const guint8 *bytes, gsize size)
@@ -171,20 +215,16 @@ static gsize count_nonzero(const guint8 *bytes, gsize size)
  * so they are spared music and compressed files. */
 static double hope_for(const PitChdEncoder *encoder, PitChdMethod method, double probed)
 {
-    if (method == PIT_CHD_FLAC) {
-        double estimate = 0;
-
-        for (gsize i = 0; i < PIT_CHD_HUNK_FRAMES; i++)
-            estimate += estimate_as_sound(encoder->sectors + i * PIT_SECTOR_SIZE);
-        return 0.5 * estimate;
-    }
+    if (method == PIT_CHD_FLAC)
+        return 0.5 * estimate_as_sound(encoder, encoder->sectors);
     if (method == PIT_CHD_DEFLATE)
         return 0.92 * probed;
 
     /* Zeros are set aside, since stripped sectors have them however random their data is. */
-    const double ratio = probed / (double)(count_nonzero(encoder->stripped, SECTORS_SIZE) + 1);
-    return ratio > 0.99 && probed > SECTORS_SIZE / 2.0 ? probed
-                                                       : CLAMP(ratio * ratio, 0.7, 0.98) * probed;
+    const double ratio = probed / (double)(count_nonzero(encoder->stripped, encoder->size) + 1);
+    return ratio > 0.99 && probed > (double)encoder->size / 2
+               ? probed
+               : CLAMP(ratio * ratio, 0.7, 0.98) * probed;
 }
 
 static int find_slot(const PitChdCodecs *codecs, PitChdMethod method)
@@ -196,16 +236,16 @@ static int find_slot(const PitChdCodecs *codecs, PitChdMethod method)
     return -1;
 }
 
-PitChdHunk pit_chd_encode(PitChdEncoder *encoder, guint8 hunk[PIT_CHD_HUNK_SIZE])
+PitChdHunk pit_chd_encode(PitChdEncoder *encoder, guint8 *hunk)
 {
-    PitChdHunk best = { .size = PIT_CHD_HUNK_SIZE,
-                        .crc = pit_chd_crc(hunk, PIT_CHD_HUNK_SIZE),
+    PitChdHunk best = { .size = (guint32)encoder->hunk_size,
+                        .crc = pit_chd_crc(hunk, encoder->hunk_size),
                         .kind = PIT_CHD_PLAIN };
 
-    take_apart(encoder, hunk);
+    (encoder->frames ? take_apart : take_bytes)(encoder, hunk);
 
     const gsize probed = libdeflate_deflate_compress(
-        encoder->probe, encoder->stripped, SECTORS_SIZE, encoder->attempt, sizeof encoder->attempt);
+        encoder->probe, encoder->stripped, encoder->size, encoder->attempt, 2 * encoder->hunk_size);
     const gsize assured = find_slot(&encoder->codecs, PIT_CHD_DEFLATE) < 0 ? best.size : probed;
     for (PitChdMethod method = PIT_CHD_FLAC; method <= PIT_CHD_DEFLATE; method++) {
         const int slot = find_slot(&encoder->codecs, method);
@@ -216,9 +256,9 @@ PitChdHunk pit_chd_encode(PitChdEncoder *encoder, guint8 hunk[PIT_CHD_HUNK_SIZE]
 
         /* A shallower search saves LZMA a sixth of its time for 0.3% in size, but costs far more on
          * sound, and where nearly all is repeats. */
-        encoder->hurries = best.kind == PIT_CHD_PLAIN && probed > SECTORS_SIZE / 10;
+        encoder->hurries = best.kind == PIT_CHD_PLAIN && probed > encoder->size / 10;
 
-        const gsize size = try_method(encoder, method);
+        const gsize size = (encoder->frames ? try_on_frames : try_on_bytes)(encoder, method);
         if (size < best.size) {
             best.size = (guint32)size;
             best.kind = (guint8)slot;

@@ -4,8 +4,10 @@
 #include "cd/address.h"
 
 enum {
-    /* Other readers make up a header with this size for a hunk of eight frames. */
-    BLOCK_SAMPLES = 4 * PIT_SAMPLES_PER_SECTOR,
+    /* Other readers make up a header, whose block size is the hunk's samples, halved until they are
+     * no more than these. See MAME's chdcodec.cpp. */
+    MAX_CD_BLOCK = 4 * PIT_SAMPLES_PER_SECTOR,
+    MAX_PLAIN_BLOCK = 2048,
     /* The next level takes half as long again, to save 0.03%. */
     LEVEL = 7,
 };
@@ -28,15 +30,18 @@ static FLAC__StreamEncoderWriteStatus keep_frame(G_GNUC_UNUSED const FLAC__Strea
     return FLAC__STREAM_ENCODER_WRITE_STATUS_OK;
 }
 
-gsize pit_chd_flac_compress(FLAC__StreamEncoder *encoder, const guint8 *in, gsize size, guint8 *out,
-                            gsize room)
+gsize pit_chd_flac_compress(FLAC__StreamEncoder *encoder, const guint8 *in, gsize size,
+                            gboolean is_for_cd, guint8 *out, gsize room)
 {
     Output output = { .room = room };
-    FLAC__int32 values[2 * BLOCK_SAMPLES];
+    FLAC__int32 values[2 * MAX_CD_BLOCK];
+    gsize block = size / PIT_SAMPLE_SIZE;
 
+    while (block > (is_for_cd ? MAX_CD_BLOCK : MAX_PLAIN_BLOCK))
+        block /= 2;
     output.bytes = out;
     FLAC__stream_encoder_set_compression_level(encoder, LEVEL);
-    FLAC__stream_encoder_set_blocksize(encoder, BLOCK_SAMPLES);
+    FLAC__stream_encoder_set_blocksize(encoder, (uint32_t)block);
 
     gboolean ok = FLAC__stream_encoder_init_stream(encoder, keep_frame, NULL, NULL, NULL,
                                                    &output) == FLAC__STREAM_ENCODER_INIT_STATUS_OK;

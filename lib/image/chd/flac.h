@@ -8,8 +8,8 @@
 #include <glib.h>
 
 /* Returns the size, or 0 if it is more than `room`. */
-gsize pit_chd_flac_compress(FLAC__StreamEncoder *encoder, const guint8 *in, gsize size, guint8 *out,
-                            gsize room);
+gsize pit_chd_flac_compress(FLAC__StreamEncoder *encoder, const guint8 *in, gsize size,
+                            gboolean is_for_cd, guint8 *out, gsize room);
 
 typedef struct PitChdFlacDecoder PitChdFlacDecoder;
 

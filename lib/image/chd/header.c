@@ -8,7 +8,7 @@
 #include "image/chd/chd.h"
 
 enum {
-    VERSION = 5,
+    OLDEST_VERSION = 3,
     AT_HEADER_SIZE = 8,
     AT_VERSION = 12,
     AT_CODECS = 16,
@@ -21,6 +21,14 @@ enum {
     AT_SHA1 = 84,
     AT_PARENT_SHA1 = 104,
 
+    /* Versions 3 and 4. */
+    OLD_FLAGS = 16,
+    OLD_CODEC = 20,
+    OLD_SIZE = 28,
+    OLD_METADATA = 36,
+    OLD_HAS_PARENT = 1,
+    OLD_AUDIO_AND_VIDEO = 3,
+
     ENTRY_FLAGS = 4,
     ENTRY_SIZE = 5,
     ENTRY_NEXT = 8,
@@ -31,27 +39,59 @@ enum {
     HASH_RECORD_SIZE = PIT_CHD_TAG_SIZE + PIT_CHD_SHA1_SIZE,
 };
 
-static gboolean check_version(const PitSource *file, guint32 version, GError **error)
+/* Where versions 3 and 4 differ. The first has only the SHA-1 of its data. */
+static const struct {
+    gsize size, hunk_size, sha1, data_sha1, parent_sha1;
+} old_layouts[] = { { 120, 76, 80, 80, 100 }, { 108, 44, 48, 88, 68 } };
+
+/* They have no unit, and are read only as CDs. */
+static gboolean read_old(PitChdHeader *header, guint32 version, PitSource *file, GError **error)
 {
-    return version == VERSION ||
-           PIT_FAIL(error, UNSUPPORTED, "%s: is a CHD of version %u, and only version 5 is read%s",
-                    file->name, version, version < VERSION ? "; \"chdman copy\" upgrades it" : "");
+    const gsize which = version - OLDEST_VERSION;
+    guint8 bytes[PIT_CHD_HEADER_SIZE];
+
+    if (!pit_source_read(file, 0, bytes, old_layouts[which].size, error))
+        return FALSE;
+    *header = (PitChdHeader){
+        .version = version,
+        .size = pit_load_be64(bytes + OLD_SIZE),
+        .map_offset = old_layouts[which].size,
+        .metadata_offset = pit_load_be64(bytes + OLD_METADATA),
+        .hunk_size = pit_load_be32(bytes + old_layouts[which].hunk_size),
+        .unit_size = PIT_CHD_FRAME_SIZE,
+        .has_parent = (pit_load_be32(bytes + OLD_FLAGS) & OLD_HAS_PARENT) != 0,
+    };
+    const guint32 codec = pit_load_be32(bytes + OLD_CODEC);
+    if (codec > 0)
+        memcpy(header->codec_names[0], codec < OLD_AUDIO_AND_VIDEO ? "zlib" : "avhu",
+               PIT_CHD_TAG_SIZE);
+    memcpy(header->sha1, bytes + old_layouts[which].sha1, PIT_CHD_SHA1_SIZE);
+    memcpy(header->data_sha1, bytes + old_layouts[which].data_sha1, PIT_CHD_SHA1_SIZE);
+    memcpy(header->parent_sha1, bytes + old_layouts[which].parent_sha1, PIT_CHD_SHA1_SIZE);
+    return TRUE;
 }
 
 gboolean pit_chd_header_read(PitChdHeader *header, PitSource *file, GError **error)
 {
     guint8 bytes[PIT_CHD_HEADER_SIZE];
 
-    if (!pit_source_read(file, 0, bytes, AT_CODECS, error) ||
-        !check_version(file, pit_load_be32(bytes + AT_VERSION), error) ||
-        !pit_source_read(file, 0, bytes, sizeof bytes, error))
+    if (!pit_source_read(file, 0, bytes, AT_CODECS, error))
         return FALSE;
-    if (!pit_all_zero(bytes + AT_PARENT_SHA1, PIT_CHD_SHA1_SIZE))
+
+    const guint32 version = pit_load_be32(bytes + AT_VERSION);
+    if (!pit_chd_has_magic(bytes, AT_CODECS))
+        return PIT_FAIL(error, UNKNOWN_FORMAT, "%s: is no CHD", file->name);
+    if (version < OLDEST_VERSION || version > PIT_CHD_VERSION)
         return PIT_FAIL(error, UNSUPPORTED,
-                        "%s: holds only its differences from a parent CHD; \"chdman copy "
-                        "--inputparent\" joins the two",
-                        file->name);
+                        "%s: is a CHD of version %u, and only versions 3 to 5 are read", file->name,
+                        version);
+    if (version < PIT_CHD_VERSION)
+        return read_old(header, version, file, error);
+    if (!pit_source_read(file, 0, bytes, sizeof bytes, error))
+        return FALSE;
     *header = (PitChdHeader){
+        .version = version,
+        .has_parent = !pit_all_zero(bytes + AT_PARENT_SHA1, PIT_CHD_SHA1_SIZE),
         .size = pit_load_be64(bytes + AT_SIZE),
         .map_offset = pit_load_be64(bytes + AT_MAP),
         .metadata_offset = pit_load_be64(bytes + AT_METADATA),
@@ -62,6 +102,7 @@ gboolean pit_chd_header_read(PitChdHeader *header, PitSource *file, GError **err
         memcpy(header->codec_names[i], bytes + AT_CODECS + i * PIT_CHD_TAG_SIZE, PIT_CHD_TAG_SIZE);
     memcpy(header->data_sha1, bytes + AT_DATA_SHA1, PIT_CHD_SHA1_SIZE);
     memcpy(header->sha1, bytes + AT_SHA1, PIT_CHD_SHA1_SIZE);
+    memcpy(header->parent_sha1, bytes + AT_PARENT_SHA1, PIT_CHD_SHA1_SIZE);
     return TRUE;
 }
 
@@ -70,7 +111,7 @@ GBytes *pit_chd_header_to_bytes(const PitChdHeader *header)
     guint8 bytes[PIT_CHD_HEADER_SIZE] = PIT_CHD_MAGIC;
 
     pit_store_be32(bytes + AT_HEADER_SIZE, PIT_CHD_HEADER_SIZE);
-    pit_store_be32(bytes + AT_VERSION, VERSION);
+    pit_store_be32(bytes + AT_VERSION, PIT_CHD_VERSION);
     for (gsize i = 0; i < PIT_CHD_CODEC_SLOTS; i++)
         memcpy(bytes + AT_CODECS + i * PIT_CHD_TAG_SIZE, header->codec_names[i], PIT_CHD_TAG_SIZE);
     pit_store_be64(bytes + AT_SIZE, header->size);
@@ -80,6 +121,7 @@ GBytes *pit_chd_header_to_bytes(const PitChdHeader *header)
     pit_store_be32(bytes + AT_UNIT_SIZE, header->unit_size);
     memcpy(bytes + AT_DATA_SHA1, header->data_sha1, PIT_CHD_SHA1_SIZE);
     memcpy(bytes + AT_SHA1, header->sha1, PIT_CHD_SHA1_SIZE);
+    memcpy(bytes + AT_PARENT_SHA1, header->parent_sha1, PIT_CHD_SHA1_SIZE);
     return g_bytes_new(bytes, sizeof bytes);
 }
 

@@ -4,20 +4,45 @@
 #include <openssl/evp.h>
 
 #include "base/file.h"
+#include "cd/disc.h"
 #include "image/chd/codecs.h"
 
 enum {
+    PIT_CHD_VERSION = 5,
     PIT_CHD_HEADER_SIZE = 124,
+    PIT_CHD_MAX_HUNK_SIZE = 1 << 20,
+    PIT_CHD_MAX_UNITS = PIT_LONGEST_DISC + 4 * PIT_MAX_TRACKS,
     PIT_CHD_SHA1_SIZE = 20,
 };
 
+/* The older versions are put in the terms of version 5. */
 typedef struct {
+    guint32 version;
     char codec_names[PIT_CHD_CODEC_SLOTS][PIT_CHD_TAG_SIZE + 1];
-    guint64 size; /* of all frames */
+    guint64 size; /* of all units */
     guint64 map_offset, metadata_offset;
     guint32 hunk_size, unit_size;
     guint8 data_sha1[PIT_CHD_SHA1_SIZE], sha1[PIT_CHD_SHA1_SIZE];
+    gboolean has_parent;
+    guint8 parent_sha1[PIT_CHD_SHA1_SIZE];
 } PitChdHeader;
+
+static inline gboolean pit_chd_is_hunk_size(guint32 hunk_size, guint32 unit_size)
+{
+    return hunk_size > 0 && unit_size > 0 && hunk_size % unit_size == 0 &&
+           hunk_size <= PIT_CHD_MAX_HUNK_SIZE;
+}
+
+/* These two are for sizes that have been checked. */
+static inline guint pit_chd_hunk_units(const PitChdHeader *header)
+{
+    return header->hunk_size / header->unit_size;
+}
+
+static inline guint pit_chd_count_hunks(const PitChdHeader *header)
+{
+    return (guint)((header->size + header->hunk_size - 1) / header->hunk_size);
+}
 
 typedef struct {
     char tag[PIT_CHD_TAG_SIZE + 1];
@@ -27,7 +52,7 @@ typedef struct {
     GBytes *content; /* may be NULL in a file being read, unless it is hashed */
 } PitChdMetadata;
 
-/* Refuses other versions, and files that need a parent. */
+/* Takes versions 3 to 5. */
 gboolean pit_chd_header_read(PitChdHeader *header, PitSource *file, GError **error);
 GBytes *pit_chd_header_to_bytes(const PitChdHeader *header);
 

@@ -2,6 +2,9 @@
 
 #include "cd/sector.h"
 #include "cd/subchannel.h"
+#include "image/chd/hunk_reader.h"
+#include "image/gd_rom.h"
+#include "image/medium_choice.h"
 
 #define Q_SAMPLES 8
 
@@ -12,37 +15,88 @@ static gboolean read_frame(PitSource *frames, int number, guint8 *frame)
 }
 
 /* chdman closes the gap between sessions, but a data track's own addresses show where it was. */
-static gboolean starts_session(const PitChdTrack *entry, PitSource *frames, int session_start)
+static gboolean jumps_to(const PitChdTrack *entry, PitSource *frames, int session_start)
 {
     const int first_stored = session_start + (entry->layout.omits_pregap ? entry->pregap : 0);
     guint8 frame[PIT_CHD_FRAME_SIZE];
 
-    return entry->mode != PIT_TRACK_AUDIO && read_frame(frames, entry->first_frame, frame) &&
-           pit_sector_has_sync(frame) && pit_sector_has_address(frame, first_stored);
+    if (!frames || entry->mode == PIT_TRACK_AUDIO ||
+        !read_frame(frames, entry->first_frame, frame) || !pit_sector_has_sync(frame) ||
+        !pit_sector_has_address(frame, first_stored))
+        return FALSE;
+    g_debug("%s: by its addresses, a track starts a session at LBA %d", frames->name,
+            session_start);
+    return TRUE;
 }
 
-static void work_out_disc(const PitChdTracks *table, PitSource *frames, PitDisc *disc)
+/* `frames` may be NULL. */
+static void work_out_cd(const PitChdTracks *table, PitSource *frames, PitDisc *disc)
 {
     int lba = 0;
 
+    disc->medium = table->medium;
     for (int i = 0; i < table->count; i++) {
         const PitChdTrack *entry = &table->tracks[i];
         const int next = i > 0 ? pit_disc_next_session_start(disc, disc->n_sessions - 1) : 0;
 
-        if (i > 0 && starts_session(entry, frames, next)) {
-            g_debug("%s: by its addresses, track %d starts a session at LBA %d", frames->name,
-                    i + 1, next);
+        if (i > 0 && (entry->starts_session || jumps_to(entry, frames, next))) {
             lba = next;
             disc->n_sessions++;
         }
         PitTrack *track = pit_disc_add_track(disc, i + 1, entry->mode, lba + entry->pregap);
         PitSession *session = &disc->sessions[track->session];
         track->index[0] = lba;
-        lba = pit_chd_first_stored(entry, track) + entry->frames + entry->layout.omitted_postgap;
+        lba += (entry->layout.omits_pregap ? entry->pregap : 0) + entry->frames +
+               entry->layout.omitted_postgap;
         session->lead_out = track->end = lba;
         if (entry->mode == PIT_TRACK_MODE2)
             session->format = PIT_SESSION_XA;
     }
+}
+
+/* Releases of chdman after 0.289 state the pregaps, as for a CD. */
+static void work_out_gd_rom(const PitChdTracks *table, const gboolean *ends_in_data, PitGdRun *runs,
+                            PitDisc *disc)
+{
+    gboolean states_pregaps = FALSE;
+
+    for (int i = 0, lba = 0; i < table->count; i++) {
+        const PitChdTrack *entry = &table->tracks[i];
+        const int omitted = entry->layout.omits_pregap ? entry->pregap : 0;
+        const int end_before = i > 0 ? runs[i - 1].lba + runs[i - 1].count : 0;
+
+        /* Whether or not the padding before it allows for gaps that are left out. */
+        if (i == 2 && states_pregaps && end_before <= PIT_HIGH_DENSITY_LBA)
+            lba = PIT_HIGH_DENSITY_LBA;
+        states_pregaps |= entry->pregap > 0;
+        runs[i] = (PitGdRun){
+            lba + omitted,   pit_chd_count_stored(entry), 0, entry->mode, entry->layout.storage,
+            ends_in_data[i], entry->pregap - omitted
+        };
+        if (i > 0)
+            runs[i - 1].gap = runs[i].lba - end_before;
+        lba += omitted + entry->frames + entry->layout.omitted_postgap;
+    }
+    pit_gd_rom_work_out(runs, table->count, states_pregaps, disc);
+}
+
+gboolean pit_chd_tracks_say_all(const PitChdTracks *table, const gboolean *ends_in_data,
+                                const PitDisc *disc)
+{
+    g_autoptr(PitDisc) implied = pit_disc_new();
+    PitGdRun runs[PIT_MAX_TRACKS];
+
+    if (table->medium == &pit_medium_gd_rom)
+        work_out_gd_rom(table, ends_in_data, runs, implied);
+    else
+        work_out_cd(table, NULL, implied);
+    /* A DVD in a CD's frames is known by its size or its volume. */
+    implied->medium = disc->medium;
+    if (!pit_disc_finish(implied, NULL))
+        return FALSE;
+
+    g_autofree char *ours = pit_disc_to_json(disc), *theirs = pit_disc_to_json(implied);
+    return g_str_equal(ours, theirs);
 }
 
 /* Programs disagree on what RW and RW_RAW mean, so a valid Q frame decides. */
@@ -63,47 +117,75 @@ static PitSubchannelStorage detect_subchannel(const PitChdTrack *entry, PitSourc
     return PIT_SUBCHANNEL_INTERLEAVED;
 }
 
-static void add_gap(PitFragmentReader *image, const PitTrack *track, int start, int end)
-{
-    pit_fragment_reader_add(image, &(PitFragment){ .lba = start,
-                                                   .count = end - start,
-                                                   .mode = track->mode,
-                                                   .storage = PIT_STORED_GAP });
-}
-
-static void add_track(PitFragmentReader *image, const PitTrack *track, const PitChdTrack *entry,
-                      PitSource *frames)
+/* It lacks its address. */
+static PitFragment to_fragment(const PitChdTracks *table, const PitChdTrack *entry,
+                               PitSource *units, gboolean is_ours)
 {
     PitFragment fragment = {
-        .lba = pit_chd_first_stored(entry, track),
-        .count = entry->frames,
-        .mode = track->mode,
+        .count = pit_chd_count_stored(entry),
+        .mode = entry->mode,
         .storage = entry->layout.storage,
-        .big_endian = track->mode == PIT_TRACK_AUDIO,
-        .source = frames,
-        .offset = (guint64)entry->first_frame * PIT_CHD_FRAME_SIZE,
+        .big_endian = entry->mode == PIT_TRACK_AUDIO && !table->is_little_endian,
+        .source = units,
+        .offset = (guint64)entry->first_frame * pit_chd_unit_size(table),
     };
 
     if (entry->layout.has_subcode)
         fragment.subchannel =
-            image->knows_disc ? PIT_SUBCHANNEL_INTERLEAVED : detect_subchannel(entry, frames);
-    fragment.padding = PIT_CHD_FRAME_SIZE - pit_fragment_stride(&fragment);
-    add_gap(image, track, track->index[0], fragment.lba);
-    pit_fragment_reader_add(image, &fragment);
-    add_gap(image, track, fragment.lba + fragment.count, track->end);
+            is_ours ? PIT_SUBCHANNEL_INTERLEAVED : detect_subchannel(entry, units);
+    fragment.padding = pit_chd_unit_size(table) - pit_fragment_stride(&fragment);
+    return fragment;
 }
 
-gboolean pit_chd_lay_out(const PitChdTracks *table, PitSource *frames, const PitDisc *described,
-                         PitFragmentReader *image, GError **error)
+static void guess_gd_rom(PitChdTracks *table, const PitFragment *fragments, PitDisc *disc)
 {
-    image->knows_disc = described != NULL;
-    if (described) {
-        pit_disc_unref(image->reader.disc);
-        image->reader.disc = pit_disc_copy(described);
-    } else {
-        work_out_disc(table, frames, image->reader.disc);
-    }
+    gboolean ends_in_data[PIT_MAX_TRACKS] = { 0 };
+    PitGdRun runs[PIT_MAX_TRACKS];
+
+    for (int i = 0; i + 1 < table->count; i++)
+        ends_in_data[i] = pit_fragment_ends_in_data(&fragments[i]);
+    work_out_gd_rom(table, ends_in_data, runs, disc);
     for (int i = 0; i < table->count; i++)
-        add_track(image, &image->reader.disc->tracks[i], &table->tracks[i], frames);
-    return pit_fragment_reader_finish(image, error);
+        table->tracks[i].lba = runs[i].lba;
+}
+
+static gboolean is_like_an_iso(const PitChdTracks *table)
+{
+    const PitChdTrack *entry = table->tracks;
+
+    return table->medium != &pit_medium_gd_rom && table->count == 1 && entry->pregap == 0 &&
+           entry->layout.storage == PIT_STORED_MODE1 && entry->layout.omitted_postgap == 0;
+}
+
+gboolean pit_chd_lay_out(PitChdTracks *table, PitSource *units, const PitDisc *described,
+                         const PitOpenOptions *options, PitFragmentReader *image, GError **error)
+{
+    PitReader *reader = &image->reader;
+    PitFragment fragments[PIT_MAX_TRACKS];
+
+    image->knows_disc = described != NULL;
+    image->has_cd_frames = table->medium->is_raw;
+    for (int i = 0; i < table->count; i++)
+        fragments[i] = to_fragment(table, &table->tracks[i], units, image->knows_disc);
+    if (described) {
+        pit_disc_unref(reader->disc);
+        reader->disc = pit_disc_copy(described);
+        pit_chd_tracks_place(table, described);
+    } else if (table->medium == &pit_medium_gd_rom) {
+        guess_gd_rom(table, fragments, reader->disc);
+    } else {
+        work_out_cd(table, units, reader->disc);
+        pit_chd_tracks_place(table, reader->disc);
+    }
+    if (is_like_an_iso(table) &&
+        (pit_wanted_medium(options) || (!described && table->medium->is_raw)))
+        pit_choose_medium(image, fragments, options);
+    for (int i = 0; i < table->count; i++) {
+        const PitChdTrack *entry = &table->tracks[i];
+
+        fragments[i].lba = entry->lba;
+        pit_chd_units_add_filler(units, (guint)(entry->first_frame + fragments[i].count),
+                                 (guint)entry->end_frame);
+    }
+    return pit_fragment_reader_finish_with(image, fragments, table->count, error);
 }

@@ -7,14 +7,12 @@
 #include "image/chd/extras.h"
 #include "image/chd/hunk_reader.h"
 #include "image/chd/layout.h"
+#include "image/chd/parent.h"
 #include "image/sbi.h"
-
-#define MAX_HUNK_SIZE (1 << 20)
-#define MAX_FRAMES    (PIT_LBA_LIMIT + 4 * PIT_MAX_TRACKS)
 
 typedef struct {
     PitReader reader;
-    PitSource *file, *frames;
+    PitSource *file, *units;
     PitChdTracks table;
     PitChdExtras extras;
     PitReader *image;
@@ -51,11 +49,13 @@ static gboolean look_up_notes(ChdReader *chd, int lba, Patch *patch, GError **er
     return TRUE;
 }
 
-static void warn_once(ChdReader *chd, int lba, guint64 frame)
+static void warn_once(ChdReader *chd, int lba, guint64 unit)
 {
-    if (!pit_reader_has_rot(&chd->reader))
-        pit_reader_warn(&chd->reader, "LBA %d: the hunk at byte %" G_GUINT64_FORMAT " is corrupt",
-                        lba, pit_chd_frames_locate(chd->frames, frame));
+    if (pit_reader_has_rot(&chd->reader))
+        return;
+
+    g_autofree char *place = pit_chd_units_locate(chd->units, unit);
+    pit_reader_warn(&chd->reader, "LBA %d: %s is corrupt", lba, place);
     pit_reader_note_rot(&chd->reader);
 }
 
@@ -71,13 +71,14 @@ static void mark_damage(ChdReader *chd, const PitSectors *sectors, Patch *patche
         if (!fragment->source)
             continue;
         for (int lba = part.lba; lba < part.lba + part.count; lba++) {
-            const guint64 frame = fragment->offset / PIT_CHD_FRAME_SIZE + (guint64)(lba - start);
-            const PitStatus status = pit_chd_frames_get_status(chd->frames, frame);
+            const guint64 unit =
+                fragment->offset / pit_chd_unit_size(&chd->table) + (guint64)(lba - start);
+            const PitStatus status = pit_chd_units_get_status(chd->units, unit);
             Patch *patch = &patches[lba - sectors->lba];
 
             if (status == PIT_STATUS_GOOD)
                 continue;
-            warn_once(chd, lba, frame);
+            warn_once(chd, lba, unit);
             if (patch->status != PIT_STATUS_UNREADABLE + 1)
                 patch->status = (guint8)(status + 1);
         }
@@ -142,24 +143,22 @@ static void finalize(PitReader *reader)
 
     pit_reader_free(chd->image);
     pit_chd_extras_clear(&chd->extras);
-    g_clear_pointer(&chd->frames, pit_source_unref);
+    g_clear_pointer(&chd->units, pit_source_unref);
     pit_source_unref(chd->file);
 }
 
 static gboolean check_sizes(const ChdReader *chd, const PitChdHeader *header, GError **error)
 {
     const PitChdTrack *last = &chd->table.tracks[chd->table.count - 1];
+    const gsize unit_size = pit_chd_unit_size(&chd->table);
 
-    if (header->hunk_size == 0 || header->hunk_size % PIT_CHD_FRAME_SIZE != 0 ||
-        header->hunk_size > MAX_HUNK_SIZE)
-        return PIT_FAIL(error, UNSUPPORTED,
-                        "%s: has hunks of %u bytes; a CD's are multiples of %d, up to 1 MiB",
-                        chd->reader.name, header->hunk_size, PIT_CHD_FRAME_SIZE);
-    if (header->size / PIT_CHD_FRAME_SIZE > MAX_FRAMES ||
-        header->size / PIT_CHD_FRAME_SIZE < (guint64)last->first_frame + (guint64)last->frames)
-        return PIT_FAIL(
-            error, CORRUPT, "%s: the header says %" G_GUINT64_FORMAT " frames, and the tracks %d",
-            chd->reader.name, header->size / PIT_CHD_FRAME_SIZE, pit_chd_track_end(last));
+    if (header->unit_size != unit_size)
+        return PIT_FAIL(error, CORRUPT, "%s: has units of %u bytes, but a %s's are of %zu",
+                        chd->reader.name, header->unit_size, chd->table.medium->name, unit_size);
+    if (header->size / unit_size < (guint64)last->first_frame + (guint64)last->frames)
+        return PIT_FAIL(error, CORRUPT,
+                        "%s: the header says %" G_GUINT64_FORMAT " frames, and the tracks %d",
+                        chd->reader.name, header->size / unit_size, last->end_frame);
     return TRUE;
 }
 
@@ -169,7 +168,8 @@ static gboolean check_overall_sha1(ChdReader *chd, const PitChdHeader *header,
     guint8 sha1[PIT_CHD_SHA1_SIZE];
 
     pit_chd_compute_sha1(header, metadata, sha1);
-    return pit_all_zero(header->sha1, sizeof sha1) ||
+    /* Version 3 has only that of its data. */
+    return header->version == 3 || pit_all_zero(header->sha1, sizeof sha1) ||
            memcmp(sha1, header->sha1, sizeof sha1) == 0 ||
            pit_reader_tolerate(
                &chd->reader,
@@ -179,13 +179,16 @@ static gboolean check_overall_sha1(ChdReader *chd, const PitChdHeader *header,
                error);
 }
 
-static gboolean read_extras(ChdReader *chd, const GArray *metadata, GError **error)
+static gboolean read_extras(ChdReader *chd, const PitChdHeader *header, const GArray *metadata,
+                            GError **error)
 {
+    const PitSpan gap = { chd->file, pit_chd_units_get_end_of_hunks(chd->units),
+                          header->map_offset };
     GError *flaw = NULL;
 
-    if (pit_chd_extras_read(&chd->extras, metadata, chd->file, &flaw) &&
+    if (pit_chd_extras_read(&chd->extras, &gap, metadata, &flaw) &&
         (!chd->extras.disc || pit_chd_tracks_describe(&chd->table, chd->extras.disc) ||
-         PIT_FAIL(&flaw, CORRUPT, "%s: the track table and the PITD metadata disagree",
+         PIT_FAIL(&flaw, CORRUPT, "%s: the track table and Pitland's own data disagree",
                   chd->reader.name)))
         return TRUE;
     pit_chd_extras_clear(&chd->extras);
@@ -197,13 +200,14 @@ static gboolean open_image(ChdReader *chd, const PitImageFile *file, GError **er
     PitFragmentReader *image = pit_fragment_reader_new("chd", file);
 
     chd->image = &image->reader;
-    /* An SBI file beside our own CHD is one whose frames are in the notes already. */
-    if (!pit_chd_lay_out(&chd->table, chd->frames, chd->extras.disc, image, error) ||
+    /* Where we have described the disc, the frames of its SBI file are in the notes already. */
+    if (!pit_chd_lay_out(&chd->table, chd->units, chd->extras.disc, file->options, image, error) ||
         (!chd->extras.disc && !pit_sbi_apply(file, image, error)))
         return FALSE;
     pit_report_move(chd->reader.report, chd->image->report);
-    pit_reader_watch(&chd->reader, chd->frames);
+    pit_reader_watch(&chd->reader, chd->units);
     pit_reader_add_paths(&chd->reader, chd->image);
+    chd->reader.medium_reason = chd->image->medium_reason;
     chd->reader.disc = pit_disc_ref(chd->image->disc);
     return TRUE;
 }
@@ -223,11 +227,10 @@ PitReader *pit_chd_open(const PitImageFile *file, GError **error)
     chd->stretch = -1;
     if (!pit_chd_header_read(&header, chd->file, error) ||
         !(metadata = pit_chd_metadata_read(&header, chd->file, error)) ||
-        !pit_chd_tracks_read(&chd->table, metadata, chd->file, error) ||
+        !pit_chd_tracks_read(&chd->table, &header, metadata, chd->file, error) ||
         !check_sizes(chd, &header, error) || !check_overall_sha1(chd, &header, metadata, error) ||
-        !read_extras(chd, metadata, error) ||
-        !(chd->frames = pit_chd_frames_open(&header, chd->file, error)) ||
-        !open_image(chd, file, error))
+        !(chd->units = pit_chd_open_lineage(&header, file, reader->paths, error)) ||
+        !read_extras(chd, &header, metadata, error) || !open_image(chd, file, error))
         return NULL;
     return g_steal_pointer(&reader);
 }

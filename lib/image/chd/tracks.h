@@ -1,37 +1,48 @@
-/* A CHD's table of tracks, which is a line of text for each in the metadata. */
+/* A CHD's table of tracks, and where their frames lie on the disc. */
 #pragma once
 
-#include "cd/disc.h"
 #include "cd/storage.h"
 #include "image/chd/header.h"
 
 typedef struct {
     PitTrackMode mode;
     PitTrackLayout layout;
-    int pregap, frames; /* the frames take in a stored pregap */
-    int first_frame;
+    int pregap, frames;         /* the frames take in a stored pregap, and the padding */
+    int padding;                /* of a GD-ROM: frames of zeros for the gap up to the next track */
+    int first_frame, end_frame; /* a few zeros may follow the frames */
+    gboolean starts_session;
+    int lba; /* of the first frame; see pit_chd_tracks_place() */
 } PitChdTrack;
 
 typedef struct {
+    const PitMedium *medium; /* by the metadata's tags, so a DVD in a CD's frames is a CD */
+    gboolean is_little_endian;
     int count;
     PitChdTrack tracks[PIT_MAX_TRACKS];
 } PitChdTracks;
 
 /* `layouts` may be NULL. One that does not suit its track gives way to raw sectors. */
 void pit_chd_tracks_plan(PitChdTracks *table, const PitDisc *disc, const GArray *layouts);
-void pit_chd_tracks_write(const PitChdTracks *table, GArray *metadata);
-/* Refuses what is no CD by name. */
-gboolean pit_chd_tracks_read(PitChdTracks *table, const GArray *metadata, PitSource *file,
-                             GError **error);
+/* Gives it frames after those of the others, and pads them as chdman does. */
+PitChdTrack *pit_chd_tracks_add(PitChdTracks *table, const PitChdTrack *entry);
 gboolean pit_chd_tracks_describe(const PitChdTracks *table, const PitDisc *disc);
+/* Sets the entries' addresses, for a disc that they describe. */
+void pit_chd_tracks_place(PitChdTracks *table, const PitDisc *disc);
 
-/* The frame after the track's padding. */
-int pit_chd_track_end(const PitChdTrack *entry);
-/* The sectors of a track that have frames start here. */
-static inline int pit_chd_first_stored(const PitChdTrack *entry, const PitTrack *track)
+/* The name of such a track in the metadata, or NULL if there is none. */
+const char *pit_chd_type_name(PitTrackMode mode, PitStorage storage);
+void pit_chd_tracks_write(const PitChdTracks *table, GArray *metadata);
+/* Refuses what is no disc by name. */
+gboolean pit_chd_tracks_read(PitChdTracks *table, const PitChdHeader *header,
+                             const GArray *metadata, PitSource *file, GError **error);
+
+static inline gsize pit_chd_unit_size(const PitChdTracks *table)
 {
-    return track->index[entry->layout.omits_pregap ? 1 : 0];
+    return table->medium->is_raw ? PIT_CHD_FRAME_SIZE : table->medium->sector_size;
 }
 
-/* -1 for a sector of a gap that is left out. */
-int pit_chd_frame_of(const PitChdTrack *entry, const PitTrack *track, int lba);
+/* The frames that hold sectors. */
+static inline int pit_chd_count_stored(const PitChdTrack *entry)
+{
+    return entry->frames - entry->padding;
+}

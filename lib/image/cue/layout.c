@@ -177,13 +177,21 @@ static void cross_session_gap(Cursor *cursor, const PitCueIndex *first)
     disc->n_sessions++;
 }
 
+static void enter_high_density_area(Cursor *cursor, const PitCueIndex *first)
+{
+    pass_to_track(cursor, first);
+    end_session(cursor);
+    cursor->lba = MAX(cursor->lba, PIT_HIGH_DENSITY_LBA);
+    cursor->image->reader.disc->n_sessions++;
+}
+
 static PitTrack *start_track(Cursor *cursor, const PitCueIndex *first)
 {
     const PitCueTrack *next = &cursor->sheet->tracks[first->track];
     PitDisc *disc = cursor->image->reader.disc;
 
     if (first->track > 0 && next->session != cursor->track->session) {
-        cross_session_gap(cursor, first);
+        (cursor->sheet->is_gd_rom ? enter_high_density_area : cross_session_gap)(cursor, first);
     } else if (first->track > 0) {
         pass_to_track(cursor, first);
         add_unstored(cursor, PIT_STORED_GAP, cursor->track->postgap);

@@ -84,7 +84,7 @@ static void warn_of_missing_gap(const PitReader *reader)
     for (int i = 1; i < reader->disc->n_tracks; i++) {
         const PitTrack *track = &reader->disc->tracks[i];
 
-        if (pit_track_lacks_pregap_after_data(track))
+        if (pit_track_lacks_pregap_after_data(track) && reader->disc->medium == &pit_medium_cd)
             pit_reader_warn(reader,
                             "track %d has no pregap, though one always parts audio from data; "
                             "if the sheet left it out, the audio starts early",
@@ -144,6 +144,22 @@ static gboolean build(const Opening *opening, GError **error)
                            opening->file->options, (PitFragmentReader *)opening->reader, error);
 }
 
+/* Programs that merge a sheet's files drop the remarks on the areas. */
+static gboolean choose_medium(PitCueSheet *sheet, const PitImageFile *file, PitDisc *disc,
+                              GError **error)
+{
+    if (!sheet->is_gd_rom && pit_wanted_medium(file->options) == &pit_medium_gd_rom) {
+        sheet->is_gd_rom = TRUE;
+        for (int i = 0; i < sheet->n_tracks; i++)
+            sheet->tracks[i].session = i >= 2;
+    }
+    if (!sheet->is_gd_rom)
+        return TRUE;
+    disc->medium = &pit_medium_gd_rom;
+    return sheet->tracks[sheet->n_tracks - 1].session > 0 ||
+           PIT_FAIL(error, CORRUPT, "a GD-ROM needs tracks in both of its areas");
+}
+
 gboolean pit_cue_recognise(const guint8 *head, gsize size)
 {
     return pit_sheet_text_matches(head, size, "^[ \t]*(FILE[ \t\"]|TRACK[ \t]+[0-9])");
@@ -170,7 +186,7 @@ PitReader *pit_cue_open(const PitImageFile *file, GError **error)
 
     g_autoptr(PitCueSheet) sheet = pit_cue_sheet_parse(text.lines, reader, error);
     const Opening opening = { file, text.code_page, sheet, reader };
-    if (!sheet || !build(&opening, error)) {
+    if (!sheet || !choose_medium(sheet, file, reader->disc, error) || !build(&opening, error)) {
         g_prefix_error(error, "%s: ", reader->name);
         return NULL;
     }

@@ -317,8 +317,8 @@ static gboolean parse_remark(Parser *parser, char *rest, GError **error)
     PitCueSessionGap *gap = &parser->sheet->gaps[parser->track ? parser->track->session : 0];
 
     if (is(keyword, "HIGH-DENSITY") || is(keyword, "SINGLE-DENSITY"))
-        return PIT_FAIL(error, UNSUPPORTED, "this is a GD-ROM, which is not supported");
-    if (is(keyword, "SESSION"))
+        parser->sheet->is_gd_rom = TRUE;
+    if (is(keyword, "SESSION") || is(keyword, "HIGH-DENSITY"))
         parser->session = parser->track ? parser->track->session + 1 : 0;
     else if (is(keyword, "LEAD-OUT"))
         return parse_time(take_word(&rest), &gap->lead_out, error);

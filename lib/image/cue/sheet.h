@@ -53,6 +53,7 @@ typedef struct {
     char catalog[PIT_CATALOG_LENGTH + 1];
     PitCdText *text;
     char *cd_text_file;
+    gboolean is_gd_rom; /* its sessions are the two areas */
 } PitCueSheet;
 
 /* Warnings go to `reader`, and remarks to its disc. Errors start with "line N: ". */

@@ -91,6 +91,10 @@ static void put_session(const Sheet *sheet, const PitTrack *track)
 {
     const PitSession *session = &sheet->writer->disc->sessions[track->session];
 
+    if (sheet->writer->disc->medium == &pit_medium_gd_rom) {
+        put_line(sheet, "REM %s-DENSITY AREA", track->session == 0 ? "SINGLE" : "HIGH");
+        return;
+    }
     if (track->session == 0) {
         put_line(sheet, "REM SESSION 01");
         return;
@@ -160,7 +164,7 @@ GString *pit_cue_format_sheet(const PitWriter *writer, const PitCueOptions *opti
         const PitCuePlacement *placement = &placements[i];
         const PitTrack *track = placement->track;
 
-        if (is_whole && disc->n_sessions > 1 &&
+        if (is_whole && (disc->n_sessions > 1 || disc->medium == &pit_medium_gd_rom) &&
             track->index[0] == disc->sessions[track->session].start)
             put_session(&sheet, track);
         if (i == 0 || placement->file != placement[-1].file) {

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/error.h"
 #include "cd/sector.h"
 #include "image/cue/sheet_writer.h"
 
@@ -15,19 +16,6 @@ typedef struct {
     PitSoundWriter *sound;
     guint8 trimmed[PIT_BATCH_SECTORS * PIT_MODE2_SIZE];
 } CueWriter;
-
-/* A sheet cannot name a file with a quote, a backslash or a control code in its name. */
-static void make_stem_quotable(PitWriter *writer)
-{
-    char *slash = strrchr(writer->stem, '/'), *name = slash ? slash + 1 : writer->stem;
-
-    for (const char *end; !g_utf8_validate(name, -1, &end);)
-        name[end - name] = '_';
-    for (char *at = name; *at; at++) {
-        if (*at == '"' || *at == '\\' || g_ascii_iscntrl(*at))
-            *at = '_';
-    }
-}
 
 static gboolean place_track(CueWriter *cue, PitCuePlacement *placement, GError **error)
 {
@@ -62,15 +50,22 @@ static gboolean start(PitWriter *writer, GError **error)
             audio_tracks += track->mode == PIT_TRACK_AUDIO;
         }
     }
-    /* A sound file cannot take data tracks too. */
-    cue->merged = cue->options.merge_tracks &&
+    if (disc->medium == &pit_medium_gd_rom && disc->n_sessions > 1 &&
+        disc->sessions[1].start != PIT_HIGH_DENSITY_LBA)
+        return PIT_FAIL(
+            error, UNSUPPORTED,
+            "%s: CUE cannot hold a high-density area that starts at LBA %d; GDI and CHD can",
+            writer->path, disc->sessions[1].start);
+    /* A sound file cannot take data tracks too. Other programs know a GD-ROM's sheet only with a
+     * file for each track. */
+    cue->merged = cue->options.merge_tracks && disc->medium == &pit_medium_cd &&
                   (cue->options.audio_format == PIT_AUDIO_BIN || audio_tracks % cue->count == 0);
     writer->strips_data = cue->options.trim_data_tracks;
     cue->current = cue->placements;
     cue->sheet = pit_writer_create(writer, NULL, error);
     if (!cue->sheet)
         return FALSE;
-    make_stem_quotable(writer);
+    pit_writer_make_stem_quotable(writer);
     for (int i = 0; i < cue->count; i++) {
         if (!place_track(cue, &cue->placements[i], error))
             return FALSE;
@@ -181,11 +176,17 @@ static void finalize(PitWriter *writer)
     close_sound((CueWriter *)writer, NULL);
 }
 
+static gboolean holds(const PitMedium *medium)
+{
+    return medium->is_raw;
+}
+
 const PitWriterClass pit_cue_writer = {
     .name = "CUE",
     .description = "a CUE sheet and its data",
     .size = sizeof(CueWriter),
     .options = &pit_cue_options,
+    .holds = holds,
     .takes_track_numbers = TRUE,
     .start = start,
     .write = write_sectors,
