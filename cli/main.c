@@ -1,9 +1,11 @@
 #include <errno.h>
+#include <fcntl.h>
 #include <locale.h>
 #include <malloc.h>
 #include <signal.h>
 #include <stdio.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 #include "base/error.h"
 #include "tasks.h"
@@ -19,10 +21,21 @@ static void spare_address_space(void)
 #endif
 }
 
+/* After "2>&-", the next file to be opened would get that number, and with it the warnings. What
+ * takes the place is opened the wrong way round, so that using it still fails. */
+static void hold_standard_descriptors(void)
+{
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++) {
+        if (fcntl(fd, F_GETFD) < 0)
+            open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+    }
+}
+
 int main(int argc, char **argv)
 {
     g_autoptr(GError) error = NULL;
 
+    hold_standard_descriptors();
     setlocale(LC_ALL, "");
     spare_address_space();
     /* Standard output may be an image. */

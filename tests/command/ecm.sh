@@ -65,4 +65,18 @@ test_flipped_bit_in_a_packed_image() {
     fails_with 'disc.bin.ecm: the file is corrupt' pitland odi disc.cue
 }
 
+test_closed_descriptors() {
+    make-disc disc "$layout"
+    pitland ecm disc.bin
+    echo junk >>disc.bin.ecm
+    pitland unecm disc.bin.ecm result <&- 2>&-
+    cmp result disc.bin
+    printf x | poke disc.bin 5000
+    exits 3 pitland odi disc.cue open
+    exits 3 sh -c 'pitland odi disc.cue closed 2>&-'
+    cmp open.odi closed.odi
+    fails_with 'standard input: cannot read' sh -c 'pitland ecm - nothing <&-'
+    fails_with 'standard output: cannot write' sh -c 'pitland ecm disc.bin - >&-'
+}
+
 run_tests
