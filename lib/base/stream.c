@@ -32,8 +32,9 @@ PitStream *pit_stream_open(const char *path, const gint *cancel, GError **error)
         pit_set_errno_error(error, errno, name, "open");
         return NULL;
     }
-    /* Of a file that a script has read some of, only the rest is meant. */
-    stream->can_seek = S_ISREG(info.st_mode) && lseek(fd, 0, SEEK_CUR) == 0;
+    /* Of a file that a script has read some of, only the rest is meant. Those in /proc give their
+     * size as 0, whatever they hold. */
+    stream->can_seek = S_ISREG(info.st_mode) && info.st_size > 0 && lseek(fd, 0, SEEK_CUR) == 0;
     stream->size = stream->can_seek ? (guint64)info.st_size : 0;
     return g_steal_pointer(&stream);
 }

@@ -129,4 +129,9 @@ test_changing_columns_and_damage() {
     fails_with 'the frame at byte 0: its header has a wrong MD5' pitland odb to-csv both.odb
 }
 
+test_file_that_gives_no_size() {
+    pitland odb from-csv /proc/filesystems direct.odb
+    pitland odb from-csv - < <(cat /proc/filesystems) | cmp - direct.odb
+}
+
 run_tests
