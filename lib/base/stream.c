@@ -41,8 +41,8 @@ PitStream *pit_stream_open(const char *path, const gint *cancel, GError **error)
 
 void pit_stream_close(PitStream *stream)
 {
-    /* A script that shares standard input expects it to be used up. */
-    if (stream->can_seek)
+    /* A script that shares standard input expects it to be used up, unless the work never began. */
+    if (stream->can_seek && stream->position > 0)
         lseek(stream->fd, 0, SEEK_END);
     close(stream->fd);
     g_free(stream->name);
@@ -117,6 +117,8 @@ PitSource *pit_stream_to_source(PitStream *stream, GError **error)
                    ? pit_file_reread(spool, stream->name, error)
                    : NULL;
     }
+    stream->position = stream->size;
+
     const int fd = duplicate(stream->fd);
     if (fd >= 0)
         return pit_source_from_fd(fd, stream->name, stream->size);

@@ -79,4 +79,12 @@ test_closed_descriptors() {
     fails_with 'standard output: cannot write' sh -c 'pitland ecm disc.bin - >&-'
 }
 
+test_refusal_leaves_standard_input() {
+    make-disc disc "$layout"
+    touch taken
+    { fails_with 'already exists' pitland ecm - taken && pitland ecm - free && cat >rest; } <disc.bin
+    pitland unecm free - | cmp - disc.bin
+    [[ ! -s rest ]]
+}
+
 run_tests
