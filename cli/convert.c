@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/stream.h"
 #include "batch.h"
 #include "drive/reader.h"
 #include "operands.h"
@@ -61,7 +62,8 @@ static ExitStatus convert(const char *source, const char *given, GPtrArray *take
     cli_catch_signals();
     if (!plan(command, task, source, target, &error) ||
         (target && !cli_batch_check_target(target, taken, &error)) ||
-        !(reader = pit_task_open(task, source, &error)))
+        !(reader = pit_task_open(task, source, &error)) ||
+        (streams && !pit_check_standard_output((const char *const *)reader->paths->pdata, &error)))
         return cli_conclude(task, error);
     /* The files that other inputs need are no more to be replaced than this one's. */
     for (guint i = 0; i < taken->len; i++)

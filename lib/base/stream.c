@@ -126,6 +126,14 @@ PitSource *pit_stream_to_source(PitStream *stream, GError **error)
     return NULL;
 }
 
+/* A terminal or a socket may well be both. */
+gboolean pit_check_standard_output(const char *const *inputs, GError **error)
+{
+    return !g_file_test("/dev/stdout", G_FILE_TEST_IS_REGULAR) ||
+           pit_check_not_an_input("/dev/stdout", inputs, NULL) ||
+           PIT_FAIL(error, ARGUMENT, "standard output: is part of the source; name another target");
+}
+
 /* A write that waits for a pipe's reader cannot be stopped. O_NONBLOCK on standard output itself
  * would reach the other programs that hold it, so the pipe is opened anew. */
 PitFile *pit_standard_output(const gint *cancel, GError **error)

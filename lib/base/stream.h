@@ -23,6 +23,8 @@ PitSource *pit_stream_to_source(PitStream *stream, GError **error);
 
 /* Appends all that `read` gives. */
 gboolean pit_file_append_all(PitFile *file, PitReadAtFunc read, gpointer data, GError **error);
+/* Fails if the shell has sent standard output to one of these files. */
+gboolean pit_check_standard_output(const char *const *inputs, GError **error);
 /* It is written as it comes, and committing it does nothing. */
 PitFile *pit_standard_output(const gint *cancel, GError **error);
 

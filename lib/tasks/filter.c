@@ -141,10 +141,12 @@ const PitFilter pit_ecm_packer = { pack_ecm, FALSE }, pit_ecm_unpacker = { unpac
 static PitFile *create_output(const PitTask *task, const char *input, const char *output,
                               GError **error)
 {
+    const char *const inputs[] = { input ? input : "/dev/stdin", NULL };
+
     if (!output)
-        return pit_standard_output(task->cancel, error);
-    return pit_check_not_an_input(output, (const char *[]){ input ? input : "/dev/stdin", NULL },
-                                  error)
+        return pit_check_standard_output(inputs, error) ? pit_standard_output(task->cancel, error)
+                                                        : NULL;
+    return pit_check_not_an_input(output, inputs, error)
                ? pit_file_create(output, pit_task_get_options(task)->force, error)
                : NULL;
 }

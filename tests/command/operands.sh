@@ -153,4 +153,14 @@ test_force_is_like_cp() {
     fails_with 'is part of the source' pitland chd one.cue trap.chd --force
 }
 
+test_standard_output_is_the_input() {
+    make-disc disc mode1:300
+    cp disc.bin original
+    fails_with 'part of the source' sh -c 'ulimit -f 9000; pitland ecm disc.bin - >>disc.bin'
+    fails_with 'part of the source' sh -c 'ulimit -f 9000; pitland ecm - <disc.bin >>disc.bin'
+    fails_with 'part of the source' sh -c 'pitland odi disc.cue - 1<>disc.bin'
+    cmp disc.bin original
+    pitland ecm - </dev/null >/dev/null
+}
+
 run_tests
