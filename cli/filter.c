@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "batch.h"
+#include "progress.h"
 #include "signals.h"
 
 typedef struct {
@@ -18,9 +19,9 @@ static ExitStatus convert(const char *input, const char *target, GPtrArray *take
     g_autoptr(PitTask) task = cli_options_new_task(command->options);
     g_autoptr(GError) error = NULL;
 
-    /* The line would stand in the midst of the output. */
-    if (cli_is_pipe(output) && isatty(STDOUT_FILENO))
-        pit_task_set_progress(task, NULL, NULL);
+    /* The line would stand in the midst of the output, or in front of what "| head" prints. */
+    if (cli_is_pipe(output))
+        pit_task_set_progress(task, isatty(STDOUT_FILENO) ? NULL : cli_show_late_progress, NULL);
     cli_catch_signals();
     if (cli_batch_check_target(output, taken, &error) &&
         pit_filter(task, command->filter->filter, cli_is_pipe(input) ? NULL : input,

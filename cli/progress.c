@@ -11,7 +11,7 @@
 static GMutex lock;
 static struct {
     gboolean is_shown, is_ticking;
-    gint64 start;
+    gint64 start, late;
     guint64 done, total;
     char activity[64];
 } progress;
@@ -76,6 +76,7 @@ void cli_reset_progress(void)
 {
     g_mutex_lock(&lock);
     progress.start = 0;
+    progress.late = g_get_monotonic_time() + TICK;
     g_mutex_unlock(&lock);
 }
 
@@ -97,6 +98,17 @@ void cli_show_progress(guint64 done, guint64 total, const char *activity,
         progress.is_ticking = TRUE;
     }
     g_mutex_unlock(&lock);
+}
+
+void cli_show_late_progress(guint64 done, guint64 total, const char *activity, gpointer unused)
+{
+    g_mutex_lock(&lock);
+    const gboolean is_due = g_get_monotonic_time() >= progress.late;
+    if (progress.start == 0)
+        progress.start = g_get_monotonic_time();
+    g_mutex_unlock(&lock);
+    if (is_due)
+        cli_show_progress(done, total, activity, unused);
 }
 
 void cli_hide_progress(void)

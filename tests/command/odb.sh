@@ -134,4 +134,14 @@ test_file_that_gives_no_size() {
     pitland odb from-csv - < <(cat /proc/filesystems) | cmp - direct.odb
 }
 
+# A busy machine may take long enough for the line to be due, but not every time.
+test_no_progress_in_front_of_head() {
+    seq 100000 | pitland odb from-csv - long.odb
+    for _ in {1..10}; do
+        script -qec 'pitland odb to-csv long.odb | head -1' /dev/null >screen
+        grep -q MB/s screen || return 0
+    done
+    false
+}
+
 run_tests
