@@ -147,6 +147,18 @@ void cli_options_add_drives(CliOptions *options)
     cli_options_add_set(options, &pit_drive_options, NULL);
 }
 
+static gboolean needs_value(const CliOptions *options, const char *word)
+{
+    for (guint i = 0; word[0] == '-' && i < options->lines->len; i++) {
+        const CliHelpLine *line = &g_array_index(options->lines, CliHelpLine, i);
+
+        if (word[1] == '-' ? g_strcmp0(line->name, word + 2) == 0
+                           : line->letter && word[1] == line->letter && !word[2])
+            return line->option ? !pit_option_get_implied(line->option) : line->operand != NULL;
+    }
+    return FALSE;
+}
+
 /* GLib would take the operand after a bare option for its value. */
 static char **spell_out(const CliOptions *options, char **arguments)
 {
@@ -160,6 +172,9 @@ static char **spell_out(const CliOptions *options, char **arguments)
 
         is_option &= strcmp(*arguments, "--") != 0;
         g_strv_builder_add(result, full);
+        /* A value stays as it is, even if it looks like an option. */
+        if (is_option && arguments[1] && needs_value(options, *arguments))
+            g_strv_builder_add(result, *++arguments);
     }
     return g_strv_builder_end(result);
 }

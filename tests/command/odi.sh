@@ -112,4 +112,10 @@ test_progress_on_a_terminal() {
     says screen 'MB/s  100%  0:00 left'
 }
 
+test_values_that_look_like_options() {
+    make-disc disc "$layout"
+    pitland odi --map --force --path -- --compress disc.cue
+    same "$(files)" '--.odi --force disc.bin disc.cue'
+}
+
 run_tests
