@@ -82,6 +82,8 @@ static gboolean read_bytes(PitOdbReader *reader, guint64 offset, gsize size, GEr
 
 static gboolean name_place(const PitOdbReader *reader, GError **error)
 {
+    if (error && g_error_matches(*error, PIT_ERROR, PIT_ERROR_CANCELLED))
+        return FALSE;
     g_prefix_error(error, "%s: the frame at byte %" G_GUINT64_FORMAT ": ", reader->name,
                    reader->frame.offset);
     return FALSE;

@@ -144,4 +144,9 @@ test_no_progress_in_front_of_head() {
     false
 }
 
+test_ctrl_c() {
+    exits 1 timeout --preserve-status --signal=INT 1 pitland odb to-csv - result < <(sleep 3)
+    same "$(cat err) $(files)" 'pitland: interrupted '
+}
+
 run_tests
