@@ -4,6 +4,14 @@
 
 G_DEFINE_QUARK(pit_error, pit_error)
 
+/* GLib 2.74 makes its C locale when the first number is parsed. A second thread that waits for that
+ * can be left with errno set, and g_ascii_string_to_signed() then refuses a good number. So it is
+ * done before there are threads, and in this file because every program links it. */
+__attribute__((constructor)) static void prepare_number_parsing(void)
+{
+    g_ascii_strtoll("0", NULL, 10);
+}
+
 static PitError code_for_errno(int number)
 {
     switch (number) {

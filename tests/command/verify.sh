@@ -185,4 +185,11 @@ test_maps() {
     exits 2 pitland verify disc.cue disc.ccd --map two.svg
 }
 
+# The threads meet at the first number that is parsed, but only in a few runs of a hundred.
+test_images_opened_at_once() {
+    make-disc disc audio:1
+    pitland chd disc.cue --quiet
+    for _ in {1..300}; do pitland verify --quiet disc.chd disc.chd disc.chd; done
+}
+
 run_tests
