@@ -78,7 +78,9 @@ static ExitStatus verify_all(const CliOptions *options, const PitDat *dat, char 
 {
     const gboolean is_alone = !paths[1];
     PitPool *pool = pit_pool_new(is_alone ? 1 : 0, run_job, free_job);
+    g_autoptr(GError) error = NULL;
     ExitStatus worst = EXIT_CLEAN;
+    gboolean has_told = FALSE;
 
     cli_catch_signals();
     while (!cli_is_interrupted(NULL)) {
@@ -89,10 +91,11 @@ static ExitStatus verify_all(const CliOptions *options, const PitDat *dat, char 
         if (!job)
             break;
         worst = cli_worse(worst, report(job));
+        has_told = g_error_matches(job->error, PIT_ERROR, PIT_ERROR_CANCELLED);
         free_job(job);
     }
     pit_pool_free(pool);
-    return cli_is_interrupted(NULL) ? EXIT_FAILED : worst;
+    return !has_told && cli_is_interrupted(&error) ? cli_fail(error) : worst;
 }
 
 ExitStatus cli_verify(char **arguments)

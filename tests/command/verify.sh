@@ -192,4 +192,9 @@ test_images_opened_at_once() {
     for _ in {1..300}; do pitland verify --quiet disc.chd disc.chd disc.chd; done
 }
 
+test_late_ctrl_c() {
+    make-disc disc audio:1
+    PITLAND_FAIL=interrupt:0 fails_with interrupted preloading failingdisk pitland verify disc.cue --map map.svg
+}
+
 run_tests
