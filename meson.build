@@ -19,6 +19,8 @@ sndfile = dependency('sndfile', version: '>= 1.1', required: get_option('sndfile
 flac = dependency('flac', required: get_option('chd'))
 liblzma = dependency('liblzma', version: '>= 5.4', required: get_option('chd'))
 libcurl = dependency('libcurl', version: '>= 7.87', required: get_option('curl'))
+lz4 = dependency('liblz4', required: get_option('lz4'))
+udfread = dependency('libudfread', version: '>= 1.1.1', required: get_option('udf'))
 has_chd = flac.found() and liblzma.found()
 
 # A feature that needs another is off without it, and its libraries are not looked for.
@@ -38,6 +40,7 @@ config.set_quoted('PIT_DATA_FOLDER', get_option('prefix') / get_option('datadir'
 doc_folder = get_option('prefix') / get_option('datadir') / 'doc' / 'pitland'
 origin = get_option('package_origin')
 config.set_quoted('PIT_ORIGIN', origin != '' ? origin : 'file://' + doc_folder / 'README.md')
+config.set10('HAVE_LZ4', lz4.found())
 config.set10('HAVE_OBS', has_obs)
 config.set10('HAVE_SNDFILE', sndfile.found())
 config.set10('HAVE_ZSTD', zstd.found())
@@ -54,6 +57,7 @@ install_data('README.md', install_dir: doc_folder)
 install_subdir('docs', install_dir: doc_folder)
 
 has_all = gstreamer.found() and has_obs and zstd.found() and sndfile.found() and libcdio.found() and libcurl.found()
+has_all = has_all and lz4.found() and udfread.found()
 tests = get_option('tests').disable_auto_if(meson.is_subproject())
 if tests.require(has_all, error_message: 'the tests need every feature').allowed()
   subdir('docs/examples')

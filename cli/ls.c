@@ -17,10 +17,10 @@ static void list_entry(const PitIsoEntry *entry, JsonArray *rows)
     g_autoptr(GDateTime) time = g_date_time_new_from_unix_utc(entry->time);
     g_autofree char *date = g_date_time_format(time, cli_json ? "%FT%TZ" : "%F %R");
     g_autofree char *label = pit_iso_entry_label(entry);
-    const guint32 size = entry->zisofs.lba ? entry->unpacked_size : entry->size;
+    const guint64 size = entry->zisofs.lba ? entry->unpacked_size : entry->size;
 
     if (!cli_json) {
-        cli_print("%10u  LBA %-6u  %s  %s%s%s", size, entry->lba, date, label,
+        cli_print("%10" G_GUINT64_FORMAT "  LBA %-6u  %s  %s%s%s", size, entry->lba, date, label,
                   entry->link ? " -> " : "", entry->link ? entry->link : "");
         return;
     }
@@ -30,7 +30,7 @@ static void list_entry(const PitIsoEntry *entry, JsonArray *rows)
                                   entry->is_folder ? "folder"
                                   : entry->link    ? "link"
                                                    : "file");
-    json_object_set_int_member(row, "size", size);
+    json_object_set_int_member(row, "size", (gint64)size);
     json_object_set_int_member(row, "lba", entry->lba);
     json_object_set_string_member(row, "time", date);
     if (entry->link)
@@ -40,9 +40,9 @@ static void list_entry(const PitIsoEntry *entry, JsonArray *rows)
 
 ExitStatus cli_ls(char **arguments)
 {
-    g_autoptr(CliOptions) options =
-        cli_options_new("IMAGE [PATH...]", "Lists the files in a disc's ISO 9660 file system, with "
-                                           "their size, place and time in UTC.");
+    g_autoptr(CliOptions) options = cli_options_new(
+        "IMAGE [PATH...]", "Lists the files in a disc's ISO 9660 or UDF file system, with "
+                           "their size, place and time in UTC.");
     g_autoptr(JsonArray) rows = json_array_new();
     g_autoptr(GError) error = NULL;
 

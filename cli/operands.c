@@ -39,7 +39,7 @@ static gboolean is_named_as_image(const char *path)
             return TRUE;
     }
     return pit_has_extension(path, "bin") || pit_has_extension(path, "mdf") ||
-           pit_has_extension(path, "ecm");
+           pit_is_named_as_packed(path);
 }
 
 /* An image that does not open is one all the same, and an ISO may have any name that a wildcard
@@ -56,8 +56,7 @@ gboolean cli_is_another_image(const char *path, const char *first, const PitForm
     if (!image)
         return is_named_as_image(path) || error->code != PIT_ERROR_UNKNOWN_FORMAT;
     return format->open || !g_str_equal(image->format, format->extension) ||
-           pit_has_extension(path, "ecm") ||
-           g_strcmp0(strrchr(path, '.'), strrchr(first, '.')) == 0;
+           pit_is_named_as_packed(path) || g_strcmp0(strrchr(path, '.'), strrchr(first, '.')) == 0;
 }
 
 void cli_add_image_files(const char *path, const PitOpenOptions *options, GPtrArray *paths)

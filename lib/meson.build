@@ -53,6 +53,7 @@ core_sources = files(
   'check/mend.c',
   'check/spiral.c',
   'check/verify.c',
+  'codec/cso.c',
   'codec/ecm_encoder.c',
   'codec/ecm_reader.c',
   'codec/ecm_record.c',
@@ -205,7 +206,9 @@ core_dependencies = [
   dependency('uchardet'),
   libcrypto,
   libcurl,
+  lz4,
   sndfile,
+  udfread,
 ]
 if has_chd
   core_dependencies += [flac, liblzma, zstd]
@@ -232,6 +235,7 @@ if has_chd
 else
   core_sources += files('image/chd/absent.c')
 endif
+core_sources += files(udfread.found() ? ['iso9660/udf.c', 'iso9660/udf_input.c'] : 'iso9660/udf_absent.c')
 core_sources += files(libcurl.found() ? 'net/http.c' : 'net/absent.c')
 
 # The plugins and the command link this in, and so are free to use what is not public.
@@ -274,7 +278,7 @@ pitland_dep = declare_dependency(
 meson.override_dependency('pitland', pitland_dep)
 install_subdir('include/pitland', install_dir: get_option('includedir'))
 import('pkgconfig').generate(libpitland,
-  description: 'Reads, converts, verifies and repairs CDs and their images, and reads and writes ODB-2 tables',
+  description: 'Reads, converts, verifies and repairs discs and their images, and reads and writes ODB-2 tables',
   requires: glib,
 )
 

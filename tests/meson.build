@@ -134,9 +134,9 @@ test('trust', executable('tasks-trust', 'tasks/trust.c', 'tasks/fixtures.c', dep
 )
 
 command_tests = {'builds': 'builds', 'desktop': 'desktop', 'install': 'install', 'qemu': 'qemu', 'threads': 'threads'}
-foreach name : ['chd', 'convert', 'drive', 'ecm', 'files', 'fronts', 'info', 'inject', 'layers', 'limits', 'manual',
-                'obs', 'obs_ogg', 'odb', 'odi', 'operands', 'peers', 'play', 'released', 'repair', 'trust', 'verify',
-                'writers']
+foreach name : ['chd', 'chd_kin', 'convert', 'drive', 'dvd', 'ecm', 'files', 'fronts', 'gd_rom', 'info', 'inject',
+                'layers', 'limits', 'manual', 'obs', 'obs_ogg', 'odb', 'odi', 'operands', 'peers', 'play', 'released',
+                'repair', 'trust', 'udf', 'verify', 'writers']
   command_tests += {name: 'command'}
 endforeach
 foreach name, suite : command_tests

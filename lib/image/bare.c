@@ -140,7 +140,8 @@ static gboolean recognise(const PitImageFile *file, const Head *head, const PitR
     } else if (has_volume_descriptor(head, VOLUME_DESCRIPTOR * PIT_MODE2_SIZE + 8) ||
                has_mode2_edc(head)) {
         fragment->storage = PIT_STORED_MODE2;
-    } else if (is_named(file, ".iso") && size % PIT_USER_DATA_SIZE == 0) {
+    } else if ((is_named(file, ".iso") || is_named(file, ".cso") || is_named(file, ".zso")) &&
+               size % PIT_USER_DATA_SIZE == 0) {
         pit_reader_warn(reader,
                         "it has no ISO 9660 volume; taking it as 2048-byte sectors by its name");
         fragment->storage = PIT_STORED_MODE1;

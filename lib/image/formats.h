@@ -24,7 +24,7 @@ const PitMedium *pit_wanted_medium(const PitOpenOptions *options);
 /* An image being opened. */
 typedef struct PitImageFile {
     const char *path;
-    PitSource *source; /* unpacked, if it is ECM */
+    PitSource *source; /* unpacked, if it is ECM, CSO or ZSO */
     const PitOpenOptions *options;
     /* The file that the user named, if this is the sheet beside it. */
     struct PitImageFile *data;

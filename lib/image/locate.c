@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "codec/cso.h"
 #include "codec/ecm_reader.h"
 #include "codec/ecm_record.h"
 
@@ -26,6 +27,12 @@ gboolean pit_has_extension(const char *path, const char *extension)
     const char *dot = extension_of(path);
 
     return *dot && g_ascii_strcasecmp(dot + 1, extension) == 0;
+}
+
+gboolean pit_is_named_as_packed(const char *path)
+{
+    return pit_has_extension(path, "ecm") || pit_has_extension(path, "cso") ||
+           pit_has_extension(path, "zso");
 }
 
 char *pit_unpacked_stem(const char *path)
@@ -179,12 +186,15 @@ PitSource *pit_open_unpacked(const char *path, const PitOpenOptions *options, GE
 {
     g_autoptr(PitSource) source = pit_open_file(path, options, error);
     guint8 magic[PIT_ECM_MAGIC_SIZE];
+    G_STATIC_ASSERT(PIT_ECM_MAGIC_SIZE == PIT_CSO_MAGIC_SIZE);
 
     if (!source || source->size < sizeof magic)
         return g_steal_pointer(&source);
     /* If this failure were passed over, a packed file would be read as sectors. */
     if (!pit_source_read(source, 0, magic, sizeof magic, error))
         return NULL;
+    if (pit_cso_has_magic(magic, sizeof magic))
+        return pit_cso_source_new(source, options->salvage, error);
     return pit_ecm_has_magic(magic, sizeof magic) ? pit_ecm_source_new(source, error)
                                                   : g_steal_pointer(&source);
 }

@@ -11,7 +11,7 @@ typedef struct {
 
 /* In the options' file system. */
 PitSource *pit_open_file(const char *path, const PitOpenOptions *options, GError **error);
-/* The same, looking through ECM. */
+/* The same, looking through ECM, CSO and ZSO. */
 PitSource *pit_open_unpacked(const char *path, const PitOpenOptions *options, GError **error);
 /* Opens a file that `sheet` names, notes its path in `reader`, and warns if it is not quite what
  * was named. */
@@ -27,4 +27,6 @@ char *pit_locate_sheet(const PitImageFile *data, const char *extension);
 char *pit_path_stem(const char *path);
 /* The same, looking through ".ecm". */
 char *pit_unpacked_stem(const char *path);
+/* Whether it ends in ".ecm", ".cso" or ".zso". */
+gboolean pit_is_named_as_packed(const char *path);
 gboolean pit_has_extension(const char *path, const char *extension);

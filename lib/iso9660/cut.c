@@ -9,10 +9,12 @@
 gint64 pit_iso_find_missing(const PitDisc *disc, const PitIsoEntry *entry)
 {
     for (PitIsoRun run = { 0 }; pit_iso_next_run(entry, &run);) {
-        for (gint64 lba = run.lba; lba < run.lba + pit_iso_sectors(run.size);) {
+        for (gint64 lba = run.lba; !run.is_hole && lba < run.lba + pit_iso_sectors(run.size);) {
             const PitTrack *track = pit_iso_track_at(disc, lba);
 
-            if (!track || track->mode == PIT_TRACK_AUDIO)
+            /* A GDI's file that is cut short leaves a longer gap before the next track. */
+            if (!track || track->mode == PIT_TRACK_AUDIO ||
+                (disc->medium == &pit_medium_gd_rom && lba < track->index[1]))
                 return lba;
             lba = track->end;
         }
@@ -44,14 +46,24 @@ static int find_end_of_data(const PitDisc *disc)
 {
     const PitTrack *track = pit_iso_find_track(disc);
 
-    while (track + 1 < disc->tracks + disc->n_tracks && track[1].mode != PIT_TRACK_AUDIO)
+    while (track + 1 < disc->tracks + disc->n_tracks && track[1].mode != PIT_TRACK_AUDIO &&
+           disc->medium != &pit_medium_gd_rom)
         track++;
     return track->end;
 }
 
 static gint64 end_of(const PitIsoEntry *entry)
 {
-    return (gint64)entry->lba + pit_iso_sectors(entry->size);
+    gint64 end = entry->lba;
+
+    if (!entry->extents)
+        return entry->content ? end : end + pit_iso_sectors(entry->size);
+    for (guint i = 0; i < entry->extents->len; i++) {
+        const PitIsoExtent *extent = &g_array_index(entry->extents, PitIsoExtent, i);
+
+        end = MAX(end, extent->is_hole ? 0 : (gint64)extent->lba + pit_iso_sectors(extent->size));
+    }
+    return end;
 }
 
 /* Copy protection makes up files that reach far outside the volume, so those do not count. But a
@@ -108,7 +120,7 @@ void pit_iso_find_cut(PitReader *reader, const PitIsoVolume *volume, GArray *fin
     const int lead_out = pit_disc_lead_out(disc);
     gint64 end = pit_iso_stated_end(reader);
 
-    if (!end)
+    if (!end && !pit_iso_has_only_udf(reader))
         return;
 
     g_autoptr(PitIsoVolume) own = volume ? NULL : pit_iso_volume_salvage(reader);

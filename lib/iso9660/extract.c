@@ -53,7 +53,7 @@ static gboolean advance(Cursor *cursor, GError **error)
         pit_sectors_in_block(cursor->block, (int)cursor->run.lba + pit_iso_sectors(cursor->done),
                              pit_iso_sectors(cursor->size));
     return pit_check_cancel(cursor->reader->cancel, error) &&
-           pit_reader_read_sectors(cursor->reader, &cursor->batch, error);
+           (cursor->run.is_hole || pit_reader_read_sectors(cursor->reader, &cursor->batch, error));
 }
 
 gboolean pit_iso_has_form2(PitReader *reader, const PitIsoEntry *entry, gboolean *found,
@@ -76,7 +76,7 @@ gboolean pit_iso_has_form2(PitReader *reader, const PitIsoEntry *entry, gboolean
     do {
         if (!advance(&cursor, error))
             return FALSE;
-        for (int i = 0; i < cursor.batch.count && !*found; i++) {
+        for (int i = 0; i < cursor.batch.count && !cursor.run.is_hole && !*found; i++) {
             const guint8 *sector = cursor.batch.data[i];
 
             /* A sector whose sync is broken may yet be mended, and so count. */
@@ -119,7 +119,9 @@ static gboolean copy_out(PitReader *reader, const PitIsoEntry *entry, PitFile *f
     if (!pit_iso_has_form2(reader, entry, &is_raw, error) || !advance(&cursor, error))
         return FALSE;
     while (cursor.batch.count > 0) {
-        if (!pit_file_append(file, block, gather(&cursor, is_raw, damage), error) ||
+        if (!(cursor.run.is_hole
+                  ? pit_file_skip(file, cursor.size, error)
+                  : pit_file_append(file, block, gather(&cursor, is_raw, damage), error)) ||
             !advance(&cursor, error))
             return FALSE;
     }
@@ -137,6 +139,8 @@ gboolean pit_iso_extract(PitReader *reader, const PitIsoEntry *entry, PitFile *f
 {
     const char *flaw = NULL;
 
+    if (entry->content)
+        return pit_file_append(file, g_bytes_get_data(entry->content, NULL), entry->size, error);
     if (!entry->zisofs.lba)
         return copy_out(reader, entry, file, error);
 

@@ -102,7 +102,7 @@ static gboolean has_record_at(const GByteArray *bytes, guint at)
 static Folder *load_folder(const Edit *edit, PitIsoEntry *entry, GError **error)
 {
     g_autoptr(GByteArray) bytes =
-        pit_iso_read_blocks(edit->overlay, entry->lba, entry->size, error);
+        pit_iso_read_blocks(edit->overlay, entry->lba, (guint32)entry->size, error);
     Folder *folder = bytes ? start_folder(edit, entry) : NULL;
 
     for (guint at = 0; folder && has_record_at(bytes, at); at = next_record(bytes, at)) {
@@ -189,7 +189,7 @@ static GByteArray *join_rows(const Folder *folder)
         Row *row = &rows[takes_old ? old++ : added++];
 
         if (row->target)
-            pit_iso_point_record(row->record.bytes, row->target->lba, row->target->size);
+            pit_iso_point_record(row->record.bytes, row->target->lba, (guint32)row->target->size);
         if (bytes->len % PIT_USER_DATA_SIZE + row->record.bytes[0] > PIT_USER_DATA_SIZE)
             pad_to(bytes, 0);
         g_byte_array_append(bytes, row->record.bytes, row->record.bytes[0]);
@@ -227,7 +227,7 @@ static void follow_move(GHashTable *moves, guint8 *record)
                                                     record[ISO_ATTRIBUTE_SECTORS]));
 
     if (moved && record[ISO_FLAGS] & ISO_FLAG_FOLDER)
-        pit_iso_point_record(record, moved->lba, moved->size);
+        pit_iso_point_record(record, moved->lba, (guint32)moved->size);
 }
 
 /* A folder is named by its parent or the descriptor, by its own ".", by its children's "..", and by
@@ -240,7 +240,7 @@ static gboolean follow_moves(const Edit *edit, GError **error)
     for (guint i = 0; i < tree->entries->len; i++) {
         const PitIsoEntry *entry = tree->entries->pdata[i];
         g_autoptr(GByteArray) bytes = pit_iso_read_blocks(
-            edit->overlay, entry->lba, entry->is_folder ? entry->size : 0, error);
+            edit->overlay, entry->lba, entry->is_folder ? (guint32)entry->size : 0, error);
 
         if (!bytes)
             return FALSE;

@@ -114,7 +114,7 @@ static gboolean measure(const Editor *editor, const PitIsoEntry *entry, PitOverl
 
     const guint32 count = (guint32)(file->content->size / PIT_MODE2_SIZE);
     *size = !file->is_raw                                ? (guint32)file->content->size
-            : (int)count == pit_iso_sectors(entry->size) ? entry->size
+            : (int)count == pit_iso_sectors(entry->size) ? (guint32)entry->size
                                                          : count * PIT_USER_DATA_SIZE;
     return TRUE;
 }
@@ -245,6 +245,9 @@ static gboolean edit(const Editor *editor, guint count, GError **error)
     PitInjection *const end = editor->injections + count;
     guint tree = 0;
 
+    if (((const PitIsoTree *)editor->volume->trees->pdata[0])->is_udf)
+        return PIT_FAIL(error, UNSUPPORTED, "%s: its files are in UDF, which cannot be changed",
+                        editor->overlay->name);
     for (PitInjection *injection = editor->injections; injection < end; injection++) {
         PitIsoEntry *entry = pit_iso_volume_find(editor->volume, injection->path, &tree);
 

@@ -58,9 +58,9 @@ static inline guint32 pit_iso_path_table(const guint8 *descriptor, gsize positio
                          : pit_load_be32)(descriptor + ISO_PATH_TABLES + 4 * position);
 }
 
-static inline int pit_iso_sectors(guint32 size)
+static inline int pit_iso_sectors(guint64 size)
 {
-    return (int)(((guint64)size + PIT_USER_DATA_SIZE - 1) / PIT_USER_DATA_SIZE);
+    return (int)((size + PIT_USER_DATA_SIZE - 1) / PIT_USER_DATA_SIZE);
 }
 
 static inline void pit_iso_store_both(guint8 *bytes, guint32 value)

@@ -5,6 +5,7 @@ static void free_entry(gpointer data)
     PitIsoEntry *entry = data;
 
     g_clear_pointer(&entry->extents, g_array_unref);
+    g_bytes_unref(entry->content);
     g_free(entry->path);
     g_free(entry->link);
     g_free(entry);
@@ -96,7 +97,7 @@ char *pit_iso_entry_label(const PitIsoEntry *entry)
 
 gboolean pit_iso_next_run(const PitIsoEntry *entry, PitIsoRun *run)
 {
-    const PitIsoExtent whole = { entry->lba, entry->size, 0, 0 };
+    const PitIsoExtent whole = { entry->lba, entry->content ? 0 : (guint32)entry->size, .unit = 0 };
 
     for (run->offset += run->size; run->extent < (entry->extents ? entry->extents->len : 1);
          run->extent++, run->offset = 0) {
@@ -109,6 +110,7 @@ gboolean pit_iso_next_run(const PitIsoEntry *entry, PitIsoRun *run)
             continue;
         run->lba = extent->lba + (gint64)(run->offset / unit) * (extent->unit + extent->gap);
         run->size = MIN(extent->size - run->offset, unit);
+        run->is_hole = extent->is_hole;
         return TRUE;
     }
     return FALSE;

@@ -7,13 +7,16 @@ typedef struct {
     guint32 lba, size;
     guint8 unit,
         gap; /* if it is interleaved, so many of its sectors alternate with so many others */
+    gboolean is_hole; /* zeros that UDF does not record */
 } PitIsoExtent;
 
 typedef struct PitIsoEntry {
     struct PitIsoEntry *parent; /* NULL for the root */
     char *path;                 /* "" for the root, and otherwise without a leading slash */
     char *link;                 /* the target, if it is a symbolic link */
-    guint32 lba, size;          /* where it starts, and all that it takes */
+    guint32 lba;                /* where it starts */
+    guint64 size;               /* below 2^41 */
+    GBytes *content;            /* of a small file that UDF keeps in its entry; or NULL */
     GArray *extents;            /* of PitIsoExtent; NULL if it lies in one piece */
     gint64 time;                /* of the last change, since 1970; 0 if unknown */
     gboolean is_folder, is_executable;
@@ -27,7 +30,7 @@ typedef struct {
     int descriptor;        /* its LBA */
     int second_descriptor; /* of the same tree, as ISO 9660:1999 has; or 0 */
     guint32 base;          /* what its own addresses count from; those below are the disc's */
-    gboolean is_joliet, has_rock_ridge, has_xa;
+    gboolean is_udf, is_joliet, has_rock_ridge, has_xa;
     GPtrArray *entries;    /* the root first, and each folder before what it holds */
     GArray *continuations; /* the LBAs of Rock Ridge's further areas */
 
@@ -56,6 +59,7 @@ typedef struct {
     guint32 size;
     guint extent;
     guint32 offset; /* in that */
+    gboolean is_hole;
 } PitIsoRun;
 
 /* Moves on to the next part. FALSE after the last. */

@@ -3,7 +3,7 @@
 #include "base/error.h"
 #include "iso9660/block.h"
 #include "iso9660/boot.h"
-#include "iso9660/walk.h"
+#include "iso9660/udf.h"
 
 #define MAX_DESCRIPTORS 32
 
@@ -100,6 +100,21 @@ gint64 pit_iso_stated_end(PitReader *reader)
     return 0;
 }
 
+static gboolean starts_udf(PitReader *reader, int lba)
+{
+    guint8 block[PIT_USER_DATA_SIZE];
+
+    return pit_iso_read_block(reader, (guint32)lba, block, NULL) &&
+           memcmp(block + 1, "BEA01", 5) == 0;
+}
+
+gboolean pit_iso_has_only_udf(PitReader *reader)
+{
+    const PitTrack *track = pit_iso_find_track(reader->disc);
+
+    return track && starts_udf(reader, track->index[1] + ISO_FIRST_DESCRIPTOR);
+}
+
 static gboolean read_descriptors(PitIsoWalk *walk, PitIsoVolume *volume, GError **error)
 {
     const int start = MAX(volume->track->index[1], 0);
@@ -127,9 +142,60 @@ static gboolean read_descriptors(PitIsoWalk *walk, PitIsoVolume *volume, GError 
     /* The system area before them may hold a console's boot code. */
     add_structure(volume, (guint32)start, (guint32)(lba - start) * PIT_USER_DATA_SIZE);
     volume->is_whole = ended && !walk->has_gaps;
-    volume->has_udf = ended && pit_iso_read_block(walk->reader, (guint32)lba, block, NULL) &&
-                      memcmp(block + 1, "BEA01", 5) == 0;
+    volume->has_udf = starts_udf(walk->reader, lba);
     return TRUE;
+}
+
+typedef struct {
+    guint files;
+    guint64 size, largest;
+} Census;
+
+static Census count_files(const PitIsoTree *tree)
+{
+    Census census = { 0 };
+
+    for (guint i = 0; i < tree->entries->len; i++) {
+        const PitIsoEntry *entry = tree->entries->pdata[i];
+
+        census.files += !entry->is_folder;
+        census.size += entry->size;
+        census.largest = MAX(census.largest, entry->size);
+    }
+    return census;
+}
+
+/* Beside UDF, ISO 9660 may hold only a note that says so. And it leaves out a file of 4 GiB or
+ * more, or states only part of its size. */
+static gboolean add_udf(PitIsoWalk *walk, PitIsoVolume *volume, GError **error)
+{
+    const gboolean is_alone = volume->trees->len == 0;
+    const Census iso = is_alone ? (Census){ 0 } : count_files(volume->trees->pdata[0]);
+    const guint64 room =
+        (guint64)(volume->track->end - volume->track->index[1]) * PIT_USER_DATA_SIZE;
+    const gboolean may_lack_bytes =
+        room > G_MAXUINT32 && (room - MIN(iso.size, room) > G_MAXUINT32 ||
+                               iso.largest > G_MAXUINT32 - PIT_USER_DATA_SIZE);
+    PitIsoWalk own = { walk->reader, walk->is_silent || !(is_alone || may_lack_bytes),
+                       .records = 0 };
+    GError *flaw = NULL;
+
+    if (iso.files > 1 && !may_lack_bytes)
+        return TRUE;
+
+    PitIsoTree *tree = pit_iso_tree_new();
+    const gboolean is_read = pit_udf_walk_tree(&own, tree, volume->track, &flaw);
+    const Census udf = count_files(tree);
+    if (is_read && (is_alone || udf.files > iso.files || udf.largest > iso.largest)) {
+        g_ptr_array_insert(volume->trees, 0, tree);
+        volume->is_whole = !own.has_gaps;
+    } else {
+        pit_iso_tree_free(tree);
+    }
+    if (is_read || !is_alone)
+        return is_read || pit_iso_walk_tolerate(&own, flaw, error);
+    g_propagate_error(error, flaw);
+    return FALSE;
 }
 
 static PitIsoVolume *read_volume(PitIsoWalk *walk, GError **error)
@@ -141,12 +207,15 @@ static PitIsoVolume *read_volume(PitIsoWalk *walk, GError **error)
     volume->track = pit_iso_find_track(walk->reader->disc);
     if (volume->track && !read_descriptors(walk, volume, error))
         return NULL;
+    g_ptr_array_sort(volume->trees, compare_trees);
+    if (volume->has_udf && !add_udf(walk, volume, error))
+        return NULL;
     if (volume->trees->len == 0) {
         g_set_error(error, PIT_ERROR, PIT_ERROR_UNKNOWN_FORMAT, "%s: the disc has no %s",
-                    walk->reader->name, volume->track ? "ISO 9660 file system" : "data track");
+                    walk->reader->name,
+                    volume->track ? "ISO 9660 file system, and no UDF" : "data track");
         return NULL;
     }
-    g_ptr_array_sort(volume->trees, compare_trees);
     return g_steal_pointer(&volume);
 }
 

@@ -1,4 +1,5 @@
-/* The ISO 9660 file system of a disc's last data session, with Joliet and Rock Ridge. */
+/* The ISO 9660 file system of a disc's last data session, with Joliet and Rock Ridge. UDF is
+ * read where that is missing or cannot say it all. */
 #pragma once
 
 #include "cd/reader.h"
@@ -26,6 +27,7 @@ void pit_iso_volume_free(PitIsoVolume *volume);
 
 /* The track that holds the volume, or NULL. */
 const PitTrack *pit_iso_find_track(const PitDisc *disc);
+gboolean pit_iso_has_only_udf(PitReader *reader);
 /* Where the volume says that it ends, or 0. It reads no more than the first descriptors. */
 gint64 pit_iso_stated_end(PitReader *reader);
 

@@ -10,6 +10,9 @@ enum {
     MAX_NAME_BYTES = 48 << 20,
 };
 
+/* Far more than any disc holds, and its sectors can still be counted. */
+#define MAX_FILE_SIZE (G_GUINT64_CONSTANT(1) << 40)
+
 typedef struct {
     PitIsoWalk *walk;
     PitIsoTree *tree;
@@ -47,9 +50,10 @@ static void add_extent(const PitIsoTree *tree, PitIsoEntry *entry, const guint8 
 {
     const PitIsoExtent extent = {
         tree->base + pit_load_le32(record + ISO_EXTENT) + record[ISO_ATTRIBUTE_SECTORS],
-        MIN(pit_load_le32(record + ISO_SIZE), G_MAXUINT32 - entry->size),
+        (guint32)MIN(pit_load_le32(record + ISO_SIZE), MAX_FILE_SIZE - entry->size),
         record[ISO_UNIT_SIZE],
         record[ISO_GAP_SIZE],
+        FALSE,
     };
 
     if (!entry->extents) {
@@ -71,9 +75,8 @@ static void describe(const PitIsoTree *tree, PitIsoEntry *entry, const guint8 *r
     add_extent(tree, entry, record);
 }
 
-/* Whatever a disc calls a file, its path stays below its folder. */
-static char *join(const PitIsoWalk *walk, const PitIsoEntry *folder, const char *name,
-                  gboolean is_fork)
+char *pit_iso_walk_join(const PitIsoWalk *walk, const PitIsoEntry *folder, const char *name,
+                        gboolean is_fork)
 {
     const gboolean is_special = !*name || strcmp(name, ".") == 0 || strcmp(name, "..") == 0;
     g_autofree char *safe = g_strdelimit(g_strconcat(is_special ? "_" : "", name, NULL), "/", '_');
@@ -110,6 +113,13 @@ static gboolean fail_unfinished(const Pass *pass, GError **error)
                     pass->walk->reader->name, pass->unfinished->record.lba, pass->unfinished->path);
 }
 
+static gboolean check_path(const PitIsoWalk *walk, const char *path, guint32 lba, GError **error)
+{
+    return strlen(path) <= MAX_PATH ||
+           PIT_FAIL(error, UNSUPPORTED, "%s: the folder at LBA %u has a path of more than %d bytes",
+                    walk->reader->name, lba, MAX_PATH);
+}
+
 static gboolean take_record(Pass *pass, PitIsoEntry *folder, const guint8 *record,
                             PitIsoPlace place, GError **error)
 {
@@ -128,7 +138,8 @@ static gboolean take_record(Pass *pass, PitIsoEntry *folder, const guint8 *recor
 
     g_autofree char *name =
         fields.name ? g_strdup(fields.name->str) : decode_name(record, tree->is_joliet);
-    g_autofree char *path = join(walk, folder, name, record[ISO_FLAGS] & ISO_FLAG_ASSOCIATED);
+    g_autofree char *path =
+        pit_iso_walk_join(walk, folder, name, record[ISO_FLAGS] & ISO_FLAG_ASSOCIATED);
     PitIsoEntry *entry = pass->unfinished;
     if (entry && strcmp(entry->path, path) != 0)
         return fail_unfinished(pass, error);
@@ -146,9 +157,7 @@ static gboolean take_record(Pass *pass, PitIsoEntry *folder, const guint8 *recor
     }
     pass->unfinished = entry->extents && record[ISO_FLAGS] & ISO_FLAG_CONTINUES ? entry : NULL;
     walk->name_bytes += strlen(entry->path) + (entry->link ? strlen(entry->link) : 0);
-    return strlen(entry->path) <= MAX_PATH ||
-           PIT_FAIL(error, UNSUPPORTED, "%s: the folder at LBA %u has a path of more than %d bytes",
-                    walk->reader->name, place.lba, MAX_PATH);
+    return check_path(walk, entry->path, place.lba, error);
 }
 
 static gboolean check_usage(const PitIsoWalk *walk, guint32 lba, GError **error)
@@ -157,6 +166,13 @@ static gboolean check_usage(const PitIsoWalk *walk, guint32 lba, GError **error)
            PIT_FAIL(error, UNSUPPORTED,
                     "%s: by LBA %u, the file system has more than %d records or %d MiB of paths",
                     walk->reader->name, lba, MAX_RECORDS, MAX_NAME_BYTES >> 20);
+}
+
+gboolean pit_iso_walk_count(PitIsoWalk *walk, const char *path, guint32 lba, GError **error)
+{
+    walk->records++;
+    walk->name_bytes += strlen(path);
+    return check_path(walk, path, lba, error) && check_usage(walk, lba, error);
 }
 
 static gboolean read_records(Pass *pass, PitIsoEntry *folder, guint32 lba, GError **error)

@@ -17,3 +17,8 @@ typedef struct {
 gboolean pit_iso_walk_tolerate(PitIsoWalk *walk, GError *flaw, GError **error);
 /* `root` is the record in the tree's descriptor. */
 gboolean pit_iso_walk_tree(PitIsoWalk *walk, PitIsoTree *tree, const guint8 *root, GError **error);
+/* The path of a name in `folder`. Whatever a disc calls a file, that stays below the folder. */
+char *pit_iso_walk_join(const PitIsoWalk *walk, const PitIsoEntry *folder, const char *name,
+                        gboolean is_fork);
+/* Counts an entry of the folder at `lba` against the limits. */
+gboolean pit_iso_walk_count(PitIsoWalk *walk, const char *path, guint32 lba, GError **error);

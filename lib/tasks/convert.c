@@ -183,10 +183,11 @@ PitConversion *pit_convert(PitTask *task, PitReader *reader, const char *target,
         return NULL;
     result->files = pit_writer_list_files(job.writer);
     result->padded_samples = reader->padded_samples - padded_before;
-    return pit_map_finish(job.map, reader->disc, result->tally->ranges,
-                          (const char *const *)result->files, error)
-               ? g_steal_pointer(&result)
-               : NULL;
+    if (pit_map_finish(job.map, reader->disc, result->tally->ranges,
+                       (const char *const *)result->files, error))
+        return g_steal_pointer(&result);
+    g_prefix_error(error, "%s is written, but not its map: ", result->files[0]);
+    return NULL;
 }
 
 void pit_conversion_free(PitConversion *conversion)

@@ -34,7 +34,7 @@ test_clone_with_each_feature_off() {
 
 # without FEATURE MESSAGE ARGUMENT...: the rest works, and what needs it says so.
 without() {
-    meson configure build -D{zstd,chd,sndfile,libcdio,curl,obs}=enabled
+    meson configure build -D{zstd,chd,sndfile,libcdio,curl,lz4,udf,obs}=enabled
     meson configure build "-D$1=disabled"
     ninja -C build
     build/cli/pitland odi truth.cue --force

@@ -2,27 +2,24 @@
 # pitland chd, with chdman as the judge.
 # shellcheck source=../support/tap.sh
 source "$(dirname "$0")/../support/tap.sh"
+# shellcheck source=../support/chds.sh
+source "$(dirname "$0")/../support/chds.sh"
 
 layout='mode1:101 audio:150+50 audio:10+33'
-
-hashes() {
-    chdman info -i "$1" | grep -E 'SHA1|TRACK:'
-}
 
 # agrees_with_chdman SOURCE: each side reads the other's file, and both files are one disc to MAME.
 agrees_with_chdman() {
     pitland chd "$1" ours --force
     chdman createcd -f -i "$1" -o theirs.chd
     diff <(hashes ours.chd) <(hashes theirs.chd)
-    exits 0 chdman verify -i ours.chd
-    says out 'Overall SHA1 verification successful'
+    is_sound_to_chdman ours.chd
     chdman extractcd -f -i ours.chd -o ours.cue -ob ours.bin
     chdman extractcd -f -i theirs.chd -o theirs.cue -ob theirs.bin
     cmp ours.bin theirs.bin
     make-disc --dump "$1" >expected
     make-disc --dump ours.chd | cmp - expected
     make-disc --dump theirs.chd | cmp - expected
-    # Our metadata takes a few hundred bytes.
+    # Our annex takes a few hundred bytes.
     (($(wc -c <ours.chd) <= $(wc -c <theirs.chd) * 101 / 100 + 500))
     pitland chd theirs.chd again --force --codecs=cdzl
     diff <(hashes again.chd) <(hashes theirs.chd)
@@ -52,6 +49,7 @@ test_redump_layout_and_copies_of_hunks() {
     pitland cue disc.cue game --merge-tracks=false
     printf 'FILE "repeats.bin" BINARY\n TRACK 03 AUDIO\n INDEX 01 00:00:00\n' >>game.cue
     agrees_with_chdman game.cue
+    has_no_annex ours.chd
     chdman info -v -i ours.chd | grep -E '30[0-9] .*Copy from self'
 }
 
@@ -101,11 +99,20 @@ test_all_that_chdman_loses() {
     pitland cue disc.cue expected/disc
     exits 0 pitland chd disc.cue
     same "$(cat err)" ''
+    same "$(hashes disc.chd | grep -o "Tag='....'" | sort -u)" "Tag='CHT2'"
+    is_sound_to_chdman disc.chd
     chdman copy -i disc.chd -o copy.chd -c cdzl -hs 4896
+    has_no_annex copy.chd
+    make-disc --dump copy.chd | cmp - disc.bin
     pitland cue disc.chd back/disc
-    pitland cue copy.chd copied/disc
     diff -r back expected
-    diff -r copied expected
+    # The annex is found by the map, whatever is appended.
+    cp disc.chd longer.chd
+    printf more >>longer.chd
+    pitland cue longer.chd longer/disc
+    diff -r longer expected
+    printf X | poke disc.chd "$(grep -abo PITLAND disc.chd | tail -n 1 | cut -d: -f1)"
+    fails_with "Pitland's own data at byte" pitland info disc.chd
 }
 
 test_sessions_that_chdman_joined() {
@@ -149,20 +156,15 @@ test_zstd() {
 test_refusals() {
     make-disc disc "$layout"
     chdman createcd -c cdzl -i disc.cue -o disc.chd
-    chdman createcd -c cdzl -i disc.cue -o child.chd -op disc.chd
-    fails_with 'differences from a parent CHD' pitland info child.chd
     head -c 65536 disc.bin >raw
     chdman createhd -i raw -o hd.chd -chs 2,4,16
     fails_with 'holds a hard disk' pitland info hd.chd
     chdman createraw -i raw -o raw.chd -hs 4096 -us 512
     fails_with 'holds raw data' pitland info raw.chd
-    printf '1\n1 0 4 2352 disc.bin 0\n' >disc.gdi
-    chdman createcd -c cdzl -i disc.gdi -o gd.chd
-    fails_with 'holds a GD-ROM' pitland info gd.chd
     head -c 100000 disc.chd >short.chd
     fails_with 'the file is truncated' pitland info short.chd
-    printf '\4' | poke disc.chd 15
-    fails_with 'version 4' pitland info disc.chd
+    printf '\2' | poke disc.chd 15
+    fails_with 'version 2' pitland info disc.chd
 }
 
 test_damage() {

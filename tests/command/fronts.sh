@@ -25,7 +25,7 @@ test_every_format() {
     pitland chd disc.cue
     pitland odi disc.cue
     for source in disc.{cue,chd,odi}; do
-        for format in $(pitland --help | awk '/write a disc or an image/ { print $1 }'); do
+        for format in $(pitland --help | awk '/write a disc or an image/ && $1 != "gdi" { print $1 }'); do
             all_write "$source" "$format"
         done
     done
@@ -65,8 +65,8 @@ test_both_fronts_offer_each_option() {
     for format in odi chd cue iso mds ccd; do options_of $format; done | sort -u >of-command
     ASAN_OPTIONS=detect_leaks=0 list-elements pitlanddisc |
         awk '$1 == "property" && ($2 == "odisrc" || $2 == "discsink") { print $3 }' | sort -u >of-elements
-    same "$(comm -23 of-command of-elements | paste -sd' ')" 'drive force json map path quiet'
-    same "$(comm -13 of-command of-elements | paste -sd' ')" 'device format location overwrite'
+    same "$(comm -23 of-command of-elements | paste -sd' ')" 'drive force json map parent path quiet'
+    same "$(comm -13 of-command of-elements | paste -sd' ')" 'device format location overwrite parent-chd'
 }
 
 test_library_takes_each_option() {

@@ -3,9 +3,6 @@
 # shellcheck source=../support/tap.sh
 source "$(dirname "$0")/../support/tap.sh"
 
-# GStreamer's registry is not to be made under the cap.
-pitland info --help >/dev/null
-
 # A sanitizer reserves terabytes.
 capped() {
     ([[ -n $sanitizer ]] || ulimit -v 262144 && exec timeout 60 "$@")
@@ -59,14 +56,14 @@ test_99_tracks_of_99_minutes() {
     same "$(jq -c '[.result, .tracks[98].start, .tracks[98].end]' report.json)" '["good",441000,445500]'
 }
 
-# with_description FILE: a CHD whose own metadata is standard input.
+# with_description FILE: a CHD whose own metadata is standard input, as release 1.0 kept it.
 with_description() {
-    local at
+    local end
     pitland chd disc.cue "$1" --quiet
-    at=$(grep -abo PITD "$1" | cut -d: -f1)
+    end=$(wc -c <"$1")
     { repeat 176 0 && cat; } | gzip >description
-    be 3 "$(wc -c <description)" | poke "$1" $((at + 5))
-    poke "$1" $((at + 16)) <description
+    be 8 "$end" | poke "$1" $(($(grep -abo CHT2 "$1" | cut -d: -f1) + 8))
+    { printf 'PITD\0' && be 3 "$(wc -c <description)" && be 8 0 && cat description; } >>"$1"
 }
 
 test_chd() {

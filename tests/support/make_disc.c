@@ -1,6 +1,6 @@
 /* make-disc STEM LAYOUT [SEED]   writes a synthetic STEM.cue and STEM.bin
  * make-disc --dump IMAGE         writes the sectors of an image's tracks to standard output
- * make-disc --frame              turns standard input into raw Mode 1 sectors */
+ * make-disc --frame [LBA]        turns standard input into raw Mode 1 sectors */
 #include <stdio.h>
 #include <string.h>
 
@@ -23,11 +23,11 @@ static int dump(const char *path)
     return error != NULL;
 }
 
-static int frame(void)
+static int frame(int lba)
 {
     guint8 sector[PIT_SECTOR_SIZE];
 
-    for (int lba = 0; fread(sector + PIT_HEADER_END, PIT_USER_DATA_SIZE, 1, stdin) == 1; lba++) {
+    for (; fread(sector + PIT_HEADER_END, PIT_USER_DATA_SIZE, 1, stdin) == 1; lba++) {
         pit_sector_frame(sector, lba, PIT_SECTOR_MODE1);
         pit_sector_seal(sector, PIT_SECTOR_MODE1);
         fwrite(sector, sizeof sector, 1, stdout);
@@ -37,8 +37,8 @@ static int frame(void)
 
 int main(int argc, char **argv)
 {
-    if (argc == 2 && strcmp(argv[1], "--frame") == 0)
-        return frame();
+    if (argc > 1 && strcmp(argv[1], "--frame") == 0)
+        return frame(argc > 2 ? (int)g_ascii_strtoll(argv[2], NULL, 10) : 0);
     if (argc < 3)
         return 2;
     if (strcmp(argv[1], "--dump") == 0)

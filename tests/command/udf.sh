@@ -1,0 +1,84 @@
+#!/usr/bin/env bash
+# Files in UDF, as genisoimage, mkudffs and UDFclient write it.
+# shellcheck source=../support/tap.sh
+source "$(dirname "$0")/../support/tap.sh"
+# shellcheck source=../support/data_discs.sh
+source "$(dirname "$0")/../support/data_discs.sh"
+
+# only.iso: genisoimage's, with UDF's three marks in place of the ISO 9660 descriptors.
+make_udf() {
+    genisoimage -quiet -input-charset utf-8 -udf -o both.iso tree
+    cp both.iso only.iso
+    { dd if=both.iso bs=2048 skip=18 count=3 status=none && head -c 4096 /dev/zero; } | poke only.iso $((16 * 2048))
+}
+
+test_udf_alone() {
+    make_tree
+    make_udf
+    exits 0 pitland extract only.iso --output files
+    same "$(cat err)" ''
+    diff -r files tree
+    exits 0 pitland ls only.iso /zero
+    says out '2001-02-03 04:05  /zero'
+    fails_with 'UDF, which cannot be changed' pitland inject only.iso new.iso /readme=tree/zero
+    # Beside a whole ISO 9660 tree, UDF is not read.
+    exits 0 pitland ls both.iso
+    says out /README
+}
+
+test_damage() {
+    make_tree
+    make_udf
+    cp only.iso name.iso
+    printf X | poke name.iso "$(grep -abo script.txt name.iso | cut -d: -f1)"
+    exits 1 pitland ls name.iso
+    says err 'fails its CRC'
+    exits 3 pitland extract name.iso --salvage --output rest
+    cmp rest/readme tree/readme
+    head -c $(($(lba_of only.iso /data/script.txt) * 2048 + 2048)) only.iso >cut.iso
+    exits 3 pitland chd cut.iso
+    says err /data/script.txt
+}
+
+test_empty_volumes() {
+    local revision
+    for revision in 1.02 1.50 2.01; do
+        rm -f empty.iso
+        truncate -s 4M empty.iso
+        mkudffs -b 2048 -m hd -r $revision empty.iso
+        exits 0 pitland ls empty.iso
+        same "$(cat out err)" ''
+    done
+}
+
+# It keeps small files inside their entries, and deleted ones in their folders.
+test_udfclient() {
+    mkdir -p tree/deep
+    seq 30 | tee tree/gone >tree/small
+    seq 9000 >tree/deep/large
+    truncate -s 20M disc.iso
+    newfs_udf -b 2048 -L L -P P -S S disc.iso
+    printf 'cd S:P:L:fileset\nput tree\nsync\nquit\n' | udfclient -W -b 2048 disc.iso
+    printf 'cd S:P:L:fileset/tree\nrm gone\nsync\nquit\n' | udfclient -W -b 2048 disc.iso
+    rm tree/gone
+    exits 0 pitland extract disc.iso --output files
+    same "$(cat err)" ''
+    diff -r files/tree tree
+}
+
+# Nearly all of these images is holes, which nobody reads.
+test_files_over_4_gib() {
+    local size=$((4 * 1024 ** 3 + 70000)) name
+    mkdir tree
+    truncate -s $size tree/huge
+    seq 3 | tee tree/a >tree/z
+    (genisoimage -quiet -udf -allow-limited-size tree 2>/dev/null || true) | head -c 1M >udf.iso
+    (xorriso -as mkisofs -quiet -iso-level 3 tree 2>/dev/null || true) | head -c 1M >extents.iso
+    for name in udf extents; do
+        truncate -s $((size + 1024 ** 2)) $name.iso
+        exits 0 pitland ls $name.iso /huge --json
+        same "$(jq '.files[0].size' out)" $size
+    done
+}
+
+run_tests
