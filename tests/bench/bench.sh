@@ -198,13 +198,17 @@ against_slow() {
     }'
 }
 
+report_size() {
+    awk -v ours="$(wc -c <out.chd)" -v theirs="$(wc -c <theirs.chd)" 'BEGIN {
+        printf "  %d bytes, %.4fx its size; target 1.01x: %s\n", ours, ours / theirs, ours <= 1.01 * theirs ? "met" : "MISSED"
+    }'
+}
+
 # chd_of NAME CREATE_TARGET EXTRACT_TARGET
 chd_of() {
     against_slow "create CHD, $1" "pitland chd $1.cue out" chdman \
         "chdman createcd -i $1.cue -o theirs.chd >/dev/null" "$2" 1
-    awk -v ours="$(wc -c <out.chd)" -v theirs="$(wc -c <theirs.chd)" 'BEGIN {
-        printf "  %d bytes, %.4fx its size; target 1.01x: %s\n", ours, ours / theirs, ours <= 1.01 * theirs ? "met" : "MISSED"
-    }'
+    report_size
     compare "extract CHD, $1" 'pitland cue theirs.chd out' chdman 'chdman extractcd -i theirs.chd -o out.cue' faster "$3"
     rm theirs.chd
 }
@@ -214,6 +218,19 @@ job_chd() {
     need_data
     chd_of data 3 2
     chd_of audio 5 2.5
+}
+
+# chdman keeps all cores at work only with twice as many threads.
+job_dvd() {
+    local chdman=$build/peers/chdman-new
+    [[ -e $chdman ]] || { echo 'Skipped: there is no chdman that knows DVDs.'; return; }
+    "$chdman" 2>&1 | sed -n 1p || true
+    need_data
+    against_slow 'create CHD, DVD' 'pitland chd data.iso out --medium=dvd' chdman \
+        "$chdman createdvd -hs 2048 -np $((2 * $(nproc))) -i data.iso -o theirs.chd >/dev/null" 2 1
+    report_size
+    compare 'extract CHD, DVD' 'pitland iso theirs.chd out' chdman "$chdman extractdvd -i theirs.chd -o out.iso" faster 2
+    rm theirs.chd
 }
 
 job_odb() {
@@ -268,7 +285,7 @@ job_drive() {
 }
 
 job_trust() {
-    PITLAND_ROUNDS=100000 TMPDIR=$PWD tasks-trust -p /trust/damaged-images >rounds
+    PITLAND_SOURCE=$(dirname "$build") PITLAND_ROUNDS=100000 TMPDIR=$PWD tasks-trust -p /trust/damaged-images >rounds
     sed -n 's/^# \(.* runs: \)/\1/p' rounds
 }
 
@@ -330,6 +347,23 @@ job_large() {
     scaling '... to CHD' large_chd
     scaling '... and back' large_cue
     rm 1.* 10.*
+}
+
+# Each sector differs, so that the tables are as large as they get. Deflate alone saves time.
+numbered() { seq -f %2047.0f $((439453 * $1)); }
+large_dvd() { numbered "$1" >"$1.iso" && measured pitland chd --quiet --medium=dvd --codecs=zlib "$1.iso" 2>/dev/null && rm "$1.iso"; }
+large_dvd_again() { measured pitland chd --quiet --codecs=zlib "$1.chd" "out$1"; }
+large_dvd_child() { measured pitland chd --quiet --codecs=zlib "$1.chd" "out$1" --parent "$1.chd"; }
+large_dvd_verify() { measured pitland verify --quiet "$1.chd"; }
+large_dvd_back() { measured pitland iso --quiet "$1.chd" "out$1" && cmp "out$1.iso" <(numbered "$1"); }
+
+job_large_dvd() {
+    scaling '0.9 GB of ISO to CHD' large_dvd
+    scaling '... to CHD again' large_dvd_again
+    scaling '... as its own child' large_dvd_child
+    scaling '... verified' large_dvd_verify
+    scaling '... and back' large_dvd_back
+    rm 1.chd 10.chd
 }
 
 job_kernels() {

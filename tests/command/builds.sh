@@ -29,6 +29,12 @@ test_clone_with_each_feature_off() {
     make-disc sim mode1:300
     make-disc --dump image.odi | cmp - sim.bin
     without curl 'libcurl' verify truth.cue --accuraterip=http://127.0.0.1:9/
+    head -c 40960 <(seq 20000) >plain.iso
+    /usr/bin/python3 "$PITLAND_SOURCE/tests/support/make_cso.py" plain.iso a.zso zso 16384 0
+    without lz4 'needs LZ4' iso a.zso
+    truncate -s 4M udf.iso
+    /usr/sbin/mkudffs -b 2048 -m hd udf.iso
+    without udf 'without libudfread' ls udf.iso
     without obs 'unknown task' obs setups
 }
 

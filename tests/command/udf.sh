@@ -5,6 +5,8 @@ source "$(dirname "$0")/../support/tap.sh"
 # shellcheck source=../support/data_discs.sh
 source "$(dirname "$0")/../support/data_discs.sh"
 
+PATH=$PATH:/usr/sbin
+
 # only.iso: genisoimage's, with UDF's three marks in place of the ISO 9660 descriptors.
 make_udf() {
     genisoimage -quiet -input-charset utf-8 -udf -o both.iso tree
@@ -38,6 +40,24 @@ test_damage() {
     head -c $(($(lba_of only.iso /data/script.txt) * 2048 + 2048)) only.iso >cut.iso
     exits 3 pitland chd cut.iso
     says err /data/script.txt
+}
+
+# Every byte that says where a file is, or what it is called, is under a CRC.
+test_flipped_descriptors() {
+    local status first=257 last noticed=0
+    make_tree
+    make_udf
+    last=$(($(lba_of only.iso /readme) - 1))
+    RANDOM=1
+    for _ in {1..100}; do
+        cp only.iso bad.iso
+        printf '%b' "\\x$(printf %02x $((RANDOM % 256)))" | poke bad.iso $(((first + RANDOM % (last - first)) * 2048 + RANDOM % 200))
+        rm -rf files
+        status=0
+        pitland extract bad.iso --output files 2>err || status=$?
+        if ((status == 0)); then diff -r files tree; else says err 'pitland: ' && ((status < 4 && ++noticed)); fi
+    done
+    ((noticed > 25))
 }
 
 test_empty_volumes() {

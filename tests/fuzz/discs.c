@@ -106,6 +106,44 @@ static void use_files(PitReader *reader, const PitIsoVolume *volume)
 }
 
 /* The input starts at the volume descriptors. */
+/* Gives each descriptor's tag a CRC length that cannot be checked, so that edits get through. */
+static void blind_tags(guint8 *bytes, gsize size)
+{
+    for (guint8 *tag = bytes; tag + 16 <= bytes + size; tag += 4) {
+        guint8 sum = 0;
+
+        for (int i = 0; i < 16; i++)
+            sum += i == 4 ? 0 : tag[i];
+        if (tag[2] != 2 || tag[4] != sum)
+            continue;
+        tag[4] += (guint8)(0xff - tag[11]);
+        tag[11] = 0xff;
+    }
+}
+
+/* The input is a list of edits to a volume: a sector, a place in its start, and a byte. */
+void fuzz_udf(const guint8 *bytes, gsize size)
+{
+    static char *base;
+    static gsize length;
+    GError *error = NULL;
+
+    if (!base) {
+        g_assert_true(g_file_get_contents("base.iso", &base, &length, NULL));
+        blind_tags((guint8 *)base, length);
+    }
+    g_autofree guint8 *file = g_memdup2(base, length);
+    for (const guint8 *edit = bytes; edit + EDIT_SIZE <= bytes + size; edit += EDIT_SIZE) {
+        const gsize lba = edit[0] < 64 ? 32 + edit[0] % 6 : 256 + edit[0] % 24;
+
+        file[(lba * PIT_USER_DATA_SIZE + pit_load_le16(edit + 1) % 512) % length] = edit[3];
+    }
+    g_autoptr(PitReader) reader = open_file(file, length, size % 2);
+    g_autoptr(PitIsoVolume) volume = pit_iso_volume_read(reader, &error);
+    if (fuzz_check(volume != NULL, &error))
+        use_files(reader, volume);
+}
+
 void fuzz_iso9660(const guint8 *bytes, gsize size)
 {
     static const char *const paths[] = { "/readme", "/deep/new file.txt" };

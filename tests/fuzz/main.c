@@ -15,7 +15,8 @@ static const struct {
     { "csv", fuzz_csv },     { "cue", fuzz_image },       { "drive", fuzz_drive },
     { "ecm", fuzz_ecm },     { "frames", fuzz_frames },   { "iso9660", fuzz_iso9660 },
     { "lists", fuzz_lists }, { "mds", fuzz_image },       { "obs", fuzz_obs },
-    { "odb", fuzz_odb },     { "odi", fuzz_odi },
+    { "odb", fuzz_odb },     { "odi", fuzz_odi },         { "cso", fuzz_image },
+    { "gdi", fuzz_image },   { "udf", fuzz_udf },
 };
 
 static void ignore_warning(G_GNUC_UNUSED gpointer data, G_GNUC_UNUSED gboolean is_damage,

@@ -3,6 +3,7 @@
 set -euo pipefail
 export LC_ALL=C.UTF-8
 
+support=$(dirname "$0")/../support
 layout='catalog=4006381333931 mode1:4 audio:2+5,index=2,isrc=USABC1234567,title=Étude,pre | mode2:4'
 
 seed_cue() {
@@ -42,10 +43,46 @@ seed_chd() {
     done
     pitland chd disc.cue seeds/subcode --subcode || (($? == 3))
     # As another program's file, which has no description, and with the codecs that we do not write.
-    LC_ALL=C sed 's/PITD/ELSE/' seeds/subcode.chd >seeds/foreign
+    LC_ALL=C sed 's/PITLAND1/SOMEBODY/g' seeds/subcode.chd >seeds/foreign
     for codecs in huff flac lzma; do
         LC_ALL=C sed "1s/cdlz/$codecs/" seeds/cdlz.chd >seeds/$codecs
     done
+    cp "$support/../released/metadata-1.chd" seeds
+    head -c 20480 <(seq 9000) >dvd.iso
+    pitland chd dvd.iso seeds/dvd --medium=dvd
+    printf '3\n1 0 4 2352 disc.bin 0\n2 20 0 2352 disc.bin 0\n3 40 0 2352 disc.bin 0\n' >disc.gdi
+    pitland chd disc.gdi seeds/gd-rom || (($? == 3))
+    cp seeds/cdzl.chd base.chd
+    pitland chd disc.cue seeds/child --parent base.chd || (($? == 3))
+    python3 "$support/make_old_chd.py" 3 '<' disc.bin 4
+    mv parent.chd seeds/version-3
+    python3 "$support/make_old_chd.py" 4 '>' disc.bin 4
+    mv child.chd seeds/version-4
+}
+
+seed_cso() {
+    local kind
+    head -c 10000 <(seq 9000) >disc.iso
+    { head -c 32769 /dev/zero && printf CD001 && cat disc.iso; } | head -c 40960 >volume.iso
+    for kind in cso1 cso2 zso; do
+        /usr/bin/python3 "$support/make_cso.py" volume.iso seeds/$kind $kind 2048 1
+    done
+}
+
+seed_gdi() {
+    make-disc data mode1:300
+    make-disc 'some sound' audio:300
+    printf '4\r\n1 0 4 2352 data.bin 0\n2 450 0 2352 "some sound.bin" 0\n3 45000 4 2048 data.bin 0\n4 45400 4 2352 data.bin 2352\n' >seeds/gdi
+    printf 'REM SINGLE-DENSITY AREA\n%s\nREM HIGH-DENSITY AREA\n%s\n' "$(<data.cue)" "$(sed 's/K 01/K 02/' data.cue)" >seeds/cue
+}
+
+seed_udf() {
+    mkdir -p tree/deep/er
+    echo text | tee tree/readme tree/deep/er/file >tree/deep/Ünï
+    genisoimage -quiet -no-pad -udf -o base.iso tree
+    # UDF's three marks take the place of the ISO 9660 descriptors.
+    dd if=base.iso of=base.iso bs=2048 skip=18 seek=16 count=5 conv=notrunc status=none
+    printf '\0\0\0\0' >seeds/unchanged
 }
 
 seed_odi() {

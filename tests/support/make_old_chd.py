@@ -1,4 +1,4 @@
-"""make_old_chd.py 3|4 '<'|'>' BIN DATA_SECTORS: parent.chd and child.chd, of a data and an audio track.
+"""make_old_chd.py 3|4 '<'|'>' BIN DATA_SECTORS: parent.chd and child.chd, of a data track and any audio after it.
 
 They have the binary table of tracks in that byte order, and hunks of one frame of every kind.
 """
@@ -10,13 +10,14 @@ import zlib
 version, order, data_sectors = int(sys.argv[1]), sys.argv[2], int(sys.argv[4])
 with open(sys.argv[3], "rb") as file:
     sectors = list(iter(lambda: bytearray(file.read(2352)), b""))
+data_sectors = min(data_sectors, len(sectors))
 for sector in sectors[data_sectors:]:
     sector[0::2], sector[1::2] = sector[1::2], sector[0::2]
-counts = [data_sectors, len(sectors) - data_sectors]
+counts = [count for count in (data_sectors, len(sectors) - data_sectors) if count]
 frames = [bytes(sector + bytes(96)) for sector in sectors]
 frames[data_sectors:data_sectors] = [b"padding!" * 306] * (-data_sectors % 4)
 frames += [bytes(2448)] * (-len(frames) % 4)
-words = [2] + [word for kind, count in zip((1, 7), counts) for word in (kind, 2, 2352, 0, count, -count % 4)]
+words = [len(counts)] + [word for kind, count in zip((1, 7), counts) for word in (kind, 2, 2352, 0, count, -count % 4)]
 table = struct.pack(f"{order}595I", *words, *[0] * (595 - len(words)))
 data_sha1 = hashlib.sha1(b"".join(frames)).digest()
 sha1 = hashlib.sha1(data_sha1 + b"CHCD" + hashlib.sha1(table).digest()).digest() if version == 4 else data_sha1

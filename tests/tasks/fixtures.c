@@ -196,6 +196,12 @@ static Truth *make_truth(DiscKind kind)
 #define ONLY(a)   (1 << (a))
 #define ALL_MODE2 (ONLY(MODE2) | ONLY(MODE2_WITH_FORM2) | ONLY(MODE2_WITHOUT_EDC))
 
+#define MAKE_GDI          "cue @ #/i;rm #/i.cue;sh printf '1\\n1 0 4 2352 i.bin 0\\n' >#/i.gdi"
+#define PYTHON            "/usr/bin/python3 $PITLAND_SOURCE/tests/support/"
+#define MAKE_OLD(version) "cue @ #/i;sh cd # && " PYTHON "make_old_chd.py " version " '<' i.bin 999"
+#define MAKE_CSO(kind)    "iso @ #/i;sh " PYTHON "make_cso.py #/i.iso #/i.cso " kind " 2048 0"
+#define MAKE_CHILD        "chd @ #/p;chd @ #/i --parent #/p.chd"
+
 /* In `tasks`, @ stands for the true disc and # for the fixture's folder. */
 static const struct {
     const char *format, *tasks, *image, *victim;
@@ -222,6 +228,17 @@ static const struct {
     { "chd", "chd @ #/i", "i.chd", "i.chd", ALL, BY_CHECKSUM, 2448, 0, TRUE },
     { "iso-chd", "iso @ #/i;chd #/i.iso #/i", "i.chd", "i.chd", ONLY(MODE1), BY_CHECKSUM, 2448, 0,
       TRUE },
+    { "dvd-chd", "iso @ #/i;chd #/i.iso #/i --medium=dvd", "i.chd", "i.chd", ONLY(MODE1),
+      BY_CHECKSUM, 2048, 0, TRUE },
+    { "child", MAKE_CHILD, "i.chd", "i.chd", ONLY(MIXED), BY_CHECKSUM, 2448, 0, TRUE },
+    { "parent", MAKE_CHILD, "i.chd", "p.chd", ONLY(MIXED), BY_CHECKSUM, 2448, 0, TRUE },
+    { "chd-3", MAKE_OLD("3"), "child.chd", "child.chd", ONLY(MODE1), BY_CHECKSUM, 2448, 0, TRUE },
+    { "chd-4", MAKE_OLD("4"), "parent.chd", "parent.chd", ONLY(MODE1), BY_CHECKSUM, 2448, 0, TRUE },
+    { "gdi", MAKE_GDI, "i.gdi", "i.bin", ONLY(MODE1), BY_SECTOR, 2352, 0, FALSE },
+    { "gd-chd", MAKE_GDI ";chd #/i.gdi #/i", "i.chd", "i.chd", ONLY(MODE1), BY_CHECKSUM, 2448, 0,
+      TRUE },
+    { "cso", MAKE_CSO("cso2"), "i.cso", "i.cso", ONLY(MODE1), BY_LENGTH, 2048, 0, TRUE },
+    { "zso", MAKE_CSO("zso"), "i.cso", "i.cso", ONLY(MODE1), BY_LENGTH, 2048, 0, TRUE },
     { "flac", "cue @ #/i --audio-file-format=flac", "i.cue", "i.flac", ONLY(MUSIC), BY_CHECKSUM,
       2352, 0, TRUE },
     { "lone-track", "cue @ #/i --audio-file-format=flac", "i.cue", "i (Track 2).flac", ONLY(MIXED),
@@ -229,6 +246,15 @@ static const struct {
     { "wav", "cue @ #/i --audio-file-format=wav", "i.cue", "i.wav", ONLY(MUSIC), BY_LENGTH, 2352, 0,
       TRUE },
 };
+
+static int run_shell(const char *line)
+{
+    int status = -1;
+
+    g_spawn_sync(NULL, (char *[]){ "/bin/sh", "-c", (char *)line, NULL }, NULL, 0, NULL, NULL, NULL,
+                 NULL, &status, NULL);
+    return status;
+}
 
 static void run_recipe(const char *tasks, const Truth *truth, const char *folder)
 {
@@ -241,7 +267,9 @@ static void run_recipe(const char *tasks, const Truth *truth, const char *folder
     for (char **line = lines; *line; line++) {
         g_autofree char *output = NULL;
 
-        if (g_str_has_prefix(*line, "rm ") ? unlink(*line + 3) : run_task(&output, "%s", *line))
+        if (g_str_has_prefix(*line, "rm ")   ? unlink(*line + 3)
+            : g_str_has_prefix(*line, "sh ") ? run_shell(*line + 3)
+                                             : run_task(&output, "%s", *line))
             g_error("%s: %s", *line, output);
     }
 }
@@ -269,7 +297,10 @@ const GPtrArray *get_fixtures(void)
                                 recipes[i].evidence,
                                 recipes[i].stride,
                                 recipes[i].omitted,
-                                recipes[i].states_length };
+                                recipes[i].states_length,
+                                NULL };
+            g_autoptr(PitReader) reader = test_open(fixture.image);
+            fixture.medium = reader->disc->medium;
             fixture.pristine = test_read_file(fixture.victim);
             g_ptr_array_add(fixtures, g_memdup2(&fixture, sizeof fixture));
         }

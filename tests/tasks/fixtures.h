@@ -40,6 +40,7 @@ typedef struct {
     Evidence evidence;
     gsize stride, omitted;  /* of sectors in it, and how much of the start of each it leaves out */
     gboolean states_length; /* of the audio */
+    const PitMedium *medium;
 } Fixture;
 
 extern const char *const file_names[FILE_COUNT];

@@ -48,10 +48,19 @@ static const struct {
     { "repair holed.odi o.cue --from @", "o.cue", SECTORS, FALSE, FALSE },
 };
 
-static gboolean suits(gsize task, const Truth *truth)
+static gboolean writes(gsize task, const char *extensions)
 {
+    return tasks[task].output && strchr(tasks[task].output, '.') &&
+           strstr(extensions, strchr(tasks[task].output, '.'));
+}
+
+static gboolean suits(gsize task, const Fixture *fixture)
+{
+    const Truth *truth = fixture->truth;
     const gboolean strips = strstr(tasks[task].line, "trim") || tasks[task].result == USER_DATA;
 
+    if (fixture->medium == &pit_medium_gd_rom && writes(task, ".odi.ccd.mds"))
+        return FALSE;
     return (!tasks[task].needs_files || truth->iso) && !(strips && truth->kind == PROTECTED) &&
            (!tasks[task].needs_form1 ||
             (truth->kind != MODE2_WITH_FORM2 && truth->kind != MODE2_WITHOUT_EDC));
@@ -121,6 +130,8 @@ static int run(gsize task, const Fixture *fixture, gboolean salvages, char **out
 
     g_string_replace(line, "@", fixture->image, 0);
     g_string_replace(line, "#", fixture->truth->sheet, 0);
+    if (fixture->medium == &pit_medium_dvd && writes(task, ".cue.odi.ccd.mds"))
+        g_string_append(line, " --medium=cd");
     if (strstr(line->str, "=same"))
         test_write_bytes("same", fixture->truth->files[0]);
     if (strstr(line->str, "holed"))
@@ -140,7 +151,7 @@ static void test_sound_images(void)
         g_autofree char *output = NULL;
 
         /* Not every format can vouch for every sector as a copy. */
-        if (!suits(task, fixture->truth) || strstr(tasks[task].line, "holed"))
+        if (!suits(task, fixture) || strstr(tasks[task].line, "holed"))
             continue;
         if (run(task, fixture, i % 2, &output) != 0 || !is_right(task, fixture))
             g_error("%s, %s: %s", fixture->image, tasks[task].line, output);
@@ -275,7 +286,7 @@ static gboolean play(GRand *random, int round, Score *score)
     g_autofree char *output = NULL;
 
     /* Nothing tells more damage from the protection beside it. */
-    if (!suits(task, fixture->truth) ||
+    if (!suits(task, fixture) ||
         (fixture->truth->kind == PROTECTED && fixture->evidence != BY_CHECKSUM) ||
         (damage != CUT && fixture->evidence == BY_SECTOR && !fixture->truth->iso))
         return FALSE;

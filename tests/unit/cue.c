@@ -159,7 +159,7 @@ static void test_errors_name_the_line(void)
         assert_refused(text, PIT_ERROR_CORRUPT, cases[i][1]);
     }
     assert_refused("REM HIGH-DENSITY AREA\n" ONE_TRACK("disc.bin BINARY"), PIT_ERROR_CORRUPT,
-                   "a GD-ROM needs tracks in both");
+                   "a GD-ROM needs a track before");
     assert_refused("FILE disc.bin BINARY\nTRACK 1 MODE3/1\n", PIT_ERROR_UNSUPPORTED,
                    "line 2: unknown track type");
     assert_refused(ONE_TRACK("disc.bin BINARY") "POSTGAP 999:00:00\n", PIT_ERROR_UNSUPPORTED,

@@ -145,19 +145,15 @@ static gboolean build(const Opening *opening, GError **error)
 }
 
 /* Programs that merge a sheet's files drop the remarks on the areas. */
-static gboolean choose_medium(PitCueSheet *sheet, const PitImageFile *file, PitDisc *disc,
-                              GError **error)
+static void choose_medium(PitCueSheet *sheet, const PitImageFile *file, PitDisc *disc)
 {
     if (!sheet->is_gd_rom && pit_wanted_medium(file->options) == &pit_medium_gd_rom) {
         sheet->is_gd_rom = TRUE;
         for (int i = 0; i < sheet->n_tracks; i++)
             sheet->tracks[i].session = i >= 2;
     }
-    if (!sheet->is_gd_rom)
-        return TRUE;
-    disc->medium = &pit_medium_gd_rom;
-    return sheet->tracks[sheet->n_tracks - 1].session > 0 ||
-           PIT_FAIL(error, CORRUPT, "a GD-ROM needs tracks in both of its areas");
+    if (sheet->is_gd_rom)
+        disc->medium = &pit_medium_gd_rom;
 }
 
 gboolean pit_cue_recognise(const guint8 *head, gsize size)
@@ -186,7 +182,9 @@ PitReader *pit_cue_open(const PitImageFile *file, GError **error)
 
     g_autoptr(PitCueSheet) sheet = pit_cue_sheet_parse(text.lines, reader, error);
     const Opening opening = { file, text.code_page, sheet, reader };
-    if (!sheet || !choose_medium(sheet, file, reader->disc, error) || !build(&opening, error)) {
+    if (sheet)
+        choose_medium(sheet, file, reader->disc);
+    if (!sheet || !build(&opening, error)) {
         g_prefix_error(error, "%s: ", reader->name);
         return NULL;
     }

@@ -316,6 +316,8 @@ static gboolean parse_remark(Parser *parser, char *rest, GError **error)
     /* Lead-in and pregap lines come after their session's line; the lead-out comes before. */
     PitCueSessionGap *gap = &parser->sheet->gaps[parser->track ? parser->track->session : 0];
 
+    if (is(keyword, "HIGH-DENSITY") && !parser->track)
+        return PIT_FAIL(error, CORRUPT, "a GD-ROM needs a track before its high-density area");
     if (is(keyword, "HIGH-DENSITY") || is(keyword, "SINGLE-DENSITY"))
         parser->sheet->is_gd_rom = TRUE;
     if (is(keyword, "SESSION") || is(keyword, "HIGH-DENSITY"))

@@ -31,7 +31,8 @@ PIT_API const PitDisc *pit_reader_get_disc(const PitReader *reader);
 
 /* Reads `count` sectors from `lba` into three arrays of `count` items: sectors, subchannel (12
  * bytes each of P to W) and one PitStatus byte each. `subchannel` may be NULL. An unreadable
- * sector is no error: look at its status. On failure it returns FALSE and sets `error`. */
+ * sector is no error: look at its status. On failure it returns FALSE and sets `error`. A DVD's
+ * sectors come as generated Mode 1, with their 2048 bytes from offset 16. */
 PIT_API gboolean pit_reader_read(PitReader *reader, int lba, int count, guint8 *data,
                                  guint8 *subchannel, guint8 *status, GError **error);
 
