@@ -15,9 +15,13 @@ enum {
     TAG_CRC_LENGTH = 10,
     TAG_SIZE = 16,
 
+    FILE_SET_TAG = 256,
+    FILE_SET_ROOT = 400,
+
     IDENTIFIER_TAG = 257,
     IDENTIFIER_FLAGS = 18,
     IDENTIFIER_NAME_LENGTH = 19,
+    IDENTIFIER_ENTRY = 20,
     IDENTIFIER_EXTRA_LENGTH = 36,
     IDENTIFIER_SIZE = 38,
     FLAG_DELETED = 4,
@@ -39,6 +43,8 @@ enum {
     TYPE_REAL_TIME_FILE = 249,
     EMBEDDED = 3,
     OWNER_MAY_EXECUTE = 1 << 10,
+    /* In the top two bits of an extent's length. */
+    LEADS_TO_MORE = 3,
     NO_ZONE = -2047,
 };
 
@@ -60,6 +66,22 @@ static gboolean fits_crc(const guint8 *descriptor, gsize room)
                                            pit_crc16_update_c(0, descriptor + TAG_SIZE, length);
 }
 
+/* For an extent of descriptors, which the library allocates whole before it reads. */
+static gboolean is_modest(const guint8 *extent)
+{
+    return (pit_load_le32(extent) & 0x3fffffff) <= MAX_BLOCKS * UDF_BLOCK_SIZE;
+}
+
+static gboolean check_extents(const PitUdfEntry *entry, const guint8 *bytes, gsize size)
+{
+    for (gsize at = 0; entry->extent_size && at + entry->extent_size <= size;
+         at += entry->extent_size) {
+        if ((entry->is_folder || bytes[at + 3] >> 6 == LEADS_TO_MORE) && !is_modest(bytes + at))
+            return FALSE;
+    }
+    return TRUE;
+}
+
 /* The library passes over the entry for the parent, so deleted ones are made to look like that. */
 static gboolean check_identifiers(guint8 *bytes, gsize size)
 {
@@ -70,7 +92,8 @@ static gboolean check_identifiers(guint8 *bytes, gsize size)
                  pit_load_le16(identifier + IDENTIFIER_EXTRA_LENGTH);
         if (pit_load_le16(identifier) != IDENTIFIER_TAG)
             break;
-        if (length > size - at || !has_tag(identifier) || !fits_crc(identifier, size - at))
+        if (length > size - at || !has_tag(identifier) || !fits_crc(identifier, size - at) ||
+            !is_modest(identifier + IDENTIFIER_ENTRY))
             return FALSE;
         if (identifier[IDENTIFIER_FLAGS] & FLAG_DELETED)
             identifier[IDENTIFIER_FLAGS] |= FLAG_PARENT;
@@ -103,12 +126,15 @@ static const char *take_entry(PitUdfInput *input, guint8 *block, guint32 lba)
     input->entry = (PitUdfEntry){
         .lba = lba,
         .time = decode_time(block + (is_extended ? 92 : 84)),
+        .extent_size = extent_sizes[kind],
+        .is_folder = type == TYPE_FOLDER,
         .is_link = type == TYPE_LINK,
         .is_special = type != TYPE_FILE && type != TYPE_REAL_TIME_FILE && type != TYPE_LINK,
         .is_embedded = kind == EMBEDDED,
         .is_executable = (pit_load_le32(block + ENTRY_PERMISSIONS) & OWNER_MAY_EXECUTE) != 0,
     };
-    if (start + length > UDF_BLOCK_SIZE || (kind == EMBEDDED && size > length))
+    if (start + length > UDF_BLOCK_SIZE || (kind == EMBEDDED && size > length) ||
+        !check_extents(&input->entry, block + start, length))
         return "is corrupt";
     if (type == TYPE_FOLDER && kind == EMBEDDED)
         return check_identifiers(block + start, length) ? NULL : "is corrupt";
@@ -126,8 +152,12 @@ static const char *check_descriptor(PitUdfInput *input, guint8 *bytes, gsize siz
         return NULL;
     if (tag == IDENTIFIER_TAG ? !check_identifiers(bytes, size) : !fits_crc(bytes, size))
         return "fails its CRC";
-    if (tag == MORE_EXTENTS_TAG &&
-        pit_load_le32(bytes + MORE_EXTENTS_LENGTH) > size - MORE_EXTENTS_SIZE)
+
+    const gsize length = pit_load_le32(bytes + MORE_EXTENTS_LENGTH);
+    if ((tag == FILE_SET_TAG && !is_modest(bytes + FILE_SET_ROOT)) ||
+        (tag == MORE_EXTENTS_TAG &&
+         (length > size - MORE_EXTENTS_SIZE ||
+          !check_extents(&input->entry, bytes + MORE_EXTENTS_SIZE, length))))
         return "is corrupt";
     return tag == ENTRY_TAG || tag == EXTENDED_ENTRY_TAG ? take_entry(input, bytes, lba) : NULL;
 }

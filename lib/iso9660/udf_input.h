@@ -11,7 +11,8 @@
 typedef struct {
     guint32 lba; /* of its entry */
     gint64 time;
-    gboolean is_link, is_special, is_embedded, is_executable;
+    gsize extent_size; /* of each in its list */
+    gboolean is_folder, is_link, is_special, is_embedded, is_executable;
 } PitUdfEntry;
 
 typedef struct {
