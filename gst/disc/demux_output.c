@@ -24,6 +24,7 @@ struct GstDemuxOutput {
     PitReader *reader;
     Kind kind;
     PitPlaylist list; /* for all sectors, one item from LBA 0 to the lead-out */
+    int buffer_sectors;
     gboolean whole_disc;
     PitCdText *text;
     GstToc *toc;
@@ -75,6 +76,16 @@ static Kind choose_kind(GstPad *pad, const PitTrack *track)
     return is_data ? USER_DATA : PCM;
 }
 
+/* No meter or listener sees what goes straight into one of these, and short buffers slow them. */
+static gboolean feeds_a_writer(GstPad *pad)
+{
+    g_autoptr(GstPad) peer = gst_pad_get_peer(pad);
+    g_autoptr(GstElement) next = peer ? gst_pad_get_parent_element(peer) : NULL;
+    const char *kind = next ? gst_element_get_metadata(next, GST_ELEMENT_METADATA_KLASS) : NULL;
+
+    return kind && (strstr(kind, "Encoder") || strstr(kind, "Muxer") || strstr(kind, "Sink/File"));
+}
+
 GstDemuxOutput *gst_demux_output_new(GstPad *source, PitReader *reader, int track, GError **error)
 {
     const PitDisc *disc = reader->disc;
@@ -84,6 +95,8 @@ GstDemuxOutput *gst_demux_output_new(GstPad *source, PitReader *reader, int trac
     output->pad = source;
     output->reader = reader;
     output->kind = choose_kind(source, pit_disc_track(disc, track));
+    output->buffer_sectors =
+        output->kind == PCM && !feeds_a_writer(source) ? GST_CD_PCM_SECTORS : PIT_BATCH_SECTORS;
     output->whole_disc = output->kind == SECTORS && track == PIT_PLAY_ALL;
     output->text = pit_cd_text_decode(disc->cd_text);
     output->ahead = pit_read_ahead_new(reader, 0);
@@ -403,9 +416,9 @@ static gboolean next_on_timeline(GstDemuxOutput *output, GstBuffer **buffer, GEr
     if (item != output->tagged)
         start_item(output, item);
 
-    const int longest = output->kind == PCM ? GST_CD_PCM_SECTORS : PIT_BATCH_SECTORS;
     const PitSectors part = pit_sectors_within(
-        &output->batch, item->lba, MIN(item->lba + item->count, output->batch.lba + longest));
+        &output->batch, item->lba,
+        MIN(item->lba + item->count, output->batch.lba + output->buffer_sectors));
     const guint64 end =
         MIN((guint64)(position + part.count) * PIT_SAMPLES_PER_SECTOR, output->stop);
     note_damage(output, &part);

@@ -90,4 +90,13 @@ test_music_becomes_a_disc() {
     make-disc --dump a.odi | cmp - expected
 }
 
+test_buffers_are_long_only_for_writers() {
+    make-disc disc audio:300
+    GST_DEBUG=odidemux:6 launch filesrc location=disc.cue ! odidemux ! filesink location=a 2>straight
+    GST_DEBUG=odidemux:6 launch filesrc location=disc.cue ! odidemux ! level ! filesink location=b 2>metered
+    same "$(grep -c pushes straight) $(($(grep -c pushes metered) >= 100))" '3 1'
+    cmp a disc.bin
+    cmp b disc.bin
+}
+
 run_tests
