@@ -151,7 +151,7 @@ test_mime_types() {
     launch odisrc device=disc.cue ! odidemux ! losslessaudioenc ! filesink location=disc.odia
     seq 3 | pitland odb from-csv - table.odb
     for name in disc.{odi,cue,chd,ccd,mds,odia} packed voice.oor table.odb; do
-        gio info -a standard::content-type $name | sed -n 's/.*content-type: //p'
+        gio info -a standard::content-type "$name" | sed -n 's/.*content-type: //p'
     done >types
     same "$(paste -sd' ' types)" "$(echo application/x-{odi,cue,mame-chd,ccd,mds} audio/x-odi-lossless \
         application/x-ecm audio/x-optimizedobs application/x-odb2)"

@@ -34,9 +34,9 @@ test_tools_play_every_format() {
     pitland ccd disc.cue
     pitland mds disc.cue
     for image in disc.{cue,chd,ccd,mds}; do
-        gst play --no-interactive --quiet --audiosink='filesink location=listened' $image
+        gst play --no-interactive --quiet --audiosink='filesink location=listened' "$image"
         sectors disc.bin 450 310 | cmp - listened
-        gst discoverer $image >found
+        gst discoverer "$image" >found
         same "$(grep -oE '(container|audio|unknown) #' found | paste -sd' ')" 'container # audio #'
     done
 }
