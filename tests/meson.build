@@ -59,6 +59,11 @@ if get_option('b_sanitize') != 'none'
 endif
 # souphttpsrc leaks a little with every session, and parsebin when it is stopped early.
 http_env = test_env + {'ASAN_OPTIONS': 'exitcode=99:detect_leaks=0'}
+# Others' leaks can be told from ours only by a full stack, which is slow to get.
+stack_env = test_env + {
+  'ASAN_OPTIONS': 'exitcode=99:fast_unwind_on_malloc=0:malloc_context_size=9',
+  'LSAN_OPTIONS': 'suppressions=' + meson.current_source_dir() / 'leaks.supp',
+}
 
 unit_tests = {
   'base': support_dep,
@@ -112,7 +117,7 @@ foreach name : ['applications', 'ecm', 'imaging', 'lossless_audio', 'obs', 'odid
   settings = {'suite': 'element', 'protocol': 'tap', 'timeout': 180, 'depends': plugins}
   has_http = name in ['applications', 'obs', 'odidemux', 'opening', 'stress']
   test(name + '-elements', program, args: has_http ? ['--run-prefix', '/' + name] : [],
-    env: name == 'stress' ? http_env : test_env, kwargs: settings,
+    env: {'applications': stack_env, 'opening': stack_env, 'stress': http_env}.get(name, test_env), kwargs: settings,
   )
   if has_http
     test(name + '-http', program, args: ['--run-prefix', '/http'], env: http_env, kwargs: settings)

@@ -84,10 +84,12 @@ static void tell(const char *step)
     g_strlcat(story, step, sizeof story);
 }
 
+static gboolean waits_for_debugger;
+
 /* For a hang, and for a warning, which is fatal in a test. PITLAND_KEEP leaves it to a debugger. */
 static void tell_story(G_GNUC_UNUSED int number)
 {
-    if (write(STDERR_FILENO, story, strlen(story)) < 0 || !getenv("PITLAND_KEEP"))
+    if (write(STDERR_FILENO, story, strlen(story)) < 0 || !waits_for_debugger)
         abort();
     pause();
 }
@@ -317,6 +319,7 @@ static void pin_to_one_core(void)
 int main(int argc, char **argv)
 {
     pin_to_one_core();
+    waits_for_debugger = g_getenv("PITLAND_KEEP") != NULL;
     (void)signal(SIGALRM, tell_story);
     (void)signal(SIGTRAP, tell_story);
     /* parsebin leaks its description of the streams if it is stopped just as it makes that. */

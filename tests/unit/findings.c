@@ -476,7 +476,8 @@ static void test_cut_needs_a_volume(void)
     g_autoptr(GArray) findings = pit_findings_new();
 
     pit_iso_find_cut(&image->reader, NULL, findings);
-    g_assert_cmpint(image->reads, ==, 1);
+    /* One look for ISO 9660, and one for UDF. */
+    g_assert_cmpint(image->reads, ==, 2);
     /* The descriptor can be read only once. */
     test_image_add_volume(image, 9000);
     image->failing_read = image->reads + 2;
