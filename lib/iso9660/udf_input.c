@@ -66,10 +66,15 @@ static gboolean fits_crc(const guint8 *descriptor, gsize room)
                                            pit_crc16_update_c(0, descriptor + TAG_SIZE, length);
 }
 
+static guint32 length_of(const guint8 *extent)
+{
+    return pit_load_le32(extent) & 0x3fffffff;
+}
+
 /* For an extent of descriptors, which the library allocates whole before it reads. */
 static gboolean is_modest(const guint8 *extent)
 {
-    return (pit_load_le32(extent) & 0x3fffffff) <= MAX_BLOCKS * UDF_BLOCK_SIZE;
+    return length_of(extent) <= MAX_BLOCKS * UDF_BLOCK_SIZE;
 }
 
 static gboolean check_extents(const PitUdfEntry *entry, const guint8 *bytes, gsize size)
@@ -133,53 +138,97 @@ static const char *take_entry(PitUdfInput *input, guint8 *block, guint32 lba)
         .is_embedded = kind == EMBEDDED,
         .is_executable = (pit_load_le32(block + ENTRY_PERMISSIONS) & OWNER_MAY_EXECUTE) != 0,
     };
-    if (start + length > UDF_BLOCK_SIZE || (kind == EMBEDDED && size > length) ||
+    if (start + length > UDF_BLOCK_SIZE || kind > EMBEDDED || (kind == EMBEDDED && size > length) ||
         !check_extents(&input->entry, block + start, length))
         return "is corrupt";
     if (type == TYPE_FOLDER && kind == EMBEDDED)
         return check_identifiers(block + start, length) ? NULL : "is corrupt";
-    if (type == TYPE_FOLDER && length > extent_sizes[kind] && size > pit_load_le32(block + start))
+    if (type != TYPE_FOLDER)
+        return NULL;
+    if (length < extent_sizes[kind] || block[start + 3] >> 6 == LEADS_TO_MORE ||
+        size > length_of(block + start))
         return "is of a folder in several pieces, which libudfread cannot read";
+    input->entry.listing_size = length_of(block + start);
     return NULL;
 }
 
-static const char *check_descriptor(PitUdfInput *input, guint8 *bytes, gsize size, guint32 lba)
+static const char *check_descriptor(PitUdfInput *input, guint8 *bytes, guint32 lba)
 {
     const guint tag = pit_load_le16(bytes);
 
     /* The library looks at blocks that are none, and refuses those itself. */
     if (tag == 0 || tag > EXTENDED_ENTRY_TAG || !has_tag(bytes))
         return NULL;
-    if (tag == IDENTIFIER_TAG ? !check_identifiers(bytes, size) : !fits_crc(bytes, size))
+    if (!fits_crc(bytes, UDF_BLOCK_SIZE))
         return "fails its CRC";
 
     const gsize length = pit_load_le32(bytes + MORE_EXTENTS_LENGTH);
     if ((tag == FILE_SET_TAG && !is_modest(bytes + FILE_SET_ROOT)) ||
         (tag == MORE_EXTENTS_TAG &&
-         (length > size - MORE_EXTENTS_SIZE ||
+         (length > UDF_BLOCK_SIZE - MORE_EXTENTS_SIZE ||
           !check_extents(&input->entry, bytes + MORE_EXTENTS_SIZE, length))))
         return "is corrupt";
     return tag == ENTRY_TAG || tag == EXTENDED_ENTRY_TAG ? take_entry(input, bytes, lba) : NULL;
 }
 
+static gboolean fail_at(const PitUdfInput *input, guint32 lba, const char *fault, GError **error)
+{
+    return PIT_FAIL(error, CORRUPT, "%s: the UDF descriptor at LBA %u %s", input->reader->name, lba,
+                    fault);
+}
+
+/* The library asks for a folder block by block, but an identifier may lie across two. */
+static gboolean load_listing(PitUdfInput *input, guint32 lba, GError **error)
+{
+    const guint32 size = input->entry.listing_size;
+    g_autoptr(GByteArray) listing = pit_iso_read_blocks(input->reader, lba, size, error);
+
+    if (!listing)
+        return FALSE;
+    if (!check_identifiers(listing->data, size))
+        return fail_at(input, lba, "fails its CRC", error);
+    input->listing = g_steal_pointer(&listing);
+    input->listing_lba = lba;
+    return TRUE;
+}
+
+static gboolean copy_from_listing(const PitUdfInput *input, guint32 lba, guint8 *into)
+{
+    const guint32 block = lba - input->listing_lba;
+
+    if (!input->listing || block >= input->listing->len / UDF_BLOCK_SIZE)
+        return FALSE;
+    memcpy(into, input->listing->data + (gsize)block * UDF_BLOCK_SIZE, UDF_BLOCK_SIZE);
+    return TRUE;
+}
+
+static gboolean load_block(PitUdfInput *input, guint32 lba, guint8 *into, GError **error)
+{
+    if (copy_from_listing(input, lba, into))
+        return TRUE;
+    if (!pit_iso_read_block(input->reader, lba, into, error))
+        return FALSE;
+    if (input->reads_content)
+        return TRUE;
+    if (input->entry.listing_size && !input->listing && pit_load_le16(into) == IDENTIFIER_TAG)
+        return load_listing(input, lba, error) && copy_from_listing(input, lba, into);
+
+    const char *fault = check_descriptor(input, into, lba);
+    return !fault || fail_at(input, lba, fault, error);
+}
+
 static gboolean load(PitUdfInput *input, guint32 lba, guint8 *into, guint32 count, GError **error)
 {
-    const char *name = input->reader->name;
-
     if (count > MAX_BLOCKS - input->blocks)
         return PIT_FAIL(error, UNSUPPORTED,
                         "%s: at LBA %u, a UDF folder or list of extents goes on past %d blocks",
-                        name, lba, MAX_BLOCKS);
+                        input->reader->name, lba, MAX_BLOCKS);
     input->blocks += count;
     for (guint32 i = 0; i < count; i++) {
-        if (!pit_iso_read_block(input->reader, lba + i, into + (gsize)i * UDF_BLOCK_SIZE, error))
+        if (!load_block(input, lba + i, into + (gsize)i * UDF_BLOCK_SIZE, error))
             return FALSE;
     }
-    const char *fault = input->reads_content || count == 0
-                            ? NULL
-                            : check_descriptor(input, into, (gsize)count * UDF_BLOCK_SIZE, lba);
-    return !fault ||
-           PIT_FAIL(error, CORRUPT, "%s: the UDF descriptor at LBA %u %s", name, lba, fault);
+    return TRUE;
 }
 
 /* The library looks for a session's first descriptors as if it started the disc. */
@@ -207,6 +256,7 @@ void pit_udf_input_init(PitUdfInput *input, PitReader *reader, const PitTrack *t
 void pit_udf_input_rewind(PitUdfInput *input)
 {
     g_clear_error(&input->flaw);
+    g_clear_pointer(&input->listing, g_byte_array_unref);
     input->entry = (PitUdfEntry){ 0 };
     input->blocks = 0;
     input->reads_content = FALSE;

@@ -11,7 +11,8 @@
 typedef struct {
     guint32 lba; /* of its entry */
     gint64 time;
-    gsize extent_size; /* of each in its list */
+    gsize extent_size;    /* of each in its list */
+    guint32 listing_size; /* of a folder that is not embedded */
     gboolean is_folder, is_link, is_special, is_embedded, is_executable;
 } PitUdfEntry;
 
@@ -23,7 +24,9 @@ typedef struct {
 
     /* Since pit_udf_input_rewind(). */
     guint blocks;
-    PitUdfEntry entry; /* the last that was read */
+    PitUdfEntry entry;   /* the last that was read */
+    GByteArray *listing; /* that folder's identifiers, once they are checked */
+    guint32 listing_lba;
     GError *flaw;
 } PitUdfInput;
 

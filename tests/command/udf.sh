@@ -28,6 +28,18 @@ test_udf_alone() {
     says out /README
 }
 
+# Some of its identifiers lie across two blocks.
+test_large_folder() {
+    mkdir tree
+    touch tree/file_number_{100..250}
+    make_udf
+    exits 0 pitland extract only.iso --output files
+    diff -r files tree
+    printf X | poke only.iso "$(grep -abo file_number_240 only.iso | cut -d: -f1)"
+    exits 1 pitland ls only.iso
+    says err 'fails its CRC'
+}
+
 test_damage() {
     make_tree
     make_udf
