@@ -151,6 +151,11 @@ static gboolean take_file(Pass *pass, PitIsoEntry *folder, UDFFILE *file, const 
                             path);
         return TRUE;
     }
+    /* The library would give zeros for the rest. */
+    if (!facts.is_embedded && facts.covered < (guint64)udfread_file_size(file))
+        return PIT_FAIL(error, CORRUPT, "%s: in UDF, the extents of /%s do not cover its size",
+                        pass->walk->reader->name, path);
+
     PitIsoEntry *entry = add_entry(pass, folder, path);
     entry->size = (guint64)udfread_file_size(file);
     entry->is_executable = facts.is_executable;

@@ -43,9 +43,12 @@ enum {
     TYPE_REAL_TIME_FILE = 249,
     EMBEDDED = 3,
     OWNER_MAY_EXECUTE = 1 << 10,
-    /* In the top two bits of an extent's length. */
-    LEADS_TO_MORE = 3,
     NO_ZONE = -2047,
+
+    EXTENT_START = 4,
+    /* In the top two bits of an extent's length. */
+    RECORDED = 0,
+    LEADS_TO_MORE = 3,
 };
 
 static gboolean has_tag(const guint8 *descriptor)
@@ -66,6 +69,11 @@ static gboolean fits_crc(const guint8 *descriptor, gsize room)
                                            pit_crc16_update_c(0, descriptor + TAG_SIZE, length);
 }
 
+static guint kind_of(const guint8 *extent)
+{
+    return pit_load_le32(extent) >> 30;
+}
+
 static guint32 length_of(const guint8 *extent)
 {
     return pit_load_le32(extent) & 0x3fffffff;
@@ -77,12 +85,18 @@ static gboolean is_modest(const guint8 *extent)
     return length_of(extent) <= MAX_BLOCKS * UDF_BLOCK_SIZE;
 }
 
-static gboolean check_extents(const PitUdfEntry *entry, const guint8 *bytes, gsize size)
+static gboolean take_extents(PitUdfEntry *entry, const guint8 *bytes, gsize size)
 {
     for (gsize at = 0; entry->extent_size && at + entry->extent_size <= size;
          at += entry->extent_size) {
-        if ((entry->is_folder || bytes[at + 3] >> 6 == LEADS_TO_MORE) && !is_modest(bytes + at))
+        const guint8 *extent = bytes + at;
+        const guint kind = kind_of(extent);
+
+        if ((entry->is_folder || kind == LEADS_TO_MORE) && !is_modest(extent))
             return FALSE;
+        /* The library takes what starts in the partition's first block for a hole. */
+        if (kind == RECORDED ? pit_load_le32(extent + EXTENT_START) != 0 : kind != LEADS_TO_MORE)
+            entry->covered += length_of(extent);
     }
     return TRUE;
 }
@@ -139,13 +153,13 @@ static const char *take_entry(PitUdfInput *input, guint8 *block, guint32 lba)
         .is_executable = (pit_load_le32(block + ENTRY_PERMISSIONS) & OWNER_MAY_EXECUTE) != 0,
     };
     if (start + length > UDF_BLOCK_SIZE || kind > EMBEDDED || (kind == EMBEDDED && size > length) ||
-        !check_extents(&input->entry, block + start, length))
+        !take_extents(&input->entry, block + start, length))
         return "is corrupt";
     if (type == TYPE_FOLDER && kind == EMBEDDED)
         return check_identifiers(block + start, length) ? NULL : "is corrupt";
     if (type != TYPE_FOLDER)
         return NULL;
-    if (length < extent_sizes[kind] || block[start + 3] >> 6 == LEADS_TO_MORE ||
+    if (length < extent_sizes[kind] || kind_of(block + start) == LEADS_TO_MORE ||
         size > length_of(block + start))
         return "is of a folder in several pieces, which libudfread cannot read";
     input->entry.listing_size = length_of(block + start);
@@ -166,7 +180,7 @@ static const char *check_descriptor(PitUdfInput *input, guint8 *bytes, guint32 l
     if ((tag == FILE_SET_TAG && !is_modest(bytes + FILE_SET_ROOT)) ||
         (tag == MORE_EXTENTS_TAG &&
          (length > UDF_BLOCK_SIZE - MORE_EXTENTS_SIZE ||
-          !check_extents(&input->entry, bytes + MORE_EXTENTS_SIZE, length))))
+          !take_extents(&input->entry, bytes + MORE_EXTENTS_SIZE, length))))
         return "is corrupt";
     return tag == ENTRY_TAG || tag == EXTENDED_ENTRY_TAG ? take_entry(input, bytes, lba) : NULL;
 }

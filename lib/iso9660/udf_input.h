@@ -12,6 +12,7 @@ typedef struct {
     guint32 lba; /* of its entry */
     gint64 time;
     gsize extent_size;    /* of each in its list */
+    guint64 covered;      /* the bytes of those that the library can follow */
     guint32 listing_size; /* of a folder that is not embedded */
     gboolean is_folder, is_link, is_special, is_embedded, is_executable;
 } PitUdfEntry;

@@ -40,6 +40,20 @@ test_large_folder() {
     says err 'fails its CRC'
 }
 
+# libudfread takes a file to be empty where its list of extents breaks off.
+test_lost_extents() {
+    local offset
+    mkdir tree
+    seq 9000 >tree/file
+    make_udf
+    offset=$(python3 "$PITLAND_SOURCE/tests/support/split_udf_file.py" only.iso "$(wc -c <tree/file)")
+    exits 0 pitland extract only.iso --output files
+    diff -r files tree
+    head -c 2048 /dev/zero | poke only.iso "$offset"
+    exits 1 pitland extract only.iso --output rest
+    says err 'the extents of /file'
+}
+
 test_damage() {
     make_tree
     make_udf
