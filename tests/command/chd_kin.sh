@@ -64,6 +64,23 @@ test_loops() {
     fails_with 'its parents form a loop' pitland info twin.chd
 }
 
+# Undoing a patch gives a file with the SHA-1 of one of its own ancestors.
+test_ancestor_with_twins() {
+    local name
+    make_family
+    pitland chd patched.cue child --parent game.chd
+    sed 's/00:02:56/00:02:57/' patched.cue >later.cue
+    pitland chd later.cue grandchild --parent child.chd
+    pitland chd patched.cue undone --parent grandchild.chd
+    # A folder is listed in no fixed order.
+    for name in {a..e} {v..z}; do
+        cp undone.chd "$name.chd"
+    done
+    for name in grandchild undone; do
+        make-disc --dump $name.chd | cmp - patched.bin
+    done
+}
+
 test_unfit_parents() {
     make_family
     chdman createcd -c none -i game.cue -o plain.chd

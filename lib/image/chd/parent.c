@@ -9,6 +9,8 @@
 
 /* As many as PCSX2 and DuckStation follow. */
 #define MAX_PARENTS 32
+/* Each costs a search of the folder. */
+#define MAX_DEAD_ENDS (2 * MAX_PARENTS)
 
 typedef struct {
     PitChdHeader header;
@@ -49,10 +51,19 @@ static gboolean is_parent(const Member *member, const Member *child)
     return memcmp(member->header.sha1, child->header.parent_sha1, PIT_CHD_SHA1_SIZE) == 0;
 }
 
+static gboolean is_among(const char *path, const GArray *members)
+{
+    for (guint i = 0; i < members->len; i++) {
+        if (pit_same_file(path, g_array_index(members, Member, i).path))
+            return TRUE;
+    }
+    return FALSE;
+}
+
 /* A child has the SHA-1 that the whole disc would have, so several files may fit. One that needs no
  * parent itself cannot lead into a loop. */
 static void search_folder(Member *best, const char *folder, const GArray *line,
-                          const PitOpenOptions *options)
+                          const GArray *dead_ends, const PitOpenOptions *options)
 {
     const Member *child = &g_array_index(line, Member, line->len - 1);
     g_autoptr(GDir) listing = options->files ? NULL : g_dir_open(folder, 0, NULL);
@@ -60,16 +71,14 @@ static void search_folder(Member *best, const char *folder, const GArray *line,
     for (const char *name; listing && (name = g_dir_read_name(listing));) {
         g_autofree char *path = g_build_filename(folder, name, NULL);
         g_auto(Member) member = { 0 };
-        gboolean is_new = TRUE;
 
         if (best->source && !best->header.has_parent)
             return;
         if (!pit_has_extension(name, "chd") || !g_file_test(path, G_FILE_TEST_IS_REGULAR) ||
-            !open_member(&member, path, options, NULL) || !is_parent(&member, child))
+            !open_member(&member, path, options, NULL) || !is_parent(&member, child) ||
+            is_among(path, dead_ends))
             continue;
-        for (guint i = 0; i < line->len; i++)
-            is_new &= !pit_same_file(path, g_array_index(line, Member, i).path);
-        if (!best->source || is_new) {
+        if (!best->source || !is_among(path, line)) {
             clear_member(best);
             *best = member;
             member = (Member){ 0 };
@@ -83,23 +92,23 @@ static gboolean names_folder(const PitOpenOptions *options)
 }
 
 /* The option may name a further ancestor, or the parent of the file that is being written. */
-static gboolean find_parent(Member *parent, const GArray *line, const PitImageFile *file,
-                            GError **error)
+static gboolean find_parent(Member *parent, const GArray *line, const GArray *dead_ends,
+                            const PitImageFile *file, GError **error)
 {
     const Member *child = &g_array_index(line, Member, line->len - 1);
     const PitOpenOptions *options = file->options;
     g_autofree char *folder = g_path_get_dirname(child->path);
 
     if (options->parent && names_folder(options)) {
-        search_folder(parent, options->parent, line, options);
+        search_folder(parent, options->parent, line, dead_ends, options);
     } else if (options->parent) {
         if (!open_member(parent, options->parent, options, error))
             return FALSE;
-        if (!is_parent(parent, child))
+        if (!is_parent(parent, child) || is_among(parent->path, dead_ends))
             clear_member(parent);
     }
     if (!parent->source && (line->len > 1 || !file->is_stream))
-        search_folder(parent, folder, line, options);
+        search_folder(parent, folder, line, dead_ends, options);
     if (parent->source)
         return TRUE;
 
@@ -114,11 +123,9 @@ static gboolean check_parent(Member *parent, const GArray *line, GError **error)
 {
     const Member *child = &g_array_index(line, Member, line->len - 1);
 
-    for (guint i = 0; i < line->len; i++) {
-        if (pit_same_file(parent->path, g_array_index(line, Member, i).path))
-            return PIT_FAIL(error, CORRUPT, "%s: its parents form a loop, by way of %s",
-                            g_array_index(line, Member, 0).source->name, parent->source->name);
-    }
+    if (is_among(parent->path, line))
+        return PIT_FAIL(error, CORRUPT, "%s: its parents form a loop, by way of %s",
+                        g_array_index(line, Member, 0).source->name, parent->source->name);
     if (line->len > MAX_PARENTS)
         return PIT_FAIL(error, UNSUPPORTED, "%s: has more than %d parents, or they form a loop",
                         g_array_index(line, Member, 0).source->name, MAX_PARENTS);
@@ -132,27 +139,56 @@ static gboolean check_parent(Member *parent, const GArray *line, GError **error)
     return TRUE;
 }
 
+static GArray *new_members(void)
+{
+    GArray *members = g_array_new(FALSE, FALSE, sizeof(Member));
+
+    g_array_set_clear_func(members, clear_member);
+    return members;
+}
+
+/* Of several files that fit, one may lead into a loop or lack its own parent. Then the next is
+ * tried. The first failure is the one to report. */
+static gboolean complete_line(GArray *line, const PitImageFile *file, GError **error)
+{
+    g_autoptr(GArray) dead_ends = new_members();
+    g_autoptr(GError) failure = NULL;
+
+    while (g_array_index(line, Member, line->len - 1).header.has_parent) {
+        GError **flaw = failure ? NULL : &failure;
+        Member parent = { 0 };
+
+        if (find_parent(&parent, line, dead_ends, file, flaw) &&
+            check_parent(&parent, line, flaw)) {
+            g_array_append_val(line, parent);
+            if (file->options->named)
+                g_ptr_array_add(file->options->named, g_strdup(parent.path));
+            continue;
+        }
+        clear_member(&parent);
+        if (line->len == 1 || dead_ends->len == MAX_DEAD_ENDS) {
+            g_propagate_error(error, g_steal_pointer(&failure));
+            return FALSE;
+        }
+        const Member last = { .path = g_strdup(g_array_index(line, Member, line->len - 1).path) };
+        g_array_append_val(dead_ends, last);
+        g_array_remove_index(line, line->len - 1);
+    }
+    return TRUE;
+}
+
 PitSource *pit_chd_open_lineage(const PitChdHeader *header, const PitImageFile *file,
                                 GPtrArray *paths, GError **error)
 {
     const Member first = { *header, pit_source_ref(file->source), g_strdup(file->path) };
-    g_autoptr(GArray) line = g_array_new(FALSE, FALSE, sizeof(Member));
+    g_autoptr(GArray) line = new_members();
     PitSource *units = NULL;
 
-    g_array_set_clear_func(line, clear_member);
     g_array_append_val(line, first);
-    while (g_array_index(line, Member, line->len - 1).header.has_parent) {
-        Member parent = { 0 };
-        const gboolean ok =
-            find_parent(&parent, line, file, error) && check_parent(&parent, line, error);
-
-        g_array_append_val(line, parent);
-        if (!ok)
-            return NULL;
-        g_ptr_array_add(paths, g_strdup(parent.path));
-        if (file->options->named)
-            g_ptr_array_add(file->options->named, g_strdup(parent.path));
-    }
+    if (!complete_line(line, file, error))
+        return NULL;
+    for (guint i = 1; i < line->len; i++)
+        g_ptr_array_add(paths, g_strdup(g_array_index(line, Member, i).path));
     for (guint i = line->len; i-- > 0;) {
         const Member *member = &g_array_index(line, Member, i);
         g_autoptr(PitSource) parent = units;
