@@ -71,14 +71,30 @@ const PitDisc *pit_reader_get_disc(const PitReader *reader)
     return reader->disc;
 }
 
+/* A reader over another gives raw sectors. But it keeps a GDI's gaps and the form of a DVD's CHD,
+ * so that a repaired image can equal the sound one. */
+static PitTrackLayout get_layout(const PitReader *reader, int position)
+{
+    const PitReader *image = reader;
+
+    while (!image->klass->get_layout && image->under)
+        image = image->under;
+    if (!image->klass->get_layout || position >= image->disc->n_tracks)
+        return (PitTrackLayout){ 0 };
+
+    const PitTrackLayout layout = image->klass->get_layout(image, &image->disc->tracks[position]);
+    return image == reader ? layout
+                           : (PitTrackLayout){ .omitted_lead = layout.omitted_lead,
+                                               .has_cd_frames = layout.has_cd_frames };
+}
+
 GArray *pit_reader_get_layouts(const PitReader *reader)
 {
     GArray *layouts = g_array_new(FALSE, TRUE, sizeof(PitTrackLayout));
 
     g_array_set_size(layouts, (guint)reader->disc->n_tracks);
-    for (guint i = 0; reader->klass->get_layout && i < layouts->len; i++)
-        g_array_index(layouts, PitTrackLayout, i) =
-            reader->klass->get_layout(reader, &reader->disc->tracks[i]);
+    for (guint i = 0; i < layouts->len; i++)
+        g_array_index(layouts, PitTrackLayout, i) = get_layout(reader, (int)i);
     return layouts;
 }
 

@@ -125,6 +125,9 @@ test_in_a_cds_frames() {
     same "$(medium_of theirs.chd)" dvd
     pitland chd theirs.chd again
     cmp again.chd umd.chd
+    pitland repair theirs.chd mended.chd
+    cmp mended.chd umd.chd
+    pitland inject theirs.chd patched.chd /readme=tree/twin --parent theirs.chd
     pitland chd theirs.chd proper --medium=dvd
     pitland chd umd.iso --force
     cmp proper.chd umd.chd

@@ -99,6 +99,19 @@ test_what_the_tracks_cannot_say() {
     says err 'GDI cannot hold pregaps'
 }
 
+test_repair_keeps_a_gdis_gaps() {
+    make_all
+    cp -r tosec bad
+    noise 1 5000 | poke bad/Game03.bin $((26 * 2352))
+    # Redump's dumps may have sound where a GDI has a gap.
+    printf click | poke 'redump/Game (Track 2).bin' 9000
+    exits 0 pitland repair bad/Game.gdi mended/Game.gdi --from redump/Game.cue
+    diff -r mended tosec
+    seq 20000 >large
+    pitland inject tosec/Game.gdi patched/Game.gdi /DATA/SCRIPT.TXT=large
+    diff -r -x 'Game0[36].bin' patched tosec
+}
+
 test_media() {
     make_all
     fails_with 'ODI cannot hold a GD-ROM; these can: CHD, CUE, GDI, ISO' pitland odi tosec/Game.gdi
