@@ -49,6 +49,8 @@ test_finding_parents() {
     mv game.chd far/base.CHD
     fails_with "child.chd: needs its parent, the CHD with the SHA-1 $(sha1_of far/base.CHD)" pitland info grandchild.chd
     pitland verify grandchild.chd --parent far/base.CHD
+    exits 0 pitland chd grandchild.chd again --parent far/base.CHD
+    says err 'again.chd: is a child of far/base.CHD, which is in another folder'
     pitland chd grandchild.chd whole/disc --parent far
     make-disc --dump whole/disc.chd | cmp - patched.bin
 }

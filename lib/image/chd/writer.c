@@ -43,8 +43,19 @@ static void plan_tracks(ChdWriter *chd, const PitChdOptions *options)
     }
 }
 
+/* The option may have been given only to read the source, by someone who expects a whole file. */
+static void warn_if_apart(PitWriter *writer, const char *parent)
+{
+    g_autofree char *ours = g_path_get_dirname(writer->path), *theirs = g_path_get_dirname(parent);
+
+    if (!pit_same_file(ours, theirs))
+        pit_writer_warn(
+            writer, "is a child of %s, which is in another folder; it cannot be read without that",
+            parent);
+}
+
 /* A folder only says where the source's parents are. */
-static gboolean survey_parent(const PitWriter *writer, PitChdHeader *header, PitChdFinder **parent,
+static gboolean survey_parent(PitWriter *writer, PitChdHeader *header, PitChdFinder **parent,
                               GError **error)
 {
     const PitOpenOptions *options = pit_options_get(writer->request->options, &pit_image_options);
@@ -53,8 +64,10 @@ static gboolean survey_parent(const PitWriter *writer, PitChdHeader *header, Pit
     if (!options->parent || g_file_test(options->parent, G_FILE_TEST_IS_DIR))
         return TRUE;
     *parent = pit_chd_survey_parent(options->parent, header, paths, writer->request->cancel, error);
-    return *parent &&
-           pit_check_not_an_input(writer->path, (const char *const *)paths->pdata, error);
+    if (!*parent || !pit_check_not_an_input(writer->path, (const char *const *)paths->pdata, error))
+        return FALSE;
+    warn_if_apart(writer, options->parent);
+    return TRUE;
 }
 
 static gboolean start(PitWriter *writer, GError **error)
