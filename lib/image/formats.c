@@ -241,8 +241,8 @@ gboolean pit_check_format_holds(const PitWriterClass *writer, const PitDisc *dis
         if (format->writer && holds(format->writer, disc->medium))
             g_string_append_printf(able, "%s%s", able->len ? ", " : "", format->writer->name);
     }
-    const gboolean fits_cd =
-        disc->medium == &pit_medium_dvd && pit_disc_lead_out(disc) <= pit_medium_cd.lba_limit;
+    const gboolean fits_cd = holds(writer, &pit_medium_cd) && disc->medium == &pit_medium_dvd &&
+                             pit_disc_lead_out(disc) <= pit_medium_cd.lba_limit;
     return PIT_FAIL(error, UNSUPPORTED, "%s: %s cannot hold a %s; these can: %s%s", path,
                     writer->name, disc->medium->name, able->str,
                     fits_cd ? ". The medium option can take it as a CD" : "");

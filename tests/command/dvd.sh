@@ -97,6 +97,8 @@ test_tasks() {
     pitland extract patched.chd /readme --output new
     cmp new/readme tree/twin
     fails_with 'CUE cannot hold a DVD; these can: CHD, ISO. The medium option' pitland cue umd.chd
+    exits 1 pitland gdi umd.chd
+    grep 'these can: CHD, ISO$' err
     fails_with 'a map is drawn only of a CD' pitland verify umd.chd --map a.svg
     pitland cue umd.chd --medium=cd
 }
