@@ -112,6 +112,13 @@ test_repair_keeps_a_gdis_gaps() {
     diff -r -x 'Game0[36].bin' patched tosec
 }
 
+test_subchannel_stays_in_the_frames() {
+    make_all
+    pitland chd redump/Game.cue --codecs=cdzl --subcode
+    pitland chd Game.chd again --codecs=cdzl
+    cmp again.chd Game.chd
+}
+
 test_media() {
     make_all
     fails_with 'ODI cannot hold a GD-ROM; these can: CHD, CUE, GDI, ISO' pitland odi tosec/Game.gdi
