@@ -1,11 +1,13 @@
 #include "tasks/map_file.h"
 
 #include "check/map.h"
+#include "image/formats.h"
 
 gboolean pit_map_create(const PitTask *task, const PitReader *reader, PitFile **file,
                         GError **error)
 {
     const PitTaskOptions *options = pit_task_get_options(task);
+    const PitOpenOptions *opening = pit_options_get(task->options, &pit_image_options);
     const gboolean is_refining = options->refine && reader->outlasts_cancel;
 
     if (options->map && reader->disc->medium != &pit_medium_cd)
@@ -15,6 +17,8 @@ gboolean pit_map_create(const PitTask *task, const PitReader *reader, PitFile **
            (pit_check_not_an_input(options->map, (const char *const *)reader->paths->pdata,
                                    error) &&
             pit_check_not_an_input(options->map, (const char *[]){ options->dat, NULL }, error) &&
+            pit_check_not_an_input(options->map, (const char *[]){ opening->parent, NULL },
+                                   error) &&
             (*file = pit_file_create(options->map, options->force || is_refining, error)));
 }
 

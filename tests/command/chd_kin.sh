@@ -44,6 +44,7 @@ test_finding_parents() {
     done
     fails_with 'is part of the source' pitland chd grandchild.chd game.chd --force
     fails_with 'is part of the source' pitland chd patched.cue game.chd --force --parent child.chd
+    fails_with 'is part of the source' pitland chd patched.cue --force --parent game.chd --map game.chd
 
     mkdir far
     mv game.chd far/base.CHD
