@@ -43,6 +43,17 @@ test_which_isos_are_dvds() {
     fails_with 'cannot be taken as a GD-ROM' pitland info ps2.iso --medium=gd-rom
 }
 
+test_sheet_beside_an_iso() {
+    make_umd
+    pitland chd umd.iso plain
+    printf 'FILE "umd.iso" BINARY\n  TRACK 01 MODE1/2048\n    INDEX 01 00:00:00\n' >umd.cue
+    same "$(medium_of umd.cue)" cd
+    pitland chd umd.iso --medium=dvd
+    cmp umd.chd plain.chd
+    truncate -s $((800000 * 2048)) umd.iso
+    same "$(pitland info umd.iso --json | jq -c '[.medium, .tracks[0].end]')" '["dvd",800000]'
+}
+
 test_sha1_by_the_book() {
     make_umd
     pitland chd umd.iso

@@ -53,7 +53,7 @@ static int sectors_left(const Cursor *cursor)
 {
     const guint64 stride = MAX(stride_here(cursor), 1);
 
-    return (int)MIN((bytes_left(cursor) + stride - 1) / stride, PIT_LBA_LIMIT + 1);
+    return (int)MIN((bytes_left(cursor) + stride - 1) / stride, PIT_LONGEST_DISC + 1);
 }
 
 static void add(Cursor *cursor, PitFragment fragment, int count)
@@ -61,7 +61,7 @@ static void add(Cursor *cursor, PitFragment fragment, int count)
     fragment.count = count;
     pit_fragment_reader_add(cursor->image, &fragment);
     /* Past the limit the disc is refused, so the address need not be exact. */
-    cursor->lba = MIN(cursor->lba + count, 2 * PIT_LBA_LIMIT);
+    cursor->lba = MIN(cursor->lba + count, 2 * PIT_LONGEST_DISC);
 }
 
 static void add_unstored(Cursor *cursor, PitStorage storage, int count)

@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "image/cue/layout.h"
 #include "image/locate.h"
+#include "image/medium_choice.h"
 #include "image/sbi.h"
 #include "image/sheet_text.h"
 #include "image/sound_source.h"
@@ -156,6 +157,22 @@ static void choose_medium(PitCueSheet *sheet, const PitImageFile *file, PitDisc 
         disc->medium = &pit_medium_gd_rom;
 }
 
+/* Some programs write a sheet beside every ISO, even a DVD's. One that can be a CD's stays so,
+ * unless the option says otherwise. */
+static void allow_dvd(PitFragmentReader *image, const PitOpenOptions *options)
+{
+    const PitDisc *disc = image->reader.disc;
+
+    if (disc->medium != &pit_medium_cd || disc->n_tracks != 1 || image->fragments->len != 1 ||
+        disc->tracks->index[1] != 0 || disc->tracks->last_index != 1)
+        return;
+
+    const PitFragment *fragment = &g_array_index(image->fragments, PitFragment, 0);
+    if (fragment->storage == PIT_STORED_MODE1 && (fragment->count > pit_medium_cd.lba_limit ||
+                                                  pit_wanted_medium(options) == &pit_medium_dvd))
+        pit_choose_medium(image, fragment, options);
+}
+
 gboolean pit_cue_recognise(const guint8 *head, gsize size)
 {
     return pit_sheet_text_matches(head, size, "^[ \t]*(FILE[ \t\"]|TRACK[ \t]+[0-9])");
@@ -188,6 +205,7 @@ PitReader *pit_cue_open(const PitImageFile *file, GError **error)
         g_prefix_error(error, "%s: ", reader->name);
         return NULL;
     }
+    allow_dvd(image, file->options);
     if (!pit_fragment_reader_finish(image, error) || !pit_sbi_apply(file, image, error))
         return NULL;
     add_cd_text(&opening);
