@@ -79,6 +79,15 @@ static int count_missing(const PitDisc *disc, const PitTrack *track, const GPtrA
     return most;
 }
 
+static gboolean has_dvd(const GPtrArray *copies)
+{
+    for (guint i = 0; i < copies->len; i++) {
+        if (((const PitReader *)copies->pdata[i])->disc->medium == &pit_medium_dvd)
+            return TRUE;
+    }
+    return FALSE;
+}
+
 PitReader *pit_lengthen(PitReader *image, const GArray *findings, const GPtrArray *copies)
 {
     static const PitReaderClass klass = { .load = load };
@@ -101,6 +110,11 @@ PitReader *pit_lengthen(PitReader *image, const GArray *findings, const GPtrArra
         session->held_end = session->lead_out = track->end += shift;
     }
     g_clear_pointer(&disc->toc, g_bytes_unref);
+    /* A DVD's ISO that is cut short may have been taken for a CD by its size. */
+    if (image->medium_reason && has_dvd(copies)) {
+        disc->medium = &pit_medium_dvd;
+        reader->medium_reason = "another copy is one";
+    }
     return shift > 0 && pit_disc_lead_out(disc) <= disc->medium->lba_limit
                ? g_steal_pointer(&reader)
                : NULL;

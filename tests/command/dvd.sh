@@ -130,6 +130,15 @@ test_damage() {
     says err /twin
 }
 
+test_cut_to_a_cds_size() {
+    make_tree
+    genisoimage -quiet -input-charset utf-8 -o whole.iso tree
+    pitland chd whole.iso --medium=dvd
+    head -c $(($(lba_of whole.iso /DATA/SCRIPT.TXT) * 2048 + 2048)) whole.iso >cut.iso
+    exits 0 pitland repair cut.iso mended.chd --from whole.chd
+    cmp mended.chd whole.chd
+}
+
 test_in_a_cds_frames() {
     make_umd
     chdman createcd -i umd.iso -o theirs.chd
