@@ -26,13 +26,13 @@ static gboolean is_plugged(GstPad *source)
 /* playbin3 1.22 stalls if data reaches it before the call that starts it has returned. */
 static gboolean is_changing_state(GstObject *object)
 {
-    g_autoptr(GstObject) parent = gst_object_get_parent(object);
+    g_autoptr(GstObject) top = gst_object_ref(object);
 
-    if (parent)
-        return is_changing_state(parent);
-    if (!GST_STATE_TRYLOCK(object))
+    for (GstObject *parent; (parent = gst_object_get_parent(top)); top = parent)
+        gst_object_unref(top);
+    if (!GST_STATE_TRYLOCK(top))
         return TRUE;
-    GST_STATE_UNLOCK(object);
+    GST_STATE_UNLOCK(top);
     return FALSE;
 }
 

@@ -208,7 +208,7 @@ static PitIsoVolume *read_volume(PitIsoWalk *walk, GError **error)
     if (volume->track && !read_descriptors(walk, volume, error))
         return NULL;
     g_ptr_array_sort(volume->trees, compare_trees);
-    if (volume->has_udf && !add_udf(walk, volume, error))
+    if (volume->track && volume->has_udf && !add_udf(walk, volume, error))
         return NULL;
     if (volume->trees->len == 0) {
         g_set_error(error, PIT_ERROR, PIT_ERROR_UNKNOWN_FORMAT, "%s: the disc has no %s",

@@ -75,7 +75,7 @@ static gboolean refines(const Job *job, const char *path)
 {
     const char *earlier = pit_task_get_options(job->task)->refine;
 
-    return path && earlier && job->reader->outlasts_cancel && pit_same_file(earlier, path);
+    return path && earlier && job->reader->outlasts_cancel && pit_same_file(path, earlier);
 }
 
 /* The files that are not to be replaced: all the source's, unless it is `renewed`. */

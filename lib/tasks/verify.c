@@ -98,8 +98,10 @@ static gboolean examine(PitTask *task, PitReader *image, const PitDat *dat,
 
     if (options->dat && options->no_hashes)
         return PIT_FAIL(error, ARGUMENT, "a DAT needs the hashes");
-    if ((options->dat && !dat && !(dat = loaded = pit_dat_load(options->dat, error))) ||
-        !pit_map_create(task, image, &map, error) ||
+    if (options->dat && !dat && !(loaded = pit_dat_load(options->dat, error)))
+        return FALSE;
+    dat = dat ? dat : loaded;
+    if (!pit_map_create(task, image, &map, error) ||
         !(verification->verdict = pit_task_check(task, image, !options->no_hashes, error)))
         return FALSE;
     pit_task_add_findings(task, verification->verdict->findings, FALSE);

@@ -128,7 +128,8 @@ test_old_versions_by_others() {
 test_old_versions_with_every_kind_of_hunk() {
     local version order
     make-disc disc 'mode1:13 audio:21'
-    { sectors disc.bin 13 8 && sectors disc.bin 13 8 && head -c $((8 * 2352)) <(yes 1234567); } >>disc.bin
+    { sectors disc.bin 13 8 && sectors disc.bin 13 8 && head -c $((8 * 2352)) <(yes 1234567); } >repeats
+    cat repeats >>disc.bin
     for version in 3 4; do
         for order in '<' '>'; do
             python3 "$PITLAND_SOURCE/tests/support/make_old_chd.py" $version "$order" disc.bin 13

@@ -162,7 +162,7 @@ test_long_disc() {
     truncate -s $((730000 * 2048)) umd.iso
     poke umd.iso $((729000 * 2048)) <tree/little
     for medium in dvd $([[ $sanitizer ]] || echo cd); do
-        pitland chd umd.iso --medium=$medium --force --quiet --codecs=zlib
+        pitland chd umd.iso --medium="$medium" --force --quiet --codecs=zlib
         "$PITLAND_BUILD/docs/examples/read-sectors" umd.chd 729001 | cmp -i 16:2048 -n 2048 - tree/little
         (($(wc -c <umd.chd) < 500000))
         chdman info -i umd.chd | grep -E "Unit Size: +2,$([[ $medium == cd ]] && echo 448 || echo 048)"

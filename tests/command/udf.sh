@@ -86,6 +86,28 @@ test_flipped_descriptors() {
     ((noticed > 25))
 }
 
+# No program here writes links, so a file that holds a link's components is made one.
+test_link() {
+    make_tree
+    printf '\3\0\0\0\5\7\0\0\10readme' >tree/data/link
+    make_udf
+    python3 - <<'PYTHON'
+import binascii, struct
+with open("only.iso", "r+b") as file:
+    for lba in range(256, 290):
+        file.seek(lba * 2048)
+        block = bytearray(file.read(2048))
+        if block[:2] == b"\5\1" and block[56:64] == struct.pack("<Q", 15):
+            block[27] = 12
+            struct.pack_into("<H", block, 8, binascii.crc_hqx(block[16:][: struct.unpack_from("<H", block, 10)[0]], 0))
+            block[4] = (sum(block[:16]) - block[4]) % 256
+            file.seek(lba * 2048)
+            file.write(block)
+PYTHON
+    pitland extract only.iso --output files
+    same "$(readlink files/data/link)" ../readme
+}
+
 test_empty_volumes() {
     local revision
     for revision in 1.02 1.50 2.01; do

@@ -4,7 +4,7 @@
 # Debian's stable chdman is the judge where it knows enough. This makes release 0.289 the judge.
 need_new_chdman() {
     local program=$PITLAND_SOURCE/build/peers/chdman-new
-    [[ $("$program" 2>&1 || true) == *'manager 0.289 '* ]] || exit "$skipped"
+    [[ $("$program" 2>&1 || true) == *'manager 0.289 '* ]] || exit "${skipped:?}"
     mkdir judge
     printf '#!/bin/sh\nexec "%s" "$@"\n' "$program" >judge/chdman
     chmod +x judge/chdman

@@ -554,8 +554,8 @@ static void test_owners_give_up(void)
         add_entry(volume, &(PitIsoExtent){ 9500, G_MAXINT, .unit = 1, .gap = 1 }, 1);
 
     g_autoptr(PitIsoOwners) owners = pit_iso_owners_new(volume, test->disc);
-    g_assert_null(pit_iso_entry_at(owners, 9500));
-    g_assert_false(pit_iso_is_unused(owners, 9500));
+    g_assert_null(pit_iso_entry_at(owners, 9501));
+    g_assert_false(pit_iso_is_unused(owners, 9501));
 }
 
 static void test_corrections_are_told_apart(void)

@@ -161,7 +161,7 @@ gboolean pit_chd_lay_out(PitChdTracks *table, PitSource *units, const PitDisc *d
                          const PitOpenOptions *options, PitFragmentReader *image, GError **error)
 {
     PitReader *reader = &image->reader;
-    PitFragment fragments[PIT_MAX_TRACKS];
+    PitFragment fragments[PIT_MAX_TRACKS] = { 0 };
 
     image->knows_disc = described != NULL;
     image->has_cd_frames = table->medium->is_raw;

@@ -23,6 +23,7 @@ typedef struct {
     int stretch; /* that `notes` are about */
     gboolean has_notes;
     PitChdNotes notes;
+    guint8 generated[PIT_BATCH_SECTORS][PIT_SUBCHANNEL_SIZE];
 } ChdWriter;
 
 gboolean pit_chd_check_codecs(const char *list, GError **error)
@@ -182,10 +183,9 @@ static gboolean write_sectors(PitWriter *writer, const PitTrack *track, const Pi
 {
     ChdWriter *chd = (ChdWriter *)writer;
     const gboolean is_raw = writer->disc->medium->is_raw;
-    guint8 generated[PIT_BATCH_SECTORS][PIT_SUBCHANNEL_SIZE];
 
     if (is_raw)
-        pit_subchannel_generate(writer->disc, sectors->lba, sectors->count, generated[0]);
+        pit_subchannel_generate(writer->disc, sectors->lba, sectors->count, chd->generated[0]);
     for (int i = 0; i < sectors->count; i++) {
         const PitSectors one = pit_sectors_slice(sectors, sectors->lba + i, 1);
         const PitChdTrack *entry =
@@ -195,7 +195,7 @@ static gboolean write_sectors(PitWriter *writer, const PitTrack *track, const Pi
         if (is_raw && !pit_writer_check_storage(writer, &one, storage, error))
             return FALSE;
         take_notes(chd, &one, storage,
-                   entry && entry->layout.has_subcode ? one.subchannel[0] : generated[i]);
+                   entry && entry->layout.has_subcode ? one.subchannel[0] : chd->generated[i]);
         if (entry && !add_frame(chd, entry, &one, error))
             return FALSE;
     }

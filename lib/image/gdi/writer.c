@@ -46,7 +46,7 @@ static gboolean has_odd_pregap(const GdiWriter *gdi)
 
         if (pregap > 0 &&
             (gdi->runs[i].lba < track->index[1] ||
-             pregap != MAX(pit_gd_rom_usual_pregap(track->mode), gdi->runs[i - 1].gap)))
+             (pregap != pit_gd_rom_usual_pregap(track->mode) && pregap != gdi->runs[i - 1].gap)))
             return TRUE;
     }
     return FALSE;
