@@ -6,7 +6,8 @@
 #include "base/ledger.h"
 
 enum {
-    MAX_SLOTS = 1 << 21,
+    /* A child has two finders, and both must fit in 64 MB beside the rest. */
+    MAX_SLOTS = 1 << 20,
     SLOTS_PER_PRINT = 8,
     /* A slot has a byte of the digest, which saves most looks at the ledger, above a position plus
      * one. */
