@@ -7,6 +7,8 @@
 #define MAX_NUDGED_BYTES (4 << 20)
 /* Up to here, waiting is quicker than seeking. */
 #define NEAR_BYTES (256 << 10)
+/* Pads refuse seeks while they flush, and that flush may still be on its way to us. */
+#define FLUSH_PATIENCE (500 * G_TIME_SPAN_MILLISECOND)
 
 #define NO_STOP      G_MAXUINT64
 #define UNKNOWN_STOP 0
@@ -229,6 +231,7 @@ GstBuffer *gst_push_input_fetch(GstPushInput *input, guint64 offset, guint64 sto
 {
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
     gboolean has_moved = FALSE, may_skip = TRUE;
+    gint64 refusal_holds_from = 0;
 
     while (!input->interrupted && !input->shut) {
         input->resting = FALSE;
@@ -256,6 +259,10 @@ GstBuffer *gst_push_input_fetch(GstPushInput *input, guint64 offset, guint64 sto
         } else if (must_move && input->stands) {
             seek(input, offset, stop);
             has_moved = TRUE;
+            refusal_holds_from = input->refused ? g_get_monotonic_time() + FLUSH_PATIENCE : 0;
+        } else if ((has_passed || (input->ended && !oldest)) &&
+                   g_get_monotonic_time() < refusal_holds_from) {
+            g_cond_wait_until(&input->changed, &input->lock, refusal_holds_from);
         } else if (!must_move && has_passed) {
             g_set_error(error, PIT_ERROR, PIT_ERROR_IO,
                         "the input has passed offset %" G_GUINT64_FORMAT " and cannot seek back",

@@ -292,6 +292,52 @@ static void test_reaches_the_audio_without_a_flush(void)
     test_pipeline_free(pipeline);
 }
 
+typedef struct {
+    gint64 last_start;
+    gint has_refused; /* atomic */
+} Refusal;
+
+/* A flush that has reached the source's pad, but not yet the demuxer. */
+static GstPadProbeReturn refuse_a_seek_back(GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+    Refusal *refusal = data;
+    GstEvent *event = GST_PAD_PROBE_INFO_EVENT(info);
+    const gint64 before = refusal->last_start;
+
+    if (GST_EVENT_TYPE(event) != GST_EVENT_SEEK || g_atomic_int_get(&refusal->has_refused))
+        return GST_PAD_PROBE_OK;
+    gst_event_parse_seek(event, NULL, NULL, NULL, NULL, &refusal->last_start, NULL, NULL);
+    if (refusal->last_start >= before)
+        return GST_PAD_PROBE_OK;
+
+    g_autoptr(GstPad) upstream = gst_pad_get_peer(pad);
+    GST_OBJECT_LOCK(upstream);
+    GST_PAD_SET_FLUSHING(upstream);
+    GST_OBJECT_UNLOCK(upstream);
+    g_atomic_int_set(&refusal->has_refused, TRUE);
+    return GST_PAD_PROBE_OK;
+}
+
+static void test_flush_overtakes_our_seek(void)
+{
+    GstElement *pipeline =
+        test_pipeline("filesrc location=disc.chd ! queue name=queue ! odidemux ! " TEST_SINK);
+    g_autoptr(GstPad) pad = gst_element_get_static_pad(test_element(pipeline, "queue"), "sink");
+    Refusal refusal = { 0 };
+
+    gst_pad_add_probe(pad, GST_PAD_PROBE_TYPE_EVENT_UPSTREAM, refuse_a_seek_back, &refusal, NULL);
+    gst_element_set_state(pipeline, GST_STATE_PAUSED);
+    while (!g_atomic_int_get(&refusal.has_refused))
+        g_usleep(1000);
+    g_usleep(20 * G_TIME_SPAN_MILLISECOND);
+    gst_element_send_event(pipeline, gst_event_new_flush_start());
+    gst_element_send_event(pipeline, gst_event_new_flush_stop(TRUE));
+
+    g_autoptr(GBytes) got = test_collect(pipeline);
+    assert_same_bytes(got, audio);
+    test_pipeline_free(pipeline);
+}
+
 static void test_every_element_has_a_category(void)
 {
     GList *factories = gst_registry_get_feature_list(gst_registry_get(), GST_TYPE_ELEMENT_FACTORY);
@@ -342,6 +388,7 @@ int main(int argc, char **argv)
     g_test_add_func("/applications/file-shrinks", test_file_shrinks);
     g_test_add_func("/applications/seek-does-not-outlive", test_seek_does_not_outlive_the_file);
     g_test_add_func("/applications/no-flush", test_reaches_the_audio_without_a_flush);
+    g_test_add_func("/applications/flush-overtakes-our-seek", test_flush_overtakes_our_seek);
     g_test_add_func("/applications/categories", test_every_element_has_a_category);
 
     const int status = test_gst_run();
