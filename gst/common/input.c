@@ -202,17 +202,22 @@ static gboolean spool(GstInput *input, GstBuffer *buffer, GError **error)
     return ok;
 }
 
+static void decide_for_bytes(GstInput *input)
+{
+    decide(input,
+           can_seek(input)                      ? SOUGHT
+           : input->need == GST_INPUT_AT_RANDOM ? SPOOLED
+                                                : STREAMED,
+           (GstInputUnit){ GST_FORMAT_BYTES, 1, 0, NULL });
+}
+
 GstFlowReturn gst_input_chain(GstInput *input, GstBuffer *buffer)
 {
     g_autoptr(GstBuffer) owned = buffer;
     g_autoptr(GError) error = NULL;
 
     if (input->mode == UNDECIDED)
-        decide(input,
-               can_seek(input)                      ? SOUGHT
-               : input->need == GST_INPUT_AT_RANDOM ? SPOOLED
-                                                    : STREAMED,
-               (GstInputUnit){ GST_FORMAT_BYTES, 1, 0, NULL });
+        decide_for_bytes(input);
     input->position += gst_buffer_get_size(owned);
     if (input->pushed)
         return gst_push_input_chain(input->pushed, g_steal_pointer(&owned));
@@ -254,6 +259,9 @@ gboolean gst_input_event(GstInput *input, GstEvent *event)
 
     if (is_asked_to_end(input, event))
         gst_input_end(input);
+    /* A flush may have taken every buffer of a file that is not empty. */
+    if (type == GST_EVENT_EOS && input->mode == UNDECIDED && input->was_flushed && can_seek(input))
+        decide_for_bytes(input);
     if (type == GST_EVENT_EOS)
         announce(input, &input->ended, TRUE);
     else if (type == GST_EVENT_SEGMENT)

@@ -338,6 +338,28 @@ static void test_flush_overtakes_our_seek(void)
     test_pipeline_free(pipeline);
 }
 
+static void test_flush_takes_the_whole_file(void)
+{
+    g_autoptr(GBytes) expected = test_launch_and_collect("filesrc location=voice.oor ! obsdemux");
+    GstElement *pipeline = test_pipeline("filesrc location=voice.oor ! queue name=queue "
+                                         "max-size-buffers=0 ! obsdemux ! " TEST_SINK);
+    g_autoptr(GstPad) in = gst_element_get_static_pad(test_element(pipeline, "queue"), "sink");
+    g_autoptr(GstPad) out = gst_element_get_static_pad(test_element(pipeline, "queue"), "src");
+    const gulong block = gst_pad_add_probe(
+        out, GST_PAD_PROBE_TYPE_BLOCK | GST_PAD_PROBE_TYPE_BUFFER, NULL, NULL, NULL);
+
+    gst_element_set_state(pipeline, GST_STATE_PAUSED);
+    while (!GST_PAD_IS_EOS(in))
+        g_usleep(1000);
+    gst_element_send_event(pipeline, gst_event_new_flush_start());
+    gst_pad_remove_probe(out, block);
+    gst_element_send_event(pipeline, gst_event_new_flush_stop(TRUE));
+
+    g_autoptr(GBytes) got = test_collect(pipeline);
+    assert_same_bytes(got, expected);
+    test_pipeline_free(pipeline);
+}
+
 static void test_every_element_has_a_category(void)
 {
     GList *factories = gst_registry_get_feature_list(gst_registry_get(), GST_TYPE_ELEMENT_FACTORY);
@@ -389,6 +411,7 @@ int main(int argc, char **argv)
     g_test_add_func("/applications/seek-does-not-outlive", test_seek_does_not_outlive_the_file);
     g_test_add_func("/applications/no-flush", test_reaches_the_audio_without_a_flush);
     g_test_add_func("/applications/flush-overtakes-our-seek", test_flush_overtakes_our_seek);
+    g_test_add_func("/applications/flush-takes-the-file", test_flush_takes_the_whole_file);
     g_test_add_func("/applications/categories", test_every_element_has_a_category);
 
     const int status = test_gst_run();
