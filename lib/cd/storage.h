@@ -1,7 +1,7 @@
 /* How much of a sector an image keeps. */
 #pragma once
 
-#include <glib.h>
+#include "cd/disc.h"
 
 typedef enum {
     PIT_STORED_RAW,
@@ -22,6 +22,14 @@ typedef struct {
     gboolean has_subcode; /* a CHD's track table says that its frames hold the subchannel */
     gboolean has_cd_frames; /* of a DVD: a CHD holds it as a CD's track */
 } PitTrackLayout;
+
+/* That of the track at `position`. It is raw if `layouts` is NULL, or is another disc's. */
+static inline PitTrackLayout pit_layout_at(const PitDisc *disc, const GArray *layouts, int position)
+{
+    return layouts && (int)layouts->len == disc->n_tracks
+               ? g_array_index(layouts, PitTrackLayout, position)
+               : (PitTrackLayout){ 0 };
+}
 
 gsize pit_storage_size(PitStorage storage);
 /* Where in the sector the stored bytes lie. */

@@ -13,12 +13,9 @@ static gboolean starts_area(const PitDisc *disc, const PitTrack *track)
 
 void pit_gd_rom_plan(const PitDisc *disc, const GArray *layouts, PitGdRun *runs)
 {
-    const gboolean has_layouts = layouts && (int)layouts->len == disc->n_tracks;
-
     for (int i = 0; i < disc->n_tracks; i++) {
         const PitTrack *track = &disc->tracks[i];
-        const PitTrackLayout layout =
-            has_layouts ? g_array_index(layouts, PitTrackLayout, i) : (PitTrackLayout){ 0 };
+        const PitTrackLayout layout = pit_layout_at(disc, layouts, i);
         const int lba = track->index[starts_area(disc, track) ? 0 : 1];
         const gboolean is_cooked =
             track->mode == PIT_TRACK_MODE1 && layout.storage == PIT_STORED_MODE1;

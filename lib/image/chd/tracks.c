@@ -37,26 +37,19 @@ static PitChdTrack plan_track(const PitTrack *track, PitTrackLayout layout)
     return entry;
 }
 
-static PitTrackLayout layout_at(const PitDisc *disc, const GArray *layouts, int position)
-{
-    return layouts && (int)layouts->len == disc->n_tracks
-               ? g_array_index(layouts, PitTrackLayout, position)
-               : (PitTrackLayout){ 0 };
-}
-
 static void plan_gd_rom(PitChdTracks *table, const PitDisc *disc, const GArray *layouts)
 {
     PitGdRun runs[PIT_MAX_TRACKS];
 
     pit_gd_rom_plan(disc, layouts, runs);
     for (int i = 0; i < disc->n_tracks; i++)
-        pit_chd_tracks_add(
-            table, &(PitChdTrack){ .mode = mode_of(&disc->tracks[i]),
-                                   .layout.storage = runs[i].storage,
-                                   .layout.has_subcode = layout_at(disc, layouts, i).has_subcode,
-                                   .frames = runs[i].count + runs[i].gap,
-                                   .padding = runs[i].gap,
-                                   .lba = runs[i].lba });
+        pit_chd_tracks_add(table, &(PitChdTrack){ .mode = mode_of(&disc->tracks[i]),
+                                                  .layout.storage = runs[i].storage,
+                                                  .layout.has_subcode =
+                                                      pit_layout_at(disc, layouts, i).has_subcode,
+                                                  .frames = runs[i].count + runs[i].gap,
+                                                  .padding = runs[i].gap,
+                                                  .lba = runs[i].lba });
 }
 
 void pit_chd_tracks_plan(PitChdTracks *table, const PitDisc *disc, const GArray *layouts)
@@ -67,7 +60,7 @@ void pit_chd_tracks_plan(PitChdTracks *table, const PitDisc *disc, const GArray 
         return;
     }
     for (int i = 0; i < disc->n_tracks; i++) {
-        PitTrackLayout layout = layout_at(disc, layouts, i);
+        PitTrackLayout layout = pit_layout_at(disc, layouts, i);
 
         if (disc->medium == &pit_medium_dvd) {
             table->medium = layout.has_cd_frames ? &pit_medium_cd : &pit_medium_dvd;
