@@ -30,7 +30,9 @@ static void print_track(const PitTrack *track)
                     pit_track_mode_name(track->mode), track->index[1] - track->index[0],
                     track->index[1], track->end - track->index[1]);
     append_time(line, track->end - track->index[1]);
-    if (track->control & PIT_FLAG_PRE_EMPHASIS)
+    if (pit_track_is_incremental(track))
+        g_string_append(line, "  recorded in packets");
+    if (pit_track_flags(track) & PIT_FLAG_PRE_EMPHASIS)
         g_string_append(line, "  pre-emphasis");
     if (track->control & PIT_FLAG_COPY_PERMITTED)
         g_string_append(line, "  copy permitted");

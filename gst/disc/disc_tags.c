@@ -113,7 +113,7 @@ static void add_track_text(GstTagList *tags, const PitCdText *text, int track, i
 GstTagList *gst_cd_track_tags(const PitDisc *disc, const PitCdText *text, const PitTrack *track)
 {
     const gboolean emphasis =
-        ((track ? track : disc->tracks)->control & PIT_FLAG_PRE_EMPHASIS) != 0;
+        (pit_track_flags(track ? track : disc->tracks) & PIT_FLAG_PRE_EMPHASIS) != 0;
     GstTagList *tags = gst_tag_list_new(GST_TAG_TRACK_COUNT, (guint)disc->n_tracks,
                                         GST_TAG_CD_PRE_EMPHASIS, emphasis, NULL);
 

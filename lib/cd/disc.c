@@ -167,6 +167,18 @@ const PitTrack *pit_disc_track_at(const PitDisc *disc, int lba)
     return lba >= track->index[0] && lba < track->end ? track : NULL;
 }
 
+guint8 pit_track_flags(const PitTrack *track)
+{
+    return track->control &
+           (track->mode == PIT_TRACK_AUDIO ? ~PIT_FLAG_DATA
+                                           : ~(PIT_FLAG_DATA | PIT_FLAG_INCREMENTAL));
+}
+
+gboolean pit_track_is_incremental(const PitTrack *track)
+{
+    return track->mode != PIT_TRACK_AUDIO && track->control & PIT_FLAG_INCREMENTAL;
+}
+
 int pit_track_index_at(const PitTrack *track, int lba)
 {
     int index = 0;

@@ -14,7 +14,8 @@ enum {
     PIT_CATALOG_LENGTH = 13,
 
     /* The low four are the control bits of the TOC and of Q. */
-    PIT_FLAG_PRE_EMPHASIS = 1,
+    PIT_FLAG_PRE_EMPHASIS = 1, /* of audio */
+    PIT_FLAG_INCREMENTAL = 1,  /* of data: it was recorded in packets (MMC, "Q sub-channel") */
     PIT_FLAG_COPY_PERMITTED = 2,
     PIT_FLAG_DATA = 4,
     PIT_FLAG_FOUR_CHANNELS = 8,
@@ -81,6 +82,9 @@ const PitTrack *pit_disc_track(const PitDisc *disc, int number);
 const PitTrack *pit_disc_track_at(const PitDisc *disc, int lba);
 /* The same, but a session's lead-in counts to its first track and its lead-out to its last. */
 const PitTrack *pit_disc_track_near(const PitDisc *disc, int lba);
+/* The control bits that say: copy permitted, pre-emphasis and four channels. */
+guint8 pit_track_flags(const PitTrack *track);
+gboolean pit_track_is_incremental(const PitTrack *track);
 int pit_track_index_at(const PitTrack *track, int lba);
 /* As a player shows it: from the track's index 1. */
 char *pit_track_format_time(const PitTrack *track, int lba);

@@ -77,7 +77,10 @@ static JsonObject *describe_track(const PitDisc *disc, const PitTrack *track, co
         json_array_add_int_element(indexes, track->index[i]);
     json_object_set_array_member(object, "indexes", indexes);
     for (gsize i = 0; i < G_N_ELEMENTS(flags); i++)
-        json_object_set_boolean_member(object, flags[i].name, (track->control & flags[i].bit) != 0);
+        json_object_set_boolean_member(object, flags[i].name,
+                                       (pit_track_flags(track) & flags[i].bit) != 0);
+    if (pit_track_is_incremental(track))
+        json_object_set_boolean_member(object, "incremental", TRUE);
     if (track->isrc[0])
         json_object_set_string_member(object, "isrc", track->isrc);
     set_text(object, text->fields[track->number]);
@@ -191,6 +194,13 @@ static const char *get_string(JsonObject *object, const char *name, const char *
     return "";
 }
 
+static gboolean is_set(JsonObject *object, const char *name)
+{
+    JsonNode *flag = json_object_get_member(object, name);
+
+    return holds(flag, G_TYPE_BOOLEAN) && json_node_get_boolean(flag);
+}
+
 static void get_code(JsonObject *object, const char *name, gboolean (*is_valid)(const char *),
                      char *code, const char **bad)
 {
@@ -271,12 +281,9 @@ static void parse_track(PitDisc *disc, JsonObject *object, const char **bad)
             track->index[++track->last_index] = node_to_int(
                 json_array_get_element(indexes, (guint)i), 0, PIT_LBA_LIMIT, "indexes", bad);
     }
-    for (gsize i = 0; i < G_N_ELEMENTS(flags); i++) {
-        JsonNode *flag = json_object_get_member(object, flags[i].name);
-
-        if (holds(flag, G_TYPE_BOOLEAN) && json_node_get_boolean(flag))
-            track->control |= flags[i].bit;
-    }
+    for (gsize i = 0; i < G_N_ELEMENTS(flags); i++)
+        track->control |= is_set(object, flags[i].name) ? flags[i].bit : 0;
+    track->control |= is_set(object, "incremental") ? PIT_FLAG_INCREMENTAL : 0;
     get_code(object, "isrc", pit_is_isrc, track->isrc, bad);
     parse_remarks(disc, track->number, object, bad);
 }

@@ -11,11 +11,13 @@ enum {
     Q_ABSOLUTE = 7,
     Q_FRAME = 9,
     Q_CRC = 10,
-    /* The Red Book wants each code at least once in 100 frames. Overdrive wants positions in the
-     * first ten. */
-    CODE_PERIOD = 100,
+    /* The Red Book wants each code at least once in 100 frames; this leaves room to move one.
+     * Overdrive wants positions in a track's first ten. */
+    CODE_PERIOD = 90,
     ISRC_PHASE = 30,
-    CATALOG_PHASE = 60,
+    CATALOG_PHASE = 61,
+    SPARSE_PERIOD = 100,
+    SPARSE_CATALOG_PHASE = 60,
 };
 
 /* Transposes eight bytes as a matrix of bits. */
@@ -182,18 +184,43 @@ void pit_q_make_position(const PitDisc *disc, int lba, guint8 *q)
     make_position(disc, pit_disc_track_near(disc, lba), lba, q);
 }
 
-/* Whether a code goes at `lba`. It never takes the place of an index's first frame; it moves
- * down to the next frame that is free. */
-static gboolean is_code_frame(const PitTrack *track, int lba, int phase)
+/* Whether the code of that ADR goes at `lba`. */
+typedef gboolean (*CodeSchedule)(const PitTrack *track, int lba, int adr);
+
+/* A code never takes the first frame of an index. It moves back by two, so that an ISRC stays an
+ * even number of frames from index 1, and a catalogue number an odd one. */
+static int find_free_frame(const PitTrack *track, int slot)
+{
+    for (int i = track->last_index; i >= 0; i--)
+        slot -= slot == track->index[i] ? 2 : 0;
+    return slot;
+}
+
+static gboolean is_code_frame(const PitTrack *track, int lba, int adr)
+{
+    const int phase = adr == PIT_ADR_ISRC ? ISRC_PHASE : CATALOG_PHASE;
+    const int first = track->index[1] + phase;
+    const int next = first - pit_floor_div(first - lba, CODE_PERIOD) * CODE_PERIOD;
+    /* The next track has a rhythm of its own, so the catalogue number comes once more at the end.
+     * So does the ISRC of a very short track. */
+    const gboolean closes = adr == PIT_ADR_CATALOG || first >= track->end;
+    const int last = track->end - 1 - ((track->end - 1 - first) & 1);
+
+    return lba >= track->index[0] && lba < track->end &&
+           (lba == find_free_frame(track, next) || (closes && lba == find_free_frame(track, last)));
+}
+
+static gboolean is_sparse_code_frame(const PitTrack *track, int lba, int adr)
 {
     const int length = track->end - track->index[1];
+    int phase = adr == PIT_ADR_ISRC ? ISRC_PHASE : SPARSE_CATALOG_PHASE;
 
     if (lba <= track->index[1] || lba >= track->end)
         return FALSE;
-    if (length <= CATALOG_PHASE)
-        phase = length - (phase == ISRC_PHASE ? 1 : 2);
+    if (length <= SPARSE_CATALOG_PHASE)
+        phase = length - (adr == PIT_ADR_ISRC ? 1 : 2);
 
-    int slot = lba - (lba - track->index[1] + CODE_PERIOD - phase) % CODE_PERIOD;
+    int slot = lba - (lba - track->index[1] + SPARSE_PERIOD - phase) % SPARSE_PERIOD;
     for (int i = 2; i <= track->last_index; i++)
         slot += slot == track->index[i];
     return slot == lba;
@@ -207,7 +234,7 @@ static gboolean is_pause(const PitDisc *disc, const PitTrack *track, int lba)
            lba >= track->index[0] - PIT_PREGAP_SECTORS;
 }
 
-void pit_subchannel_generate(const PitDisc *disc, int lba, int count, guint8 *planar)
+static void generate(const PitDisc *disc, int lba, int count, guint8 *planar, CodeSchedule has_code)
 {
     const PitTrack *track = pit_disc_track_near(disc, lba);
 
@@ -220,11 +247,21 @@ void pit_subchannel_generate(const PitDisc *disc, int lba, int count, guint8 *pl
         if (is_pause(disc, track, lba))
             memset(planar, 0xff, PIT_CHANNEL_SIZE);
 
-        if (track->isrc[0] && is_code_frame(track, lba, ISRC_PHASE))
+        if (track->isrc[0] && has_code(track, lba, PIT_ADR_ISRC))
             make_code(track, lba, PIT_ADR_ISRC, track->isrc, q);
-        else if (disc->catalog[0] && is_code_frame(track, lba, CATALOG_PHASE))
+        else if (disc->catalog[0] && has_code(track, lba, PIT_ADR_CATALOG))
             make_code(track, lba, PIT_ADR_CATALOG, disc->catalog, q);
         else
             make_position(disc, track, lba, q);
     }
+}
+
+void pit_subchannel_generate(const PitDisc *disc, int lba, int count, guint8 *planar)
+{
+    generate(disc, lba, count, planar, is_code_frame);
+}
+
+void pit_subchannel_generate_sparse(const PitDisc *disc, int lba, int count, guint8 *planar)
+{
+    generate(disc, lba, count, planar, is_sparse_code_frame);
 }

@@ -39,5 +39,8 @@ gboolean pit_q_get_isrc(const guint8 *q, char isrc[PIT_ISRC_LENGTH + 1]);
 
 /* The position frame of any sector of the disc; in a lead-in, a row of the TOC. */
 void pit_q_make_position(const PitDisc *disc, int lba, guint8 *q);
-/* Makes P and Q, with the ISRCs and the catalogue number, and an empty R to W. */
+/* Makes P and Q, with the ISRCs and the catalogue number, and an empty R to W. A CHD stores only
+ * its differences from this, so the result must never change. */
 void pit_subchannel_generate(const PitDisc *disc, int lba, int count, guint8 *planar);
+/* The same as release 1.0 made it, without codes in pregaps, for the CHDs of that release. */
+void pit_subchannel_generate_sparse(const PitDisc *disc, int lba, int count, guint8 *planar);

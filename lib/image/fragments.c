@@ -144,7 +144,7 @@ static void doubt(const PitFragment *fragment, guint8 *sector, guint8 *status)
         pit_all_zero(sector, PIT_SECTOR_SIZE) ? PIT_STATUS_UNREADABLE : PIT_STATUS_UNCONFIRMED;
 }
 
-static void unpack_piece(const PitDisc *disc, const Piece *piece, const guint8 *in)
+static void unpack_piece(const PitFragmentReader *image, const Piece *piece, const guint8 *in)
 {
     const PitFragment *fragment = piece->fragment;
     const PitSectors *sectors = &piece->sectors;
@@ -155,7 +155,8 @@ static void unpack_piece(const PitDisc *disc, const Piece *piece, const guint8 *
         return;
     }
     if (!fragment->subchannel_source)
-        pit_subchannel_generate(disc, sectors->lba, sectors->count, sectors->subchannel[0]);
+        (image->has_sparse_codes ? pit_subchannel_generate_sparse : pit_subchannel_generate)(
+            image->reader.disc, sectors->lba, sectors->count, sectors->subchannel[0]);
     for (int i = 0; i < sectors->count; i++) {
         if (fragment->storage == PIT_STORED_GAP) {
             pit_sector_make_empty(sectors->data[i], sectors->lba + i, fragment->mode);
@@ -209,7 +210,7 @@ static gboolean unpack(const PitReader *reader, const PitSectors *sectors, const
     for (Piece piece = { 0 }; next_piece(image, sectors, &piece);) {
         const gsize size = reads_in_place(piece.fragment) ? 0 : piece.size;
 
-        unpack_piece(reader->disc, &piece, size ? packed->data + used : piece.sectors.data[0]);
+        unpack_piece(image, &piece, size ? packed->data + used : piece.sectors.data[0]);
         if (g_hash_table_size(image->bad_sectors) || g_hash_table_size(image->replaced_q))
             apply_patches(image, &piece);
         used += size;

@@ -31,6 +31,7 @@ typedef struct {
     GArray *fragments;
     GHashTable *bad_sectors, *replaced_q; /* by LBA */
     gboolean knows_disc;                  /* the subchannel has nothing to add to the description */
+    gboolean has_sparse_codes;            /* see pit_subchannel_generate_sparse() */
     gboolean has_cd_frames;               /* for the layout */
 } PitFragmentReader;
 

@@ -295,6 +295,7 @@ static unsigned find_metadata(const PitWriter *writer)
         if (!writer->tracks.has[track->number])
             continue;
         found |= track->control & ~PIT_FLAG_DATA ? PIT_LOSES_FLAGS : 0;
+        found |= pit_track_is_incremental(track) ? PIT_LOSES_INCREMENTAL : 0;
         found |= track->index[0] < track->index[1] ? PIT_LOSES_PREGAPS : 0;
         if (!writer->keeps_subchannel[track->mode == PIT_TRACK_AUDIO])
             found |= (track->last_index > 1 ? PIT_LOSES_INDEXES : 0) |
@@ -305,9 +306,13 @@ static unsigned find_metadata(const PitWriter *writer)
 
 void pit_writer_warn_of_metadata(PitWriter *writer, unsigned losses)
 {
-    static const char *const names[] = { "indexes above 1",       "ISRCs and the catalogue number",
-                                         "track flags",           "CD-Text",
-                                         "the sheet's REM lines", "pregaps" };
+    static const char *const names[] = { "indexes above 1",
+                                         "ISRCs and the catalogue number",
+                                         "track flags",
+                                         "CD-Text",
+                                         "the sheet's REM lines",
+                                         "pregaps",
+                                         "the mark that a track was recorded in packets" };
     const unsigned lost = losses & find_metadata(writer);
 
     for (gsize i = 0; i < G_N_ELEMENTS(names); i++) {

@@ -112,6 +112,7 @@ enum {
     PIT_LOSES_TEXT = 8,
     PIT_LOSES_REMARKS = 16,
     PIT_LOSES_PREGAPS = 32,
+    PIT_LOSES_INCREMENTAL = 64,
 };
 /* Warns of those that the chosen tracks have. Stored subchannel keeps indexes and codes. */
 void pit_writer_warn_of_metadata(PitWriter *writer, unsigned losses);

@@ -44,7 +44,7 @@ static void put_entry(GString *out, gsize number, const guint8 *row)
 
 static void put_track(GString *out, const PitTrack *track, int session_start)
 {
-    g_autofree char *flags = pit_cue_format_flags(track->control);
+    g_autofree char *flags = pit_cue_format_flags(pit_track_flags(track));
 
     g_string_append_printf(out, "[TRACK %d]\nMODE=%d\n", track->number, mode_number(track));
     if (track->isrc[0])

@@ -110,7 +110,7 @@ static guint8 *gunzip(const PitChdMember *member, PitSource *file, gsize *size, 
 void pit_chd_extras_clear(PitChdExtras *extras)
 {
     g_clear_pointer(&extras->disc, pit_disc_unref);
-    memset(extras->notes, 0, sizeof extras->notes);
+    memset(extras, 0, sizeof *extras);
 }
 
 static gboolean parse_disc(PitChdExtras *extras, const guint8 *text, gsize size,
@@ -201,6 +201,7 @@ static gboolean read_tagged(PitChdExtras *extras, const GArray *metadata, PitSou
         return FALSE;
     if (size <= TAGGED_STRETCHES || !find_tagged_notes(extras, plain, metadata))
         return fail_corrupt(file, entry->offset, error);
+    extras->is_tagged = TRUE;
     return parse_disc(extras, plain + TAGGED_STRETCHES, size - TAGGED_STRETCHES, file,
                       entry->offset, error);
 }

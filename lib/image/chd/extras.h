@@ -23,6 +23,7 @@ typedef struct {
 
 typedef struct {
     PitDisc *disc;
+    gboolean is_tagged;                    /* it lies in the metadata */
     PitChdMember notes[PIT_CHD_STRETCHES]; /* of size 0 where there are none */
 } PitChdExtras;
 

@@ -200,6 +200,7 @@ static gboolean open_image(ChdReader *chd, const PitImageFile *file, GError **er
     PitFragmentReader *image = pit_fragment_reader_new("chd", file);
 
     chd->image = &image->reader;
+    image->has_sparse_codes = chd->extras.is_tagged;
     /* Where we have described the disc, the frames of its SBI file are in the notes already. */
     if (!pit_chd_lay_out(&chd->table, chd->units, chd->extras.disc, file->options, image, error) ||
         (!chd->extras.disc && !pit_sbi_apply(file, image, error)))

@@ -11,7 +11,8 @@ static const PitChoice audio_formats[] = {
 
 static const PitOption options[] = {
     { "merge-tracks",
-      "For CUE, one file for all tracks; false gives one each, named as Redump does",
+      "For CUE, one file for all tracks of the first session; false gives one each, named as "
+      "Redump does",
       PIT_OPTION_FLAG, MEMBER(merge_tracks) },
     { "trim-data-tracks", "For CUE, store data sectors without what can be generated again",
       PIT_OPTION_FLAG, MEMBER(trim_data_tracks) },

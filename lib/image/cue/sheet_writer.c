@@ -127,7 +127,7 @@ static void put_track(const Sheet *sheet, const PitCuePlacement *placement, int 
 {
     const PitTrack *track = placement->track;
     const int first_stored = track->index[0] + placement->unstored_pregap;
-    g_autofree char *flags = pit_cue_format_flags(track->control);
+    g_autofree char *flags = pit_cue_format_flags(pit_track_flags(track));
 
     put_line(sheet, "  TRACK %02d %s", number, name_type(sheet->writer, track));
     put_text(sheet, track->number, "    ");

@@ -17,20 +17,28 @@ typedef struct {
     guint8 trimmed[PIT_BATCH_SECTORS * PIT_MODE2_SIZE];
 } CueWriter;
 
+/* libmirage takes a session to end where its file does, and then cuts the gap between sessions
+ * out of the next track that shares a file. So only the first session's tracks are merged. */
+static gboolean is_merged(const CueWriter *cue, const PitTrack *track)
+{
+    return cue->merged && (track->session == 0 || cue->count < cue->writer.disc->n_tracks);
+}
+
 static gboolean place_track(CueWriter *cue, PitCuePlacement *placement, GError **error)
 {
     static const char *const extensions[] = { ".bin", ".wav", ".flac" };
     PitWriter *writer = &cue->writer;
     const PitAudioFormat format =
         placement->track->mode == PIT_TRACK_AUDIO ? cue->options.audio_format : PIT_AUDIO_BIN;
+    const gboolean merged = is_merged(cue, placement->track);
     g_autofree char *ending =
-        cue->merged || writer->disc->n_tracks == 1
+        merged || writer->disc->n_tracks == 1
             ? g_strdup(extensions[format])
             : g_strdup_printf(" (Track %0*d)%s", pit_disc_get_last_track(writer->disc) > 9 ? 2 : 1,
                               placement->track->number, extensions[format]);
 
     placement->is_sound_file = format != PIT_AUDIO_BIN;
-    placement->file = cue->merged && placement > cue->placements
+    placement->file = merged && placement > cue->placements
                           ? placement[-1].file
                           : pit_writer_create(writer, ending, error);
     return placement->file != NULL;
@@ -61,6 +69,7 @@ static gboolean start(PitWriter *writer, GError **error)
     cue->merged = cue->options.merge_tracks && disc->medium == &pit_medium_cd &&
                   (cue->options.audio_format == PIT_AUDIO_BIN || audio_tracks % cue->count == 0);
     writer->strips_data = cue->options.trim_data_tracks;
+    pit_writer_warn_of_metadata(writer, PIT_LOSES_INCREMENTAL);
     cue->current = cue->placements;
     cue->sheet = pit_writer_create(writer, NULL, error);
     if (!cue->sheet)
@@ -144,7 +153,7 @@ static gboolean write_sectors(PitWriter *writer, const PitTrack *track, const Pi
 
     if (cue->current->track != track) {
         cue->current++;
-        if (!cue->merged && !close_sound(cue, error))
+        if (!is_merged(cue, track) && !close_sound(cue, error))
             return FALSE;
     }
     const PitSectors sectors = skip_unstored_pregap(cue, given);

@@ -190,6 +190,23 @@ static void repair_overdrive_layout(Mds *mds)
     }
 }
 
+/* Our own entry for a session's first track starts at the hidden audio before it. */
+static void pass_hidden_audio(Mds *mds)
+{
+    const PitDisc *disc = mds->image->reader.disc;
+
+    for (const PitTrack *track = disc->tracks; track < disc->tracks + disc->n_tracks; track++) {
+        Entry *entry = &mds->entries[track->number];
+        const int hidden = track->index[1] - track->index[0];
+
+        if (entry->stated_lba != (guint32)track->index[0] || entry->fragment.count <= hidden)
+            continue;
+        entry->stated_lba += (guint32)hidden;
+        entry->fragment.offset += (guint64)hidden * pit_fragment_stride(&entry->fragment);
+        entry->fragment.count -= hidden;
+    }
+}
+
 /* Whether the sectors before a track are stored shows only in how far its offset lies from the
  * previous track's end. */
 static gboolean lay_out_tracks(Mds *mds, GError **error)
@@ -287,6 +304,7 @@ static gboolean build(Mds *mds, GError **error)
         return FALSE;
     pit_disc_unref(mds->image->reader.disc);
     mds->image->reader.disc = disc;
+    pass_hidden_audio(mds);
     repair_overdrive_layout(mds);
     return lay_out_tracks(mds, error) && read_extensions(mds, error);
 }

@@ -1,6 +1,7 @@
 #include "image/mds/mds.h"
 
 #include "base/bytes.h"
+#include "cd/sector.h"
 #include "cd/subchannel.h"
 #include "cd/toc.h"
 #include "image/mds/layout.h"
@@ -11,6 +12,7 @@ typedef struct {
     PitWriter writer;
     PitFile *mds, *mdf;
     GByteArray *bad_sectors;
+    gboolean fills_pregap[PIT_MAX_TRACKS + 1]; /* by track number */
     guint8 records[PIT_BATCH_SECTORS][PIT_SECTOR_SIZE + PIT_SUBCHANNEL_SIZE];
 } MdsWriter;
 
@@ -59,6 +61,19 @@ static gsize stride_of(const PitWriter *writer, const PitTrack *track)
            (writer->keeps_subchannel[track->mode == PIT_TRACK_AUDIO] ? PIT_SUBCHANNEL_SIZE : 0);
 }
 
+/* Whether libmirage would make just this sector for a gap. In Mode 2, it makes Form 1. */
+static gboolean is_empty(const PitWriter *writer, const PitTrack *track, const PitSectors *sectors,
+                         int i)
+{
+    guint8 empty[PIT_SECTOR_SIZE];
+
+    pit_sector_make_empty(empty, sectors->lba + i, track->mode);
+    return track->mode != PIT_TRACK_MODE2 && memcmp(empty, sectors->data[i], sizeof empty) == 0 &&
+           (stride_of(writer, track) == PIT_SECTOR_SIZE ||
+            pit_all_zero(sectors->subchannel[i] + PIT_RW_OFFSET,
+                         PIT_SUBCHANNEL_SIZE - PIT_RW_OFFSET));
+}
+
 static gboolean write_sectors(PitWriter *writer, const PitTrack *track, const PitSectors *sectors,
                               GError **error)
 {
@@ -71,6 +86,8 @@ static gboolean write_sectors(PitWriter *writer, const PitTrack *track, const Pi
         pit_store_le32(lba, (guint32)(sectors->lba + i));
         if (pit_status_is_damage(sectors->status[i]))
             g_byte_array_append(mds->bad_sectors, lba, sizeof lba);
+        if (sectors->lba + i < track->index[1] && !mds->fills_pregap[track->number])
+            mds->fills_pregap[track->number] = !is_empty(writer, track, sectors, i);
         if (stride > PIT_SECTOR_SIZE) {
             memcpy(mds->records[i], sectors->data[i], PIT_SECTOR_SIZE);
             pit_subchannel_interleave(sectors->subchannel[i], mds->records[i] + PIT_SECTOR_SIZE);
@@ -80,6 +97,49 @@ static gboolean write_sectors(PitWriter *writer, const PitTrack *track, const Pi
                            (gsize)sectors->count * stride, error);
 }
 
+static gboolean starts_session(const PitDisc *disc, const PitTrack *track)
+{
+    return track == disc->tracks || track->session != track[-1].session;
+}
+
+/* libmirage never reads a stated pregap from the MDF, but makes it up. So one that holds something
+ * is counted to the track before, as Overdrive and Aaru do, and hidden audio to its own track.
+ * A session's data is not moved like that, since its file system is found by the track's start. */
+static gboolean states_pregap(const PitWriter *writer, const PitTrack *track)
+{
+    return !((const MdsWriter *)writer)->fills_pregap[track->number] ||
+           (starts_session(writer->disc, track)
+                ? track->mode != PIT_TRACK_AUDIO
+                : stride_of(writer, track) != stride_of(writer, track - 1));
+}
+
+/* Where the track's entry starts, with its stated pregap. */
+static int find_entry_start(const PitWriter *writer, const PitTrack *track)
+{
+    return starts_session(writer->disc, track) || states_pregap(writer, track) ? track->index[0]
+                                                                               : track->index[1];
+}
+
+static void warn_of_pregap(PitWriter *writer, const PitTrack *track)
+{
+    if (!((const MdsWriter *)writer)->fills_pregap[track->number])
+        return;
+    if (states_pregap(writer, track))
+        pit_writer_warn(writer,
+                        "track %d's pregap is stored, but CDemu will show an empty one instead",
+                        track->number);
+    else if (starts_session(writer->disc, track))
+        pit_writer_warn(
+            writer,
+            "CDemu will play the audio that is hidden before track %d as part of that track",
+            track->number);
+    else if (stride_of(writer, track) == PIT_SECTOR_SIZE)
+        pit_writer_warn(writer,
+                        "without the subchannel, MDS cannot mark a pregap that holds something, so "
+                        "that of track %d becomes the end of track %d",
+                        track->number, track->number - 1);
+}
+
 static void fill_track(const PitWriter *writer, const PitTrack *track, guint8 *entry,
                        guint8 *lengths, gsize file_block)
 {
@@ -87,23 +147,28 @@ static void fill_track(const PitWriter *writer, const PitTrack *track, guint8 *e
                                     [PIT_TRACK_MODE1] = 0xaa,
                                     [PIT_TRACK_MODE2] = 0xec,
                                     [PIT_TRACK_MODE0] = 0xaa };
-    const gboolean is_first = track->index[0] == writer->disc->sessions[track->session].start;
-    const int pregap = track->index[1] - track->index[0];
-    guint64 offset = (guint64)pregap * stride_of(writer, track);
+    const PitDisc *disc = writer->disc;
+    const int start = find_entry_start(writer, track);
+    const int first_read = states_pregap(writer, track) ? track->index[1] : start;
+    const int end = track->end == disc->sessions[track->session].lead_out
+                        ? track->end
+                        : find_entry_start(writer, track + 1);
+    guint64 offset = (guint64)(first_read - track->index[0]) * stride_of(writer, track);
 
-    for (const PitTrack *earlier = writer->disc->tracks; earlier < track; earlier++)
+    for (const PitTrack *earlier = disc->tracks; earlier < track; earlier++)
         offset += (guint64)(earlier->end - earlier->index[0]) * stride_of(writer, earlier);
     entry[MDS_ENTRY_MODE] = modes[track->mode];
     entry[MDS_ENTRY_SUBCHANNEL] =
         stride_of(writer, track) > PIT_SECTOR_SIZE ? MDS_INTERLEAVED_SUBCHANNEL : 0;
     pit_store_le16(entry + MDS_ENTRY_SECTOR_SIZE, (guint16)stride_of(writer, track));
     pit_store_le16(entry + MDS_ENTRY_ALWAYS_TWO, 2);
-    pit_store_le32(entry + MDS_ENTRY_LBA, (guint32)track->index[1]);
+    pit_store_le32(entry + MDS_ENTRY_LBA, (guint32)first_read);
     pit_store_le64(entry + MDS_ENTRY_OFFSET, offset);
     pit_store_le32(entry + MDS_ENTRY_FILE_COUNT, 1);
     pit_store_le32(entry + MDS_ENTRY_FILE_BLOCK, (guint32)file_block);
-    pit_store_le32(lengths, (guint32)(pregap + (is_first ? PIT_PREGAP_SECTORS : 0)));
-    pit_store_le32(lengths + 4, (guint32)(track->end - track->index[1]));
+    pit_store_le32(lengths, (guint32)(first_read - start +
+                                      (starts_session(disc, track) ? PIT_PREGAP_SECTORS : 0)));
+    pit_store_le32(lengths + 4, (guint32)(end - first_read));
 }
 
 static void fill_session(const PitDisc *disc, int position, guint8 *block, gsize entries)
@@ -182,6 +247,8 @@ static gboolean finish(PitWriter *writer, GError **error)
     memcpy(bytes + plan.name, DATA_NAME, sizeof DATA_NAME);
     if (mds->bad_sectors->len)
         fill_bad_sectors(mds->bad_sectors, &plan, bytes);
+    for (int i = 0; i < writer->disc->n_tracks; i++)
+        warn_of_pregap(writer, &writer->disc->tracks[i]);
     return pit_file_append(mds->mds, bytes, plan.end, error);
 }
 
