@@ -9,8 +9,13 @@
       <match type="string" offset="0" value="OVERDRIVE IMAGE\0"/>
     </magic>
   </mime-type>
-  <!-- shared-mime-info has application/x-cue and application/x-mame-chd. These two are named as CDemu
+  <!-- shared-mime-info has the types of CUE, CHD, GDI, TOC and CDI. These three are named as CDemu
        names them, so that a desktop with both has each once. -->
+  <mime-type type="application/x-nrg">
+    <comment>Nero image</comment>
+    <generic-icon name="media-optical"/>
+    <glob pattern="*.nrg"/>
+  </mime-type>
   <mime-type type="application/x-ccd">
     <comment>CloneCD image</comment>
     <!-- It is text, but Totem takes any kind of text/plain for a playlist. -->

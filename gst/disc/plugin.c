@@ -36,6 +36,18 @@ static void find_image(GstTypeFind *find, gpointer data)
         suggest(find, format->media_type);
 }
 
+static void find_footer(GstTypeFind *find, gpointer data)
+{
+    const PitFormat *format = data;
+    const guint64 length = gst_type_find_get_length(find);
+    const guint8 *tail = length >= PIT_IMAGE_TAIL_SIZE
+                             ? gst_type_find_peek(find, -PIT_IMAGE_TAIL_SIZE, PIT_IMAGE_TAIL_SIZE)
+                             : NULL;
+
+    if (tail && format->has_footer(tail, length))
+        suggest(find, format->media_type);
+}
+
 static void find_lossless(GstTypeFind *find, G_GNUC_UNUSED gpointer unused)
 {
     const guint8 *head = gst_type_find_peek(find, 0, PIT_FRAME_HEADER_SIZE);
@@ -63,7 +75,8 @@ static gboolean plugin_init(GstPlugin *plugin)
     gst_cd_track_format();
     for (const PitFormat *format = pit_formats; format->extension; format++) {
         if (format->media_type &&
-            !register_type(plugin, find_image, format->extension, format->media_type, format))
+            !register_type(plugin, format->has_footer ? find_footer : find_image, format->extension,
+                           format->media_type, format))
             return FALSE;
     }
     return gst_element_register(plugin, "odisrc", GST_RANK_PRIMARY, gst_odi_src_get_type()) &&

@@ -168,3 +168,30 @@ PitSource *pit_source_open_lazily(const char *path, GError **error)
     lazy->path = g_strdup(path);
     return &lazy->source;
 }
+
+typedef struct {
+    PitSource source;
+    GBytes *bytes;
+} MemorySource;
+
+static gboolean read_memory(PitSource *source, guint64 offset, guint8 *into, gsize size,
+                            G_GNUC_UNUSED GError **error)
+{
+    memcpy(into, (const guint8 *)g_bytes_get_data(((MemorySource *)source)->bytes, NULL) + offset,
+           size);
+    return TRUE;
+}
+
+static void finalize_memory(PitSource *source)
+{
+    g_bytes_unref(((MemorySource *)source)->bytes);
+}
+
+PitSource *pit_source_from_bytes(GBytes *bytes, const char *name)
+{
+    static const PitSourceClass klass = { .read = read_memory, .finalize = finalize_memory };
+    MemorySource *memory = pit_source_new(sizeof *memory, &klass, name, g_bytes_get_size(bytes));
+
+    memory->bytes = g_bytes_ref(bytes);
+    return &memory->source;
+}

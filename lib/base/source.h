@@ -40,6 +40,8 @@ PitSource *pit_source_open_lazily(const char *path, GError **error);
 /* Takes over `fd`. */
 PitSource *pit_source_from_fd(int fd, const char *name, guint64 size);
 
+PitSource *pit_source_from_bytes(GBytes *bytes, const char *name);
+
 /* A read past the end fails as a truncated file. */
 gboolean pit_source_read(PitSource *source, guint64 offset, void *into, gsize size, GError **error);
 

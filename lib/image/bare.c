@@ -5,10 +5,11 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "cd/sector.h"
-#include "cd/subchannel.h"
-#include "image/fragments.h"
+#include "image/cue/reader.h"
+#include "image/libcrypt.h"
 #include "image/locate.h"
 #include "image/medium_choice.h"
+#include "image/sniff.h"
 #include "image/sound_source.h"
 
 enum {
@@ -16,81 +17,7 @@ enum {
     VOLUME_SIZE = 80,
     SHORTEST_TRACK = 4 * PIT_SECTORS_PER_SECOND,
     PROBED_SECTORS = 64,
-    HEAD_SIZE = PROBED_SECTORS * (PIT_SECTOR_SIZE + PIT_SUBCHANNEL_SIZE),
 };
-
-typedef struct {
-    guint8 bytes[HEAD_SIZE];
-    gsize size;
-} Head;
-
-/* A few sectors may be damaged, and a short data track may give way to audio. */
-static int count_syncs(const Head *head, gsize stride)
-{
-    int later = 0;
-
-    for (gsize at = stride; at + PIT_HEADER_END <= head->size; at += stride)
-        later += pit_sector_has_sync(head->bytes + at);
-    return later + (head->size == stride && pit_sector_has_sync(head->bytes));
-}
-
-static PitSubchannelStorage find_subchannel_order(const Head *head)
-{
-    int planar_lead = 0;
-
-    for (gsize at = PIT_SECTOR_SIZE; at + PIT_SUBCHANNEL_SIZE <= head->size;
-         at += PIT_SECTOR_SIZE + PIT_SUBCHANNEL_SIZE) {
-        guint8 planar[PIT_SUBCHANNEL_SIZE];
-
-        pit_subchannel_deinterleave(head->bytes + at, planar);
-        planar_lead +=
-            pit_q_is_valid(head->bytes + at + PIT_Q_OFFSET) - pit_q_is_valid(planar + PIT_Q_OFFSET);
-    }
-    return planar_lead > 0 ? PIT_SUBCHANNEL_PLANAR : PIT_SUBCHANNEL_INTERLEAVED;
-}
-
-/* The strides meet now and then, so the one with the most syncs wins. */
-static gboolean recognise_raw(const Head *head, PitFragment *fragment)
-{
-    const PitSubchannelStorage kinds[] = { PIT_SUBCHANNEL_NONE, PIT_SUBCHANNEL_Q,
-                                           find_subchannel_order(head) };
-    PitFragment tried = *fragment;
-    int most = 0;
-
-    for (gsize i = 0; i < G_N_ELEMENTS(kinds); i++) {
-        tried.subchannel = kinds[i];
-
-        const int syncs = count_syncs(head, pit_fragment_stride(&tried));
-        if (syncs > most)
-            *fragment = tried;
-        most = MAX(most, syncs);
-    }
-    return most > 0;
-}
-
-/* ISO 9660, CD-i, UDF, or High Sierra, whose name stands further in. */
-static gboolean has_volume_descriptor(const Head *head, gsize offset)
-{
-    const guint8 *name = head->bytes + offset + 1;
-
-    return offset + PIT_HEADER_END <= head->size &&
-           (memcmp(name, "CD001", 5) == 0 || memcmp(name, "CD-I ", 5) == 0 ||
-            memcmp(name, "BEA01", 5) == 0 || memcmp(name + 8, "CDROM", 5) == 0);
-}
-
-static gboolean has_mode2_edc(const Head *head)
-{
-    for (gsize at = 0; at + PIT_MODE2_SIZE <= head->size; at += PIT_MODE2_SIZE) {
-        guint8 sector[PIT_SECTOR_SIZE];
-
-        pit_sector_frame(sector, 0, PIT_SECTOR_FORM1);
-        memcpy(sector + PIT_HEADER_END, head->bytes + at, PIT_MODE2_SIZE);
-        if (sector[PIT_SUBMODE_OFFSET] &&
-            pit_sector_check_edc(sector, pit_sector_kind(sector)) == PIT_EDC_GOOD)
-            return TRUE;
-    }
-    return FALSE;
-}
 
 static gboolean is_framed(const PitFragment *fragment, int lba)
 {
@@ -122,26 +49,14 @@ static gboolean is_named(const PitImageFile *file, const char *extension)
 }
 
 /* Where the content says nothing, the name and the size must agree. */
-static gboolean recognise(const PitImageFile *file, const Head *head, const PitReader *reader,
-                          PitFragment *fragment)
+static gboolean recognise(const PitImageFile *file, const PitReader *reader, PitFragment *fragment)
 {
     const guint64 size = file->source->size;
 
-    if (recognise_raw(head, fragment)) {
-        if (fragment->subchannel != PIT_SUBCHANNEL_NONE)
-            g_debug("%s: the syncs lie so far apart that subchannel is taken to lie between, %s",
-                    reader->name,
-                    fragment->subchannel == PIT_SUBCHANNEL_INTERLEAVED ? "interleaved"
-                                                                       : "not interleaved");
+    if (pit_sniff_storage(fragment))
         return TRUE;
-    }
-    if (has_volume_descriptor(head, VOLUME_DESCRIPTOR * PIT_USER_DATA_SIZE)) {
-        fragment->storage = PIT_STORED_MODE1;
-    } else if (has_volume_descriptor(head, VOLUME_DESCRIPTOR * PIT_MODE2_SIZE + 8) ||
-               has_mode2_edc(head)) {
-        fragment->storage = PIT_STORED_MODE2;
-    } else if ((is_named(file, ".iso") || is_named(file, ".cso") || is_named(file, ".zso")) &&
-               size % PIT_USER_DATA_SIZE == 0) {
+    if ((is_named(file, ".iso") || is_named(file, ".cso") || is_named(file, ".zso")) &&
+        size % PIT_USER_DATA_SIZE == 0) {
         pit_reader_warn(reader,
                         "it has no ISO 9660 volume; taking it as 2048-byte sectors by its name");
         fragment->storage = PIT_STORED_MODE1;
@@ -212,7 +127,45 @@ static int find_end_of_data(const PitFragment *fragment)
     return is_audio ? end : fragment->count;
 }
 
-static gboolean lay_out(PitFragmentReader *image, PitFragment fragment, gboolean is_sound_file,
+/* Such a file has its list of tracks at the end, so a download that stopped has none. But the names
+ * are also given to plain sectors, as .cdi is to those of a CD-i. */
+static gboolean check_name(const PitImageFile *file, const PitReader *reader, gboolean is_whole,
+                           GError **error)
+{
+    const char *format = is_named(file, ".nrg")   ? "Nero"
+                         : is_named(file, ".cdi") ? "DiscJuggler"
+                                                  : NULL;
+
+    if (format && !is_whole)
+        return PIT_FAIL(
+            error, CORRUPT,
+            "%s: it is named as a %s image, but lacks the list of tracks that ends one; "
+            "it was probably cut short",
+            reader->name, format);
+    if (format)
+        pit_reader_warn(
+            reader,
+            "it is named as a %s image, but has no list of tracks; taking it as bare sectors",
+            format);
+    return TRUE;
+}
+
+/* Only the audio has a byte order. */
+static void add_sectors(PitFragmentReader *image, const PitFragment *all, int data_sectors,
+                        gboolean swaps)
+{
+    PitFragment data = *all, audio = *all;
+
+    data.count = audio.lba = data_sectors;
+    audio.count -= data_sectors;
+    audio.offset = (guint64)data_sectors * pit_fragment_stride(all);
+    audio.mode = PIT_TRACK_AUDIO;
+    audio.big_endian = swaps && !all->is_sound_file;
+    pit_fragment_reader_add(image, &data);
+    pit_fragment_reader_add(image, &audio);
+}
+
+static gboolean lay_out(PitFragmentReader *image, PitFragment fragment,
                         const PitOpenOptions *options, GError **error)
 {
     PitReader *reader = &image->reader;
@@ -225,14 +178,13 @@ static gboolean lay_out(PitFragmentReader *image, PitFragment fragment, gboolean
         return PIT_FAIL(error, UNSUPPORTED,
                         "%s: at %" G_GUINT64_FORMAT " bytes it is too large for a %s", reader->name,
                         size, reader->disc->medium->name);
-    fragment.partial_status = is_sound_file ? PIT_STATUS_GENERATED : PIT_STATUS_UNCONFIRMED;
-    pit_fragment_reader_add(image, &fragment);
 
-    const gboolean is_raw = fragment.storage == PIT_STORED_RAW && !is_sound_file;
+    const gboolean is_raw = fragment.storage == PIT_STORED_RAW && !fragment.is_sound_file;
     const int end =
         is_raw && fragment.mode != PIT_TRACK_AUDIO ? find_end_of_data(&fragment) : fragment.count;
     g_debug("%s: taken as sectors of %" G_GUINT64_FORMAT " bytes, with track 1 up to LBA %d of %d",
             reader->name, stride, end, fragment.count);
+    add_sectors(image, &fragment, fragment.mode == PIT_TRACK_AUDIO ? 0 : end, options->swap_audio);
     pit_disc_add_track(reader->disc, 1, fragment.mode, 0);
     if (end < fragment.count)
         pit_disc_add_track(reader->disc, 2, PIT_TRACK_AUDIO, end);
@@ -246,33 +198,53 @@ static gboolean lay_out(PitFragmentReader *image, PitFragment fragment, gboolean
         return FALSE;
     if (reader->disc->tracks[0].mode == PIT_TRACK_MODE2)
         reader->disc->sessions[0].format = PIT_SESSION_XA;
+    pit_warn_of_byte_order(image);
     return TRUE;
+}
+
+static gboolean open_sound(const PitImageFile *file, PitFragmentReader *image, GError **error)
+{
+    PitReader *reader = &image->reader;
+    g_autoptr(PitSource) decoded = pit_sound_source_new(file->source, reader, error);
+    gboolean has_sheet = FALSE;
+
+    reader->format = "sound";
+    return decoded && pit_cue_open_embedded(file, decoded, image, &has_sheet, error) &&
+           (has_sheet ||
+            lay_out(
+                image,
+                (PitFragment){ .mode = PIT_TRACK_AUDIO, .source = decoded, .is_sound_file = TRUE },
+                file->options, error));
+}
+
+static gboolean open_sectors(const PitImageFile *file, PitFragmentReader *image, GError **error)
+{
+    PitReader *reader = &image->reader;
+    PitFragment fragment = { .mode = PIT_TRACK_MODE1, .source = file->source };
+    const guint64 size = file->source->size;
+
+    if (size == 0)
+        return PIT_FAIL(error, UNKNOWN_FORMAT, "%s: the file is empty", reader->name);
+
+    const gboolean is_known = recognise(file, reader, &fragment);
+    const gboolean is_whole =
+        size % MAX(pit_fragment_stride(&fragment), 1) == 0 || file->options->salvage;
+    if (!check_name(file, reader, is_known && is_whole, error))
+        return FALSE;
+    if (!is_known)
+        return PIT_FAIL(error, UNKNOWN_FORMAT,
+                        "%s: not a disc image in any format that Pitland reads", reader->name);
+    reader->format = fragment.storage == PIT_STORED_MODE1 ? "iso" : "bin";
+    return lay_out(image, fragment, file->options, error) &&
+           pit_libcrypt_apply_if_wanting(file, image, error);
 }
 
 PitReader *pit_bare_open(const PitImageFile *file, GError **error)
 {
     PitFragmentReader *image = pit_fragment_reader_new("bin", file);
     g_autoptr(PitReader) reader = &image->reader;
-    g_autoptr(PitSource) decoded = NULL;
-    PitFragment fragment = { .mode = PIT_TRACK_MODE1, .source = file->source };
-    Head head;
 
-    head.size = MIN(file->source->size, sizeof head.bytes);
-    if (!pit_source_read(file->source, 0, head.bytes, head.size, error))
-        return NULL;
-    if (pit_sound_has_magic(head.bytes, head.size)) {
-        decoded = pit_sound_source_new(file->source, reader, error);
-        if (!decoded)
-            return NULL;
-        fragment = (PitFragment){ .mode = PIT_TRACK_AUDIO, .source = decoded };
-    } else if (head.size == 0 || !recognise(file, &head, reader, &fragment)) {
-        g_set_error(error, PIT_ERROR, PIT_ERROR_UNKNOWN_FORMAT, "%s: %s", reader->name,
-                    head.size ? "not a disc image in any format that Pitland reads"
-                              : "the file is empty");
-        return NULL;
-    }
-    reader->format = decoded ? "sound" : fragment.storage == PIT_STORED_MODE1 ? "iso" : "bin";
-    return lay_out(image, fragment, decoded != NULL, file->options, error)
+    return (pit_is_sound_file(file->source) ? open_sound : open_sectors)(file, image, error)
                ? g_steal_pointer(&reader)
                : NULL;
 }

@@ -4,18 +4,24 @@
 #include "cd/label.h"
 #include "image/bare.h"
 #include "image/ccd/ccd.h"
+#include "image/cdi/cdi.h"
+#include "image/cdrdao/cdrdao.h"
 #include "image/chd/chd.h"
 #include "image/cue/reader.h"
 #include "image/cue/writer.h"
+#include "image/foreign.h"
 #include "image/gdi/gdi.h"
 #include "image/iso_writer.h"
 #include "image/locate.h"
 #include "image/mds/mds.h"
 #include "image/medium_choice.h"
+#include "image/nrg/nrg.h"
 #include "image/odi/odi.h"
+#include "image/sound_source.h"
 
-/* Those with a magic number come first. What none of them recognises goes to pit_bare_open(). The
- * media types are shared-mime-info's for CHD, CUE and GDI, and libmirage's for MDS and CloneCD. */
+/* Those with a magic number come first, and a TOC before a CUE, which has FILE lines too. What none
+ * of them recognises goes to pit_bare_open(). The media types are shared-mime-info's, or else
+ * libmirage's. */
 const PitFormat pit_formats[] = {
     { "odi", "application/x-odi", pit_odi_has_magic, .open = pit_odi_open,
       .writer = &pit_odi_file_writer },
@@ -23,8 +29,13 @@ const PitFormat pit_formats[] = {
       .writer = &pit_chd_writer },
     { "mds", "application/x-mds", pit_mds_has_magic, .open = pit_mds_open, .is_sheet = TRUE,
       .writer = &pit_mds_writer },
+    { "nrg", "application/x-nrg", .open = pit_nrg_open, .has_footer = pit_nrg_has_footer },
+    { "cdi", "application/x-discjuggler-cd-image", .open = pit_cdi_open,
+      .has_footer = pit_cdi_has_footer },
     { "ccd", "application/x-ccd", pit_ccd_is_certain, pit_ccd_recognise, pit_ccd_open,
       .is_sheet = TRUE, .writer = &pit_ccd_writer },
+    { "toc", "application/x-cdrdao-toc", pit_cdrdao_is_certain, pit_cdrdao_recognise,
+      pit_cdrdao_open, .is_sheet = TRUE },
     { "cue", "application/x-cue", pit_cue_is_certain, pit_cue_recognise, pit_cue_open,
       .is_sheet = TRUE, .writer = &pit_cue_writer },
     { "gdi", "application/x-gd-rom-cue", pit_gdi_is_certain, .open = pit_gdi_open, .is_sheet = TRUE,
@@ -46,7 +57,9 @@ static const PitChoice media[] = {
 static const PitOption image_options[] = {
     { "medium", "What kind of disc an ISO or a sheet is of", PIT_OPTION_CHOICE, MEMBER(medium),
       .choices = media, .operand = "Medium" },
-    { "encoding", "The code page of a sheet that is not Unicode; by default a guess",
+    { "encoding",
+      "The code page of a sheet, or of the names on a disc, that is not Unicode; by default a "
+      "guess",
       PIT_OPTION_TEXT, MEMBER(encoding), .operand = "NAME" },
     { "swap-audio", "Take raw audio in the other byte order than the sheet says", PIT_OPTION_FLAG,
       MEMBER(swap_audio) },
@@ -71,6 +84,24 @@ const PitMedium *pit_wanted_medium(const PitOpenOptions *options)
     return pit_medium_find(media[options->medium].name);
 }
 
+/* A FLAC or an archive may have a sheet near its start, and is none itself. */
+static gboolean may_be_text(PitSource *source)
+{
+    return !pit_is_sound_file(source) && pit_check_not_foreign(source, NULL);
+}
+
+static gboolean is_of(const PitFormat *format, PitSource *source, const guint8 *head, gsize size)
+{
+    guint8 tail[PIT_IMAGE_TAIL_SIZE];
+
+    if (format->has_footer)
+        return source->size >= sizeof tail &&
+               pit_source_read(source, source->size - sizeof tail, tail, sizeof tail, NULL) &&
+               format->has_footer(tail, source->size);
+    return format->recognise ? format->recognise(head, size) && may_be_text(source)
+                             : format->matches(head, size);
+}
+
 static gboolean recognise(PitSource *source, const PitFormat **found, GError **error)
 {
     const gsize size = MIN(source->size, PIT_IMAGE_HEAD_SIZE);
@@ -80,10 +111,10 @@ static gboolean recognise(PitSource *source, const PitFormat **found, GError **e
     if (!pit_source_read(source, 0, head, size, error))
         return FALSE;
     for (const PitFormat *format = pit_formats; format->extension && !*found; format++) {
-        if (format->open && (format->recognise ? format->recognise : format->matches)(head, size))
+        if (format->open && is_of(format, source, head, size))
             *found = format;
     }
-    g_debug("%s: by its first bytes, the format is %s", source->name,
+    g_debug("%s: by its content, the format is %s", source->name,
             *found ? (*found)->extension : "none that has a header");
     return TRUE;
 }
@@ -138,7 +169,7 @@ static PitReader *open_data_file(PitImageFile *file, GError **error)
                                    "%s has a sheet, which does not open: ", file->source->name);
         return NULL;
     }
-    reader = pit_bare_open(file, error);
+    reader = pit_check_not_foreign(file->source, error) ? pit_bare_open(file, error) : NULL;
     if (reader && refusal)
         pit_reader_warn(reader, "it is opened without the sheet beside it: %s", refusal->message);
     return reader;

@@ -7,7 +7,7 @@
 
 /* Answers to what an image cannot say for itself. Zeros are the defaults. */
 typedef struct {
-    const char *encoding;       /* of a sheet without a byte-order mark */
+    const char *encoding;       /* of sheets and of a disc's file names, if not Unicode */
     gboolean swap_audio;        /* raw audio has the other byte order than the sheet says */
     gboolean salvage;           /* sectors that the files lack become unreadable, not an error */
     gboolean outside_files;     /* a sheet may name files outside its folder */
@@ -39,16 +39,19 @@ PitReader *pit_image_open_source(PitSource *source, const char *path, const PitO
                                  GError **error);
 
 #define PIT_IMAGE_HEAD_SIZE 16384
+#define PIT_IMAGE_TAIL_SIZE 12
 
 typedef struct {
     const char *extension;
-    /* NULL, like the three functions, for a format that is sectors and nothing else. */
+    /* NULL, like the functions, for a format that is sectors and nothing else. */
     const char *media_type;
     /* Tells it from every other kind of file, by up to PIT_IMAGE_HEAD_SIZE of the first bytes. */
     gboolean (*matches)(const guint8 *head, gsize size);
     /* The same for a file that the user calls an image, and so needs less evidence; or NULL. */
     gboolean (*recognise)(const guint8 *head, gsize size);
     PitReader *(*open)(const PitImageFile *file, GError **error);
+    /* Instead of those two, for a format that shows only in its last PIT_IMAGE_TAIL_SIZE bytes. */
+    gboolean (*has_footer)(const guint8 *tail, guint64 file_size);
     gboolean is_sheet;            /* it describes another file */
     const PitWriterClass *writer; /* NULL if it is only read */
 } PitFormat;

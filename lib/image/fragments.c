@@ -16,13 +16,38 @@ typedef struct {
     gsize size, present; /* in the source: what they take, and how much of that exists */
 } Piece;
 
-gsize pit_fragment_stride(const PitFragment *fragment)
+gsize pit_fragment_sector_size(const PitFragment *fragment)
 {
     static const gsize sizes[] = { 0, PIT_SUBCHANNEL_SIZE, PIT_SUBCHANNEL_SIZE, Q_STORAGE_SIZE };
 
-    return fragment->source ? pit_storage_size(fragment->storage) + sizes[fragment->subchannel] +
-                                  fragment->padding
-                            : 0;
+    return pit_storage_size(fragment->storage) + sizes[fragment->subchannel];
+}
+
+gsize pit_fragment_stride(const PitFragment *fragment)
+{
+    return fragment->source ? pit_fragment_sector_size(fragment) + fragment->padding : 0;
+}
+
+static gboolean suits(PitStorage storage, PitTrackMode mode)
+{
+    return storage == PIT_STORED_RAW ||
+           mode == (storage == PIT_STORED_MODE1 ? PIT_TRACK_MODE1 : PIT_TRACK_MODE2);
+}
+
+gboolean pit_fragment_set_stride(PitFragment *fragment, gsize stride)
+{
+    PitFragment tried = *fragment;
+
+    for (tried.storage = PIT_STORED_RAW; tried.storage <= PIT_STORED_FORM2; tried.storage++) {
+        for (tried.subchannel = PIT_SUBCHANNEL_NONE; tried.subchannel <= PIT_SUBCHANNEL_Q;
+             tried.subchannel++) {
+            if (suits(tried.storage, tried.mode) && pit_fragment_sector_size(&tried) == stride) {
+                *fragment = tried;
+                return TRUE;
+            }
+        }
+    }
+    return FALSE;
 }
 
 gboolean pit_fragment_ends_in_data(const PitFragment *fragment)
@@ -108,7 +133,8 @@ static void load_statuses(const Piece *piece)
     memset(statuses, fragment->storage == PIT_STORED_RAW ? PIT_STATUS_GOOD : PIT_STATUS_GENERATED,
            (gsize)piece->sectors.count);
     if (piece->present < piece->size)
-        statuses[piece->sectors.count - 1] = (guint8)fragment->partial_status;
+        statuses[piece->sectors.count - 1] =
+            fragment->is_sound_file ? PIT_STATUS_GENERATED : PIT_STATUS_UNCONFIRMED;
     for (gsize i = 0; source && source->klass->has_hole && i < (gsize)piece->sectors.count; i++) {
         if (source->klass->has_hole(source, piece->offset + i * stride, stride))
             statuses[i] = PIT_STATUS_UNCONFIRMED;
@@ -234,13 +260,13 @@ static PitTrackLayout find_layout(const GArray *fragments, const PitTrack *track
             continue;
 
         const gboolean is_gap = fragment->storage == PIT_STORED_GAP;
-        const gboolean suits = fragment->mode == track->mode;
-        if (suits && !is_gap) {
+        const gboolean is_alike = fragment->mode == track->mode;
+        if (is_alike && !is_gap) {
             is_uniform &= layout.storage == PIT_STORED_LOST || layout.storage == fragment->storage;
             layout.storage = fragment->storage;
-        } else if (suits && end <= track->index[1]) {
+        } else if (is_alike && end <= track->index[1]) {
             omitted_pregap += end - start;
-        } else if (suits && start > track->index[1] && end == track->end) {
+        } else if (is_alike && start > track->index[1] && end == track->end) {
             layout.omitted_postgap = end - start;
         } else {
             is_uniform = FALSE;
@@ -409,18 +435,24 @@ static gboolean read_stored_subchannel(gpointer data, int lba, int count, guint8
     return TRUE;
 }
 
+gboolean pit_fragment_reader_stores_subchannel(const PitFragmentReader *image)
+{
+    for (guint i = 0; i < image->fragments->len; i++) {
+        if (stores_subchannel(&g_array_index(image->fragments, PitFragment, i)))
+            return TRUE;
+    }
+    return FALSE;
+}
+
 gboolean pit_fragment_reader_finish(PitFragmentReader *image, GError **error)
 {
     PitReader *reader = &image->reader;
-    gboolean has_subchannel = FALSE;
 
     if (!pit_disc_finish(reader->disc, error) || !check_coverage(image, error)) {
         g_prefix_error(error, "%s: ", reader->name);
         return FALSE;
     }
-    for (guint i = 0; i < image->fragments->len; i++)
-        has_subchannel |= stores_subchannel(&g_array_index(image->fragments, PitFragment, i));
-    return !has_subchannel || image->knows_disc ||
+    return !pit_fragment_reader_stores_subchannel(image) || image->knows_disc ||
            pit_disc_scan(reader->disc, read_stored_subchannel, image, error);
 }
 

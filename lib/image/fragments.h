@@ -22,8 +22,7 @@ typedef struct {
     guint64 offset;
     PitSource *subchannel_source; /* planar, in a file of its own; may be NULL */
     guint64 subchannel_offset;
-    /* For a last sector that the source ends in the middle of. */
-    PitStatus partial_status;
+    gboolean is_sound_file; /* so that a last sector may well be short; otherwise it was cut */
 } PitFragment;
 
 typedef struct {
@@ -35,7 +34,13 @@ typedef struct {
     gboolean has_cd_frames;               /* for the layout */
 } PitFragmentReader;
 
+/* Of a stored sector with its subchannel. */
+gsize pit_fragment_sector_size(const PitFragment *fragment);
+/* From one sector to the next in the source; 0 without a source. */
 gsize pit_fragment_stride(const PitFragment *fragment);
+/* Sets the storage and subchannel of that size, or returns FALSE if the fragment's mode has none.
+ */
+gboolean pit_fragment_set_stride(PitFragment *fragment, gsize stride);
 /* Whether its last sector is cooked, or has a sync. */
 gboolean pit_fragment_ends_in_data(const PitFragment *fragment);
 
@@ -52,6 +57,7 @@ void pit_fragment_reader_mark_bad(PitFragmentReader *image, int lba);
 /* Makes a sector that has been unpacked unconfirmed. */
 void pit_fragment_reader_doubt(const PitFragmentReader *image, const PitSectors *one);
 void pit_fragment_reader_replace_q(PitFragmentReader *image, int lba, const guint8 *q);
+gboolean pit_fragment_reader_stores_subchannel(const PitFragmentReader *image);
 /* Finishes the disc, and completes it from the subchannel where that is stored. */
 gboolean pit_fragment_reader_finish(PitFragmentReader *image, GError **error);
 /* The same for a reader without fragments yet. These lie in order inside the tracks, and may reach

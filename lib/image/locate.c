@@ -6,6 +6,7 @@
 #include "codec/cso.h"
 #include "codec/ecm_reader.h"
 #include "codec/ecm_record.h"
+#include "image/typography.h"
 
 static const char *const audio_extensions[] = { ".wav", ".flac", ".aiff", ".aif",
                                                 ".ogg", ".mp3",  ".ape",  ".wv" };
@@ -43,13 +44,17 @@ char *pit_unpacked_stem(const char *path)
     return pit_path_stem(unpacked);
 }
 
-/* Also evens out accents that macOS stores decomposed. */
+/* Also evens out accents that macOS stores decomposed, and a word processor's apostrophes. */
 static char *fold(const char *name)
 {
     if (!g_utf8_validate(name, -1, NULL))
         return g_ascii_strdown(name, -1);
 
-    g_autofree char *folded = g_utf8_casefold(name, -1);
+    g_autoptr(GString) plain = g_string_new(NULL);
+    for (const char *at = name; *at; at = g_utf8_next_char(at))
+        g_string_append_unichar(plain, pit_plain_character(g_utf8_get_char(at)));
+
+    g_autofree char *folded = g_utf8_casefold(plain->str, -1);
     return g_utf8_normalize(folded, -1, G_NORMALIZE_DEFAULT);
 }
 
@@ -260,7 +265,7 @@ PitSource *pit_open_companion(const PitImageFile *sheet, const char *ending, Pit
                               GError **error)
 {
     g_autofree char *sheet_name = g_path_get_basename(sheet->path),
-                    *stem = pit_path_stem(sheet_name);
+                    *stem = pit_unpacked_stem(sheet_name);
     g_autofree char *name = g_strdelimit(g_strconcat(stem, ending, NULL), "/", '_');
     g_autoptr(GPtrArray) candidates = g_ptr_array_new_with_free_func(g_free);
     gboolean is_first = FALSE;

@@ -4,9 +4,12 @@
 
 #include "base/error.h"
 #include "base/text.h"
+#include "image/typography.h"
 
 #define MAX_SHEET_SIZE (4 << 20)
 #define MAX_LINES      200000
+/* This byte ends it in UTF-8, and is all of it in most other encodings. */
+#define NO_BREAK_SPACE 0xa0
 
 /* NULL if there are too many. */
 static char **split_lines(const char *text)
@@ -24,6 +27,26 @@ static char **split_lines(const char *text)
     }
     g_ptr_array_add(lines, NULL);
     return (char **)g_ptr_array_steal(lines, NULL);
+}
+
+static void make_plain(char **lines, const PitReader *reader)
+{
+    gboolean has_warned = FALSE;
+
+    for (int i = 0; lines[i]; i++) {
+        char *plain = pit_plain_line(lines[i]);
+
+        if (!plain)
+            continue;
+        if (!has_warned)
+            pit_reader_warn(reader,
+                            "line %d has the quotes or spaces of a word processor or a web page; "
+                            "all such are read as plain ones",
+                            i + 1);
+        has_warned = TRUE;
+        g_free(lines[i]);
+        lines[i] = plain;
+    }
 }
 
 gboolean pit_sheet_text_read(PitSheetText *text, const PitImageFile *file, const PitReader *reader,
@@ -52,6 +75,8 @@ gboolean pit_sheet_text_read(PitSheetText *text, const PitImageFile *file, const
     else
         text->code_page = g_strdup(file->options->encoding);
     text->lines = split_lines(whole);
+    if (text->lines)
+        make_plain(text->lines, reader);
     return text->lines || PIT_FAIL(error, UNSUPPORTED, "%s: a sheet may have at most %d lines",
                                    reader->name, MAX_LINES);
 }
@@ -71,7 +96,9 @@ gboolean pit_sheet_text_matches(const guint8 *head, gsize size, const char *patt
         return FALSE;
     /* What remains of any encoding without its zeros and high bytes is the ASCII in it. */
     for (gsize i = 0; i < size; i++) {
-        if (head[i] > 0 && head[i] < 0x80)
+        if (head[i] == NO_BREAK_SPACE)
+            g_string_append_c(ascii, ' ');
+        else if (head[i] > 0 && head[i] < 0x80)
             g_string_append_c(ascii, head[i] == '\r' ? '\n' : (char)head[i]);
     }
     return g_regex_match_simple(pattern, ascii->str, G_REGEX_CASELESS | G_REGEX_MULTILINE, 0);

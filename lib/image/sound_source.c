@@ -6,11 +6,14 @@
 #include "base/error.h"
 #include "image/sound_header.h"
 
-gboolean pit_sound_has_magic(const guint8 *head, gsize size)
+gboolean pit_is_sound_file(PitSource *file)
 {
-    return size >= 12 && (memcmp(head, "fLaC", 4) == 0 ||
-                          (memcmp(head, "RIFF", 4) == 0 && memcmp(head + 8, "WAVE", 4) == 0) ||
-                          (memcmp(head, "FORM", 4) == 0 && memcmp(head + 8, "AIF", 3) == 0));
+    guint8 head[12];
+
+    return pit_source_read(file, 0, head, sizeof head, NULL) &&
+           (memcmp(head, "fLaC", 4) == 0 ||
+            (memcmp(head, "RIFF", 4) == 0 && memcmp(head + 8, "WAVE", 4) == 0) ||
+            (memcmp(head, "FORM", 4) == 0 && memcmp(head + 8, "AIF", 3) == 0));
 }
 
 #if HAVE_SNDFILE

@@ -3,7 +3,8 @@
 
 #include "cd/reader.h"
 
-gboolean pit_sound_has_magic(const guint8 *head, gsize size);
+/* By its first bytes: FLAC, WAV or AIFF. */
+gboolean pit_is_sound_file(PitSource *file);
 /* It is as long as the file's header says. What is cut off or does not decode is a hole. `reader`
  * gets the warnings, and answers for FLAC's MD5. */
 PitSource *pit_sound_source_new(PitSource *file, PitReader *reader, GError **error);

@@ -4,7 +4,7 @@
 #include "cd/sector.h"
 #include "drive/reader.h"
 #include "fuzz.h"
-#include "image/formats.h"
+#include "image/cue/reader.h"
 #include "image/odi/layout.h"
 #include "iso9660/extract.h"
 #include "iso9660/inject.h"
@@ -213,4 +213,23 @@ void fuzz_drive(const guint8 *bytes, gsize size)
     fuzz_use_disc(reader->disc);
     reader->wanted_end = MIN(pit_disc_lead_out(reader->disc), STRETCH);
     read_stretch(reader, 0, reader->wanted_end);
+}
+
+/* Only the metadata is ours to parse, so the samples come from a plain file. */
+void fuzz_flac(const guint8 *bytes, gsize size)
+{
+    g_autoptr(PitSource) source = fuzz_source(bytes, size);
+    g_autoptr(PitSource) samples = pit_source_open("samples", NULL);
+    const PitImageFile file = { "input", source, &(PitOpenOptions){ .salvage = size % 2 },
+                                .is_stream = TRUE };
+    PitFragmentReader *image = pit_fragment_reader_new("sound", &file);
+    g_autoptr(PitReader) reader = &image->reader;
+    gboolean has_sheet = FALSE;
+    GError *error = NULL;
+
+    if (fuzz_check(pit_cue_open_embedded(&file, samples, image, &has_sheet, &error), &error) &&
+        has_sheet) {
+        fuzz_use_disc(reader->disc);
+        read_stretch(reader, 0, pit_disc_lead_out(reader->disc));
+    }
 }

@@ -7,7 +7,7 @@
 
 typedef void FuzzTarget(const guint8 *bytes, gsize size);
 
-FuzzTarget fuzz_image, fuzz_odi, fuzz_iso9660, fuzz_udf, fuzz_drive;
+FuzzTarget fuzz_image, fuzz_odi, fuzz_iso9660, fuzz_udf, fuzz_flac, fuzz_drive;
 FuzzTarget fuzz_frames, fuzz_ecm, fuzz_obs, fuzz_odb, fuzz_csv;
 FuzzTarget fuzz_cd_text, fuzz_lists;
 

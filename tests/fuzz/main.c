@@ -16,7 +16,8 @@ static const struct {
     { "ecm", fuzz_ecm },     { "frames", fuzz_frames },   { "iso9660", fuzz_iso9660 },
     { "lists", fuzz_lists }, { "mds", fuzz_image },       { "obs", fuzz_obs },
     { "odb", fuzz_odb },     { "odi", fuzz_odi },         { "cso", fuzz_image },
-    { "gdi", fuzz_image },   { "udf", fuzz_udf },
+    { "gdi", fuzz_image },   { "udf", fuzz_udf },         { "nrg", fuzz_image },
+    { "cdi", fuzz_image },   { "toc", fuzz_image },       { "flac", fuzz_flac },
 };
 
 static void ignore_warning(G_GNUC_UNUSED gpointer data, G_GNUC_UNUSED gboolean is_damage,
@@ -26,25 +27,11 @@ static void ignore_warning(G_GNUC_UNUSED gpointer data, G_GNUC_UNUSED gboolean i
 
 const PitWarner fuzz_warner = { ignore_warning, NULL };
 
-typedef struct {
-    PitSource source;
-    const guint8 *bytes;
-} Memory;
-
-static gboolean read_memory(PitSource *source, guint64 offset, guint8 *into, gsize size,
-                            G_GNUC_UNUSED GError **error)
-{
-    memcpy(into, ((Memory *)source)->bytes + offset, size);
-    return TRUE;
-}
-
 PitSource *fuzz_source(const guint8 *bytes, gsize size)
 {
-    static const PitSourceClass klass = { .read = read_memory };
-    Memory *memory = pit_source_new(sizeof *memory, &klass, "input", size);
+    g_autoptr(GBytes) borrowed = g_bytes_new_static(bytes, size);
 
-    memory->bytes = bytes;
-    return &memory->source;
+    return pit_source_from_bytes(borrowed, "input");
 }
 
 void fuzz_write(const char *path, const guint8 *bytes, gsize size)

@@ -6,6 +6,7 @@
 #include "cd/toc.h"
 #include "image/ccd/ini.h"
 #include "image/cue/sheet.h"
+#include "image/libcrypt.h"
 #include "image/locate.h"
 #include "image/sheet_text.h"
 
@@ -154,11 +155,11 @@ static gboolean lay_out(const PitImageFile *file, PitFragmentReader *image, gboo
             .lba = track->index[0],
             .count = track->end - track->index[0],
             .mode = track->mode,
+            .big_endian = track->mode == PIT_TRACK_AUDIO && file->options->swap_audio,
             .scrambled = scrambled,
             .source = data,
             .offset = (guint64)(holds_gaps ? track->index[0] : position) * PIT_SECTOR_SIZE,
             .subchannel_source = subchannel,
-            .partial_status = PIT_STATUS_UNCONFIRMED,
         };
 
         if (!add_track(image, fragment, error))
@@ -195,7 +196,8 @@ PitReader *pit_ccd_open(const PitImageFile *file, GError **error)
         return NULL;
     }
     return pit_fragment_reader_finish(image, error) && pit_reader_detect_modes(reader, error) &&
-                   pit_reader_detect_pregaps(reader, error)
+                   pit_reader_detect_pregaps(reader, error) &&
+                   pit_libcrypt_apply_if_wanting(file, image, error)
                ? g_steal_pointer(&reader)
                : NULL;
 }

@@ -5,6 +5,7 @@
 #include "image/chd/hunk_reader.h"
 #include "image/gd_rom.h"
 #include "image/medium_choice.h"
+#include "image/sniff.h"
 
 #define Q_SAMPLES 8
 
@@ -15,22 +16,19 @@ static gboolean read_frame(PitSource *frames, int number, guint8 *frame)
 }
 
 /* chdman closes the gap between sessions, but a data track's own addresses show where it was. */
-static gboolean jumps_to(const PitChdTrack *entry, PitSource *frames, int session_start)
+static gboolean jumps_to(const PitChdTrack *entry, const PitFragment *stored, int session_start)
 {
     const int first_stored = session_start + (entry->layout.omits_pregap ? entry->pregap : 0);
-    guint8 frame[PIT_CHD_FRAME_SIZE];
 
-    if (!frames || entry->mode == PIT_TRACK_AUDIO ||
-        !read_frame(frames, entry->first_frame, frame) || !pit_sector_has_sync(frame) ||
-        !pit_sector_has_address(frame, first_stored))
+    if (!pit_fragment_starts_at(stored, 0, first_stored))
         return FALSE;
-    g_debug("%s: by its addresses, a track starts a session at LBA %d", frames->name,
+    g_debug("%s: by its addresses, a track starts a session at LBA %d", stored->source->name,
             session_start);
     return TRUE;
 }
 
-/* `frames` may be NULL. */
-static void work_out_cd(const PitChdTracks *table, PitSource *frames, PitDisc *disc)
+/* `fragments` may be NULL. */
+static void work_out_cd(const PitChdTracks *table, const PitFragment *fragments, PitDisc *disc)
 {
     int lba = 0;
 
@@ -39,7 +37,8 @@ static void work_out_cd(const PitChdTracks *table, PitSource *frames, PitDisc *d
         const PitChdTrack *entry = &table->tracks[i];
         const int next = i > 0 ? pit_disc_next_session_start(disc, disc->n_sessions - 1) : 0;
 
-        if (i > 0 && (entry->starts_session || jumps_to(entry, frames, next))) {
+        if (i > 0 &&
+            (entry->starts_session || (fragments && jumps_to(entry, &fragments[i], next)))) {
             lba = next;
             disc->n_sessions++;
         }
@@ -174,7 +173,7 @@ gboolean pit_chd_lay_out(PitChdTracks *table, PitSource *units, const PitDisc *d
     } else if (table->medium == &pit_medium_gd_rom) {
         guess_gd_rom(table, fragments, reader->disc);
     } else {
-        work_out_cd(table, units, reader->disc);
+        work_out_cd(table, fragments, reader->disc);
         pit_chd_tracks_place(table, reader->disc);
     }
     if (is_like_an_iso(table) &&
@@ -184,6 +183,7 @@ gboolean pit_chd_lay_out(PitChdTracks *table, PitSource *units, const PitDisc *d
         const PitChdTrack *entry = &table->tracks[i];
 
         fragments[i].lba = entry->lba;
+        fragments[i].big_endian ^= entry->mode == PIT_TRACK_AUDIO && options->swap_audio;
         pit_chd_units_add_filler(units, (guint)(entry->first_frame + fragments[i].count),
                                  (guint)entry->end_frame);
     }

@@ -8,7 +8,8 @@
 #include "image/chd/hunk_reader.h"
 #include "image/chd/layout.h"
 #include "image/chd/parent.h"
-#include "image/sbi.h"
+#include "image/libcrypt.h"
+#include "image/sniff.h"
 
 typedef struct {
     PitReader reader;
@@ -203,8 +204,10 @@ static gboolean open_image(ChdReader *chd, const PitImageFile *file, GError **er
     image->has_sparse_codes = chd->extras.is_tagged;
     /* Where we have described the disc, the frames of its SBI file are in the notes already. */
     if (!pit_chd_lay_out(&chd->table, chd->units, chd->extras.disc, file->options, image, error) ||
-        (!chd->extras.disc && !pit_sbi_apply(file, image, error)))
+        (!chd->extras.disc && !pit_libcrypt_apply(file, image, error)))
         return FALSE;
+    if (!chd->extras.disc)
+        pit_correct_modes(image);
     pit_report_move(chd->reader.report, chd->image->report);
     pit_reader_watch(&chd->reader, chd->units);
     pit_reader_add_paths(&chd->reader, chd->image);

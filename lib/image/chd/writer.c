@@ -158,7 +158,8 @@ static gboolean add_frame(ChdWriter *chd, const PitChdTrack *entry, const PitSec
         entry->layout.storage != PIT_STORED_RAW || pit_sector_has_sync(frame);
     chd->may_mislead |= one->lba == entry->lba && entry > chd->table.tracks &&
                         chd->table.medium == &pit_medium_cd && entry->mode != PIT_TRACK_AUDIO &&
-                        pit_sector_has_sync(frame) && !pit_sector_has_address(frame, one->lba);
+                        (entry->layout.storage != PIT_STORED_RAW ||
+                         (pit_sector_has_sync(frame) && !pit_sector_has_address(frame, one->lba)));
     if (entry->mode == PIT_TRACK_AUDIO)
         pit_swap_pairs(frame, PIT_SECTOR_SIZE);
     if (entry->layout.has_subcode)

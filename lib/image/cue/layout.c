@@ -2,22 +2,26 @@
 
 #include "base/error.h"
 #include "cd/sector.h"
+#include "image/sniff.h"
 
 /* Walks the files from start to end. Sector sizes may differ from track to track, so the byte
  * offset is added up and never derived from a time. */
 typedef struct {
-    const PitCueSheet *sheet;
+    PitCueSheet *sheet;
     const PitCueData *data;
     const PitOpenOptions *options;
     PitFragmentReader *image;
-    const PitCueTrack *track; /* that the sectors being passed belong to */
+    PitCueTrack *track; /* that the sectors being passed belong to */
+    /* In this file, a track whose sector size was corrected and that has others after it. */
+    const PitCueTrack *resized;
+    const PitCueTrack *misfit; /* such a track, if its file then ended inside a sector */
     int file, time, lba;
     guint64 offset;
 } Cursor;
 
 static PitFragment fragment_here(const Cursor *cursor)
 {
-    const PitCueTrackType *type = cursor->track->type;
+    const PitCueTrackType *type = &cursor->track->type;
     const PitCueData *data = &cursor->data[cursor->file];
     const gboolean motorola =
         g_array_index(cursor->sheet->files, PitCueFile, cursor->file).type == PIT_CUE_MOTOROLA;
@@ -31,7 +35,7 @@ static PitFragment fragment_here(const Cursor *cursor)
                       motorola != cursor->options->swap_audio,
         .source = data->source,
         .offset = cursor->offset,
-        .partial_status = data->is_sound_file ? PIT_STATUS_GENERATED : PIT_STATUS_UNCONFIRMED,
+        .is_sound_file = data->is_sound_file,
     };
 }
 
@@ -67,7 +71,7 @@ static void add(Cursor *cursor, PitFragment fragment, int count)
 static void add_unstored(Cursor *cursor, PitStorage storage, int count)
 {
     add(cursor,
-        (PitFragment){ .lba = cursor->lba, .mode = cursor->track->type->mode, .storage = storage },
+        (PitFragment){ .lba = cursor->lba, .mode = cursor->track->type.mode, .storage = storage },
         count);
 }
 
@@ -82,10 +86,18 @@ static void pass_sectors(Cursor *cursor, int count)
     cursor->offset += (guint64)count * stride;
 }
 
+static void pass_rest_of_file(Cursor *cursor)
+{
+    if (cursor->resized && bytes_left(cursor) % MAX(stride_here(cursor), 1) != 0)
+        cursor->misfit = cursor->resized;
+    cursor->resized = NULL;
+    pass_sectors(cursor, sectors_left(cursor));
+}
+
 static void pass_to_file(Cursor *cursor, int file)
 {
     while (cursor->file < file) {
-        pass_sectors(cursor, sectors_left(cursor));
+        pass_rest_of_file(cursor);
         cursor->file++;
         cursor->time = 0;
         cursor->offset = 0;
@@ -131,8 +143,10 @@ static int find_counted_lead_out(const Cursor *cursor, const PitCueIndex *next, 
 
 static void end_session(Cursor *cursor)
 {
+    PitDisc *disc = cursor->image->reader.disc;
+
     add_unstored(cursor, PIT_STORED_GAP, cursor->track->postgap);
-    cursor->image->reader.disc->sessions[cursor->track->session].lead_out = cursor->lba;
+    disc->sessions[disc->n_sessions - 1].lead_out = cursor->lba;
 }
 
 /* Moves up to where the track of `first`, its first index, begins. */
@@ -185,24 +199,98 @@ static void enter_high_density_area(Cursor *cursor, const PitCueIndex *first)
     cursor->image->reader.disc->n_sessions++;
 }
 
-static PitTrack *start_track(Cursor *cursor, const PitCueIndex *first)
+/* The track's sectors in the file of its INDEX 01. `*pregap` of them come before that. */
+static PitFragment look_at_track(const Cursor *cursor, const PitCueIndex *first, int *pregap)
 {
-    const PitCueTrack *next = &cursor->sheet->tracks[first->track];
-    PitDisc *disc = cursor->image->reader.disc;
+    const GArray *indexes = cursor->sheet->indexes;
+    const PitCueIndex *one = first + (first->number == 0), *next = one,
+                      *end = &g_array_index(indexes, PitCueIndex, indexes->len);
+    Cursor there = *cursor;
 
-    if (first->track > 0 && next->session != cursor->track->session) {
-        (cursor->sheet->is_gd_rom ? enter_high_density_area : cross_session_gap)(cursor, first);
-    } else if (first->track > 0) {
+    if (one->file != cursor->file)
+        there = (Cursor){ cursor->sheet, cursor->data, cursor->options, .track = cursor->track,
+                          .file = one->file };
+    while (next < end && next->track == one->track)
+        next++;
+
+    PitFragment fragment = fragment_here(&there);
+    fragment.count = next < end && next->file == one->file ? next->time - there.time : G_MAXINT;
+    *pregap = one->time - there.time;
+    return fragment;
+}
+
+static void correct_storage(Cursor *cursor, const PitCueIndex *first)
+{
+    PitCueTrackType *type = &cursor->track->type;
+    int pregap = 0;
+    PitFragment found = look_at_track(cursor, first, &pregap);
+
+    if (found.is_sound_file ||
+        !pit_correct_storage(&found, pregap, cursor->track->number, &cursor->image->reader))
+        return;
+    if (found.mode != type->mode)
+        type->session_format = PIT_SESSION_XA;
+    type->mode = found.mode;
+    type->storage = found.storage;
+    type->subchannel = found.subchannel;
+    if (found.count != G_MAXINT)
+        cursor->resized = cursor->track;
+}
+
+/* Many programs write a CD Extra as if it had one session, but its data states its addresses. Some
+ * give the gap as the track's pregap, or only the last two seconds of it. */
+static void find_unlisted_session(Cursor *cursor, PitCueIndex *first)
+{
+    PitReader *reader = &cursor->image->reader;
+    PitDisc *disc = reader->disc;
+    const int start =
+        cursor->lba + pit_lead_out_sectors(disc->n_sessions - 1) + PIT_SESSION_HEAD_SECTORS;
+    const PitCueIndex *one = first + (first->number == 0);
+    int stored = 0;
+    const PitFragment track = look_at_track(cursor, first, &stored);
+
+    if (disc->medium != &pit_medium_cd || one->file != cursor->file)
+        return;
+    if (!pit_fragment_starts_at(&track, stored, start + cursor->track->pregap + stored)) {
+        if (stored > PIT_PREGAP_SECTORS || !pit_fragment_starts_at(&track, stored, start))
+            return;
+        pit_reader_warn(reader,
+                        "track %d's pregap is taken as the gap before a session, which is not kept",
+                        cursor->track->number);
+        cursor->track->pregap = 0;
+        cursor->offset += (guint64)stored * stride_here(cursor);
+        cursor->time = first->time = one->time;
+    }
+    pit_reader_warn(reader,
+                    "the sheet has no session line before track %d, but by its addresses it starts "
+                    "one at LBA %d",
+                    cursor->track->number, start);
+    disc->sessions[disc->n_sessions++ - 1].lead_out = cursor->lba;
+    cursor->lba = start;
+}
+
+static PitTrack *start_track(Cursor *cursor, PitCueIndex *first)
+{
+    PitCueTrack *next = &cursor->sheet->tracks[first->track];
+    PitDisc *disc = cursor->image->reader.disc;
+    const gboolean follows = first->track > 0 && next->session == cursor->track->session;
+
+    if (follows) {
         pass_to_track(cursor, first);
         add_unstored(cursor, PIT_STORED_GAP, cursor->track->postgap);
+    } else if (first->track > 0) {
+        (cursor->sheet->is_gd_rom ? enter_high_density_area : cross_session_gap)(cursor, first);
     }
     cursor->track = next;
+    correct_storage(cursor, first);
+    if (follows)
+        find_unlisted_session(cursor, first);
 
-    PitTrack *track = pit_disc_add_track(disc, next->number, next->type->mode, cursor->lba);
+    PitTrack *track = pit_disc_add_track(disc, next->number, next->type.mode, cursor->lba);
     PitSession *session = &disc->sessions[track->session];
     track->control |= next->flags;
     g_strlcpy(track->isrc, next->isrc, sizeof track->isrc);
-    session->format = MAX(session->format, next->type->session_format);
+    session->format = MAX(session->format, next->type.session_format);
     add_unstored(cursor, PIT_STORED_GAP, next->pregap);
     return track;
 }
@@ -227,15 +315,15 @@ static gboolean check_stored(Cursor *cursor, const PitCueIndex *index, GError **
     return TRUE;
 }
 
-gboolean pit_cue_lay_out(const PitCueSheet *sheet, const PitCueData *data,
-                         const PitOpenOptions *options, PitFragmentReader *image, GError **error)
+gboolean pit_cue_lay_out(PitCueSheet *sheet, const PitCueData *data, const PitOpenOptions *options,
+                         PitFragmentReader *image, GError **error)
 {
     Cursor cursor = { sheet, data, options, image, .track = &sheet->tracks[0] };
-    const PitCueIndex *indexes = &g_array_index(sheet->indexes, PitCueIndex, 0);
+    PitCueIndex *indexes = &g_array_index(sheet->indexes, PitCueIndex, 0);
     PitTrack *track = NULL;
 
     for (guint i = 0; i < sheet->indexes->len; i++) {
-        const PitCueIndex *index = &indexes[i];
+        PitCueIndex *index = &indexes[i];
         const gboolean last_in_file = i + 1 == sheet->indexes->len || index[1].file != index->file;
 
         if (!track || index->track != index[-1].track)
@@ -251,7 +339,11 @@ gboolean pit_cue_lay_out(const PitCueSheet *sheet, const PitCueData *data,
             pass_sectors(&cursor, 1);
     }
     pass_to_file(&cursor, (int)sheet->files->len - 1);
-    pass_sectors(&cursor, sectors_left(&cursor));
+    pass_rest_of_file(&cursor);
     end_session(&cursor);
-    return TRUE;
+    return !cursor.misfit ||
+           PIT_FAIL(error, CORRUPT,
+                    "line %d: track %d has another sector size than the sheet says, and the times "
+                    "after it do not fit that size, so nothing shows where it ends",
+                    cursor.misfit->line, cursor.misfit->number);
 }

@@ -9,7 +9,7 @@ typedef struct {
     gboolean is_sound_file; /* decoded, so that its last sector may well be short */
 } PitCueData;
 
-/* Adds the sessions, tracks and fragments. `data` has an item for each FILE. Errors start with
- * "line N: ". */
-gboolean pit_cue_lay_out(const PitCueSheet *sheet, const PitCueData *data,
-                         const PitOpenOptions *options, PitFragmentReader *image, GError **error);
+/* Adds the sessions, tracks and fragments. `data` has an item for each FILE. Where it contradicts
+ * the sheet, the sheet is corrected. Errors start with "line N: ". */
+gboolean pit_cue_lay_out(PitCueSheet *sheet, const PitCueData *data, const PitOpenOptions *options,
+                         PitFragmentReader *image, GError **error);

@@ -1,22 +1,23 @@
 #include "image/cue/reader.h"
 
-#include "base/bytes.h"
 #include "base/error.h"
+#include "image/cue/embedded.h"
 #include "image/cue/layout.h"
+#include "image/cue/mend.h"
+#include "image/libcrypt.h"
 #include "image/locate.h"
 #include "image/medium_choice.h"
-#include "image/sbi.h"
 #include "image/sheet_text.h"
+#include "image/sniff.h"
 #include "image/sound_source.h"
 
 /* Files that came from a drive start with the four-byte header of its reply. */
 #define CD_TEXT_HEADER_SIZE 4
-#define BYTE_ORDER_SAMPLES  8
 
 typedef struct {
     const PitImageFile *file;
     const char *code_page;
-    const PitCueSheet *sheet;
+    PitCueSheet *sheet;
     PitReader *reader;
 } Opening;
 
@@ -31,13 +32,10 @@ static gboolean open_data(const Opening *opening, const PitCueFile *named, PitCu
 {
     const PitFileName name = { named->name, opening->code_page, opening->sheet->files->len == 1 };
     g_autoptr(PitSource) source = pit_open_named(opening->file, &name, opening->reader, error);
-    guint8 head[12];
 
     if (!source)
         return FALSE;
-    data->is_sound_file =
-        named->type == PIT_CUE_SOUND || (pit_source_read(source, 0, head, sizeof head, NULL) &&
-                                         pit_sound_has_magic(head, sizeof head));
+    data->is_sound_file = named->type == PIT_CUE_SOUND || pit_is_sound_file(source);
     if (data->is_sound_file && named->type != PIT_CUE_SOUND)
         g_debug("%s: by its first bytes it is a sound file, whatever the sheet says", source->name);
     data->source = data->is_sound_file ? pit_sound_source_new(source, opening->reader, error)
@@ -93,37 +91,27 @@ static void warn_of_missing_gap(const PitReader *reader)
     }
 }
 
-static guint64 roughness(const guint8 *sector, guint16 (*load)(const guint8 *))
+/* EAC also lists a last data track at the very end of the audio. */
+static void mark_uncopied(PitCueSheet *sheet, const PitCueData *data)
 {
-    guint64 sum = 0;
+    const PitCueIndex *last = &g_array_index(sheet->indexes, PitCueIndex, sheet->indexes->len - 1);
+    PitCueTrack *track = &sheet->tracks[last->track];
 
-    for (int i = PIT_SAMPLE_SIZE; i < PIT_SECTOR_SIZE; i += 2)
-        sum += (guint64)ABS((gint16)load(sector + i) - (gint16)load(sector + i - PIT_SAMPLE_SIZE));
-    return sum;
+    track->is_uncopied = last->track > 0 && last->number == 1 &&
+                         track->type.mode != PIT_TRACK_AUDIO && track->file == last->file &&
+                         last[-1].file == last->file && data[last->file].is_sound_file &&
+                         (guint64)last->time * PIT_SECTOR_SIZE >= data[last->file].source->size;
 }
 
-/* cdrdao writes big-endian audio and calls it BINARY. Music is far smoother the right way round,
- * but that is only a hint. */
-static void warn_of_byte_order(PitFragmentReader *image)
+static gboolean lay_out(const Opening *opening, const PitCueData *data, GError **error)
 {
-    guint64 as_read = 0, swapped = 0;
+    PitReader *reader = opening->reader;
 
-    for (guint i = 0, tried = 0; i < image->fragments->len && tried < BYTE_ORDER_SAMPLES; i++) {
-        const PitFragment *fragment = &g_array_index(image->fragments, PitFragment, i);
-        guint8 sector[PIT_SECTOR_SIZE], status;
-
-        if (fragment->mode != PIT_TRACK_AUDIO ||
-            fragment->partial_status != PIT_STATUS_UNCONFIRMED ||
-            !pit_reader_read(&image->reader, fragment->lba + fragment->count / 2, 1, sector, NULL,
-                             &status, NULL))
-            continue;
-        as_read += roughness(sector, pit_load_le16);
-        swapped += roughness(sector, pit_load_be16);
-        tried++;
-    }
-    if (as_read > 4 * swapped)
-        pit_reader_warn(&image->reader, "the audio looks like noise in this byte order; if it "
-                                        "sounds so, try the swap-audio option");
+    mark_uncopied(opening->sheet, data);
+    g_strlcpy(reader->disc->catalog, opening->sheet->catalog, PIT_CATALOG_LENGTH + 1);
+    return pit_cue_leave_out_uncopied(opening->sheet, reader, error) &&
+           pit_cue_lay_out(opening->sheet, data, opening->file->options,
+                           (PitFragmentReader *)reader, error);
 }
 
 static gboolean build(const Opening *opening, GError **error)
@@ -131,6 +119,9 @@ static gboolean build(const Opening *opening, GError **error)
     const GArray *files = opening->sheet->files;
     g_autoptr(GArray) data = g_array_new(FALSE, TRUE, sizeof(PitCueData));
 
+    if (!pit_cue_leave_out_uncopied(opening->sheet, opening->reader, error) ||
+        !pit_cue_join_repeated_files(opening->sheet, opening->reader, error))
+        return FALSE;
     g_array_set_clear_func(g_array_set_size(data, files->len), clear_data);
     for (guint i = 0; i < files->len; i++) {
         const PitCueFile *named = &g_array_index(files, PitCueFile, i);
@@ -140,9 +131,7 @@ static gboolean build(const Opening *opening, GError **error)
             return FALSE;
         }
     }
-    g_strlcpy(opening->reader->disc->catalog, opening->sheet->catalog, PIT_CATALOG_LENGTH + 1);
-    return pit_cue_lay_out(opening->sheet, &g_array_index(data, PitCueData, 0),
-                           opening->file->options, (PitFragmentReader *)opening->reader, error);
+    return lay_out(opening, &g_array_index(data, PitCueData, 0), error);
 }
 
 /* Programs that merge a sheet's files drop the remarks on the areas. */
@@ -206,10 +195,35 @@ PitReader *pit_cue_open(const PitImageFile *file, GError **error)
         return NULL;
     }
     allow_dvd(image, file->options);
-    if (!pit_fragment_reader_finish(image, error) || !pit_sbi_apply(file, image, error))
+    if (!pit_fragment_reader_finish(image, error) || !pit_libcrypt_apply(file, image, error))
         return NULL;
+    pit_correct_modes(image);
     add_cd_text(&opening);
     warn_of_missing_gap(reader);
-    warn_of_byte_order(image);
+    pit_warn_of_byte_order(image);
     return g_steal_pointer(&reader);
+}
+
+gboolean pit_cue_open_embedded(const PitImageFile *file, PitSource *samples,
+                               PitFragmentReader *image, gboolean *has_sheet, GError **error)
+{
+    PitReader *reader = &image->reader;
+    g_autoptr(PitCueSheet) sheet = NULL;
+
+    if (!pit_cue_find_embedded(file, reader, &sheet, error))
+        return FALSE;
+    *has_sheet = sheet != NULL;
+    if (!sheet)
+        return TRUE;
+
+    const Opening opening = { file, NULL, sheet, reader };
+    sheet->is_gd_rom = FALSE;
+    if (!lay_out(&opening, &(PitCueData){ samples, TRUE }, error)) {
+        g_prefix_error(error, "%s: the sheet inside: ", reader->name);
+        return FALSE;
+    }
+    if (!pit_fragment_reader_finish(image, error))
+        return FALSE;
+    add_cd_text(&opening);
+    return TRUE;
 }

@@ -12,7 +12,6 @@ typedef struct {
     PitCueSheet *sheet;
     const PitReader *reader;
     int line, session, warnings;
-    gboolean skipping; /* the rest describes what is not there */
     PitCueTrack *track;
     int last_index; /* of that track, or CUE_UNSET */
 } Parser;
@@ -130,34 +129,68 @@ static gboolean parse_file(Parser *parser, char *rest, GError **error)
     return TRUE;
 }
 
+/* No ripper stores a data track as sound, so one that takes up no time in such a file is absent. */
+static gboolean may_be_uncopied(const PitCueSheet *sheet, const PitCueTrack *track)
+{
+    return track->is_uncopied ||
+           (track->type.mode != PIT_TRACK_AUDIO && track->file >= 0 &&
+            g_array_index(sheet->files, PitCueFile, track->file).type == PIT_CUE_SOUND);
+}
+
 static gboolean end_track(const Parser *parser, GError **error)
 {
-    return !parser->track || parser->last_index >= 1 ||
+    if (!parser->track || parser->last_index >= 1)
+        return TRUE;
+    parser->track->is_uncopied = may_be_uncopied(parser->sheet, parser->track);
+    return parser->track->is_uncopied ||
            PIT_FAIL(error, CORRUPT, "track %d has no INDEX 01", parser->track->number);
+}
+
+/* People type "MODE1 / 2352", "MODE2\\2352" and "Mode 1/2048". */
+static gboolean is_type(const char *text, const char *name)
+{
+    for (; *name; name++, text++) {
+        text += strspn(text, SPACE);
+        if (*name == '/' ? !*text || !strchr("/\\", *text)
+                         : g_ascii_toupper(*text) != g_ascii_toupper(*name))
+            return FALSE;
+    }
+    return !*text;
+}
+
+static gboolean parse_type(PitCueTrack *track, const char *text, GError **error)
+{
+    /* EAC lists a data track, which it does not copy, like this. */
+    track->is_uncopied = is_type(text, "MODEx/2xxx");
+    for (gsize i = 0; i < G_N_ELEMENTS(track_types); i++) {
+        if (is_type(track->is_uncopied ? "MODE1/2352" : text, track_types[i].name)) {
+            track->type = track_types[i];
+            return TRUE;
+        }
+    }
+    return PIT_FAIL(error, UNSUPPORTED, "unknown track type \"%s\"", text);
 }
 
 static gboolean parse_track(Parser *parser, char *rest, GError **error)
 {
     const PitCueTrack *previous = parser->track;
-    PitCueTrack track = { .session = parser->session, .line = parser->line };
+    PitCueTrack track = { .session = parser->session,
+                          .line = parser->line,
+                          .file = (int)parser->sheet->files->len - 1 };
 
-    if (!end_track(parser, error) ||
-        !parse_number(take_word(&rest), "a track number", 1, PIT_MAX_TRACKS, &track.number, error))
+    if (!parse_number(take_word(&rest), "a track number", 1, PIT_MAX_TRACKS, &track.number,
+                      error) ||
+        !parse_type(&track, rest, error))
         return FALSE;
-    for (gsize i = 0; i < G_N_ELEMENTS(track_types); i++) {
-        if (is(rest, track_types[i].name))
-            track.type = &track_types[i];
-    }
-    /* EAC lists an Enhanced CD's data track, which it does not copy, like this. */
-    if (previous && is(rest, "MODEx/2xxx")) {
-        warn(parser, "track %d is a data track that the sheet has no file for, so it is left out",
+    /* cyanrip 0.9 does this where a pregap ends the file before. */
+    if (previous && track.number == previous->number && parser->last_index < 1 &&
+        track.type.name == previous->type.name) {
+        warn(parser, "track %d is named again before its INDEX 01, and is taken as one track",
              track.number);
-        parser->skipping = TRUE;
         return TRUE;
     }
-    if (!track.type)
-        return PIT_FAIL(error, UNSUPPORTED, "unknown track type \"%s\"", rest);
-
+    if (!end_track(parser, error))
+        return FALSE;
     if (previous && track.number != previous->number + 1) {
         if (track.session == 0 || track.number > previous->number)
             return PIT_FAIL(error, CORRUPT, "track %d follows track %d", track.number,
@@ -192,8 +225,12 @@ static gboolean parse_index(Parser *parser, char *rest, GError **error)
         return PIT_FAIL(error, CORRUPT, "INDEX %02d is out of sequence", index.number);
     if (indexes->len > 0) {
         const PitCueIndex *previous = &g_array_index(indexes, PitCueIndex, indexes->len - 1);
+        PitCueTrack *before = &parser->sheet->tracks[previous->track];
 
-        if (previous->file == index.file && index.time < previous->time + (previous->number > 0))
+        if (before != parser->track && previous->file == index.file && index.time == previous->time)
+            before->is_uncopied = may_be_uncopied(parser->sheet, before);
+        if (previous->file == index.file && !before->is_uncopied && !parser->track->is_uncopied &&
+            index.time < previous->time + (previous->number > 0))
             return PIT_FAIL(error, CORRUPT, "%s does not come after the index on line %d", rest,
                             previous->line);
     }
@@ -348,9 +385,6 @@ static gboolean parse_line(Parser *parser, char *rest, GError **error)
     };
     const char *keyword = take_word(&rest);
 
-    if (parser->skipping)
-        return (!is(keyword, "TRACK") && !is(keyword, "FILE")) ||
-               PIT_FAIL(error, UNSUPPORTED, "%s follows a track of unknown type", keyword);
     for (gsize i = 0; i < G_N_ELEMENTS(commands); i++) {
         if (!is(keyword, commands[i].keyword))
             continue;

@@ -33,8 +33,10 @@ typedef struct {
 } PitCueIndex;
 
 typedef struct {
-    const PitCueTrackType *type;
+    PitCueTrackType type;
     int number, session, line;
+    int file;             /* the last one that was named before it, or -1 */
+    gboolean is_uncopied; /* a ripper of audio has listed this data track, and left it out */
     guint8 flags;
     int pregap, postgap;
     char isrc[PIT_ISRC_LENGTH + 1];

@@ -6,6 +6,7 @@
 #include "image/gd_rom.h"
 #include "image/locate.h"
 #include "image/sheet_text.h"
+#include "image/sniff.h"
 #include "image/sound_source.h"
 
 /* Its number, LBA, type, sector size, file, and where in that it starts. */
@@ -64,15 +65,12 @@ static gboolean open_data(const Opening *opening, PitFragment *fragment, const c
 {
     const PitFileName wanted = { name, opening->code_page, FALSE };
     g_autoptr(PitSource) source = pit_open_named(opening->file, &wanted, opening->reader, error);
-    guint8 head[12];
 
     if (!source)
         return FALSE;
 
     const gboolean is_audio = fragment->mode == PIT_TRACK_AUDIO;
-    const gboolean is_sound_file = is_audio &&
-                                   pit_source_read(source, 0, head, sizeof head, NULL) &&
-                                   pit_sound_has_magic(head, sizeof head);
+    const gboolean is_sound_file = is_audio && pit_is_sound_file(source);
     fragment->source = is_sound_file ? pit_sound_source_new(source, opening->reader, error)
                                      : pit_source_ref(source);
     if (!fragment->source)
@@ -80,11 +78,14 @@ static gboolean open_data(const Opening *opening, PitFragment *fragment, const c
     if (fragment->source->size <= fragment->offset)
         return PIT_FAIL(error, CORRUPT, "%s holds no sector", source->name);
 
-    const guint64 stride = pit_storage_size(fragment->storage);
+    fragment->count = G_MAXINT;
+    pit_correct_storage(fragment, 0, opening->count + 1, opening->reader);
+
+    const guint64 stride = MAX(pit_fragment_stride(fragment), 1);
     fragment->count = (int)MIN((fragment->source->size - fragment->offset + stride - 1) / stride,
                                PIT_LBA_LIMIT + 1);
     fragment->big_endian = is_audio && !is_sound_file && opening->file->options->swap_audio;
-    fragment->partial_status = is_sound_file ? PIT_STATUS_GENERATED : PIT_STATUS_UNCONFIRMED;
+    fragment->is_sound_file = is_sound_file;
     return TRUE;
 }
 

@@ -5,6 +5,7 @@
 #include "cd/sector.h"
 #include "cd/toc.h"
 #include "image/fragments.h"
+#include "image/libcrypt.h"
 #include "image/locate.h"
 #include "image/mds/layout.h"
 
@@ -76,20 +77,10 @@ static gboolean choose_storage(PitFragment *fragment, const guint8 *entry, GErro
 {
     const int mode = entry[MDS_ENTRY_MODE] & 7,
               stride = pit_load_le16(entry + MDS_ENTRY_SECTOR_SIZE);
-    const gboolean has_subchannel =
-        entry[MDS_ENTRY_SUBCHANNEL] || stride == PIT_SECTOR_SIZE + PIT_SUBCHANNEL_SIZE;
-    const gsize size = (gsize)(stride - (has_subchannel ? PIT_SUBCHANNEL_SIZE : 0));
 
     fragment->mode = mode == 1 ? PIT_TRACK_AUDIO : mode == 2 ? PIT_TRACK_MODE1 : PIT_TRACK_MODE2;
-    fragment->subchannel = has_subchannel ? PIT_SUBCHANNEL_INTERLEAVED : PIT_SUBCHANNEL_NONE;
-    for (PitStorage storage = PIT_STORED_RAW; storage <= PIT_STORED_FORM2; storage++) {
-        fragment->storage = storage;
-        if (pit_storage_size(storage) == size &&
-            (storage == PIT_STORED_RAW ||
-             fragment->mode == (storage == PIT_STORED_MODE1 ? PIT_TRACK_MODE1 : PIT_TRACK_MODE2)))
-            return TRUE;
-    }
-    return PIT_FAIL(error, UNSUPPORTED, "sectors of %d bytes are not known in mode 0x%02x", stride,
+    return pit_fragment_set_stride(fragment, (gsize)stride) ||
+           PIT_FAIL(error, UNSUPPORTED, "sectors of %d bytes are not known in mode 0x%02x", stride,
                     entry[MDS_ENTRY_MODE]);
 }
 
@@ -106,7 +97,8 @@ static gboolean read_track(Mds *mds, const guint8 *entry, Entry *track, GError *
     track->stated_lba = pit_load_le32(entry + MDS_ENTRY_LBA);
     track->fragment.count = (int)MIN(pit_load_le32(lengths + 4), PIT_LBA_LIMIT);
     track->fragment.offset = MIN(pit_load_le64(entry + MDS_ENTRY_OFFSET), G_MAXINT64 / 2);
-    track->fragment.partial_status = PIT_STATUS_UNCONFIRMED;
+    track->fragment.big_endian =
+        track->fragment.mode == PIT_TRACK_AUDIO && mds->file->options->swap_audio;
     track->fragment.source = open_data(mds, entry, error);
     return track->fragment.source != NULL;
 }
@@ -135,11 +127,6 @@ static gboolean read_sessions(Mds *mds, GError **error)
 
     if (!header)
         return FALSE;
-    if (header[MDS_MAJOR_VERSION] != 1)
-        return PIT_FAIL(
-            error, UNSUPPORTED,
-            "MDS version %d is not supported; version 2, from DAEMON Tools, is another format",
-            header[MDS_MAJOR_VERSION]);
     if (pit_load_le16(header + MDS_MEDIUM) >= MDS_FIRST_DVD_MEDIUM)
         return PIT_FAIL(error, UNSUPPORTED, "this is a DVD, which is not supported");
 
@@ -290,10 +277,17 @@ static gboolean read_extensions(const Mds *mds, GError **error)
 static gboolean build(Mds *mds, GError **error)
 {
     PitSource *source = mds->file->source;
+    guint8 version = 0;
 
-    if (source->size > MAX_SIZE)
+    if (!pit_source_read(source, MDS_MAJOR_VERSION, &version, 1, error))
+        return FALSE;
+    if (version != 1)
         return PIT_FAIL(error, UNSUPPORTED,
-                        "an MDS may be at most %d bytes long; MDX is not supported", MAX_SIZE);
+                        "this is an MDX, or an MDS of version %d, from DAEMON Tools; both are "
+                        "encrypted, and Pitland reads only version 1",
+                        version);
+    if (source->size > MAX_SIZE)
+        return PIT_FAIL(error, UNSUPPORTED, "an MDS may be at most %d bytes long", MAX_SIZE);
     g_byte_array_set_size(mds->bytes, (guint)source->size);
     if (!pit_source_read(source, 0, mds->bytes->data, mds->bytes->len, error) ||
         !read_sessions(mds, error))
@@ -329,7 +323,8 @@ PitReader *pit_mds_open(const PitImageFile *file, GError **error)
         return NULL;
     }
     return pit_fragment_reader_finish(mds.image, error) && pit_reader_detect_modes(reader, error) &&
-                   pit_reader_detect_pregaps(reader, error)
+                   pit_reader_detect_pregaps(reader, error) &&
+                   pit_libcrypt_apply_if_wanting(file, mds.image, error)
                ? g_steal_pointer(&reader)
                : NULL;
 }
