@@ -20,7 +20,10 @@ static void list_entry(const PitIsoEntry *entry, JsonArray *rows)
     const guint64 size = entry->zisofs.lba ? entry->unpacked_size : entry->size;
 
     if (!cli_json) {
-        cli_print("%10" G_GUINT64_FORMAT "  LBA %-6u  %s  %s%s%s", size, entry->lba, date, label,
+        g_autofree char *place =
+            entry->is_lost ? g_strdup("lost") : g_strdup_printf("LBA %u", entry->lba);
+
+        cli_print("%10" G_GUINT64_FORMAT "  %-10s  %s  %s%s%s", size, place, date, label,
                   entry->link ? " -> " : "", entry->link ? entry->link : "");
         return;
     }
@@ -31,7 +34,10 @@ static void list_entry(const PitIsoEntry *entry, JsonArray *rows)
                                   : entry->link    ? "link"
                                                    : "file");
     json_object_set_int_member(row, "size", (gint64)size);
-    json_object_set_int_member(row, "lba", entry->lba);
+    if (entry->is_lost)
+        json_object_set_null_member(row, "lba");
+    else
+        json_object_set_int_member(row, "lba", entry->lba);
     json_object_set_string_member(row, "time", date);
     if (entry->link)
         json_object_set_string_member(row, "target", entry->link);

@@ -132,6 +132,7 @@ core_sources = files(
   'iso9660/extract.c',
   'iso9660/folder_edit.c',
   'iso9660/inject.c',
+  'iso9660/origin.c',
   'iso9660/overlay.c',
   'iso9660/owners.c',
   'iso9660/path_table.c',

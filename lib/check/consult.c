@@ -79,6 +79,19 @@ static void add_reconsidered(GArray *result, const Files *files, const PitTrack 
     }
 }
 
+/* The names of files are only as sure as what was assumed to find them. */
+static void tell_guesses(Files *files, PitReader *image, const GArray *findings)
+{
+    gboolean names_files = FALSE;
+
+    for (guint i = 0; i < findings->len; i++)
+        names_files |= g_array_index(findings, PitFinding, i).files != NULL;
+    if (names_files && !files->volume)
+        files->volume = pit_iso_volume_salvage(image);
+    if (names_files && files->volume)
+        pit_iso_volume_tell_guesses(files->volume, image);
+}
+
 GArray *pit_consult(PitReader *reader, const PitDisc *disc, const GArray *findings)
 {
     PitReader *image = reader && !reader->vouches ? reader : NULL;
@@ -100,8 +113,10 @@ GArray *pit_consult(PitReader *reader, const PitDisc *disc, const GArray *findin
             read_files(&files, image, disc);
         add_reconsidered(result, &files, track, finding);
     }
-    if (image)
+    if (image) {
         pit_iso_find_cut(image, files.volume, result);
+        tell_guesses(&files, image, result);
+    }
     pit_findings_sort(result);
     return result;
 }

@@ -24,10 +24,18 @@ static guint32 image_size(const guint8 *entry)
                MAX(pit_load_le16(entry + ENTRY_LOAD_SECTORS), 1U) * VIRTUAL_SECTOR_SIZE);
 }
 
+/* The primary descriptor comes before the boot record, and has shown how addresses count. */
+static guint32 locate(const PitIsoVolume *volume, const guint8 *field)
+{
+    const guint32 address = pit_load_le32(field);
+
+    return volume->trees->len ? pit_iso_tree_locate(volume->trees->pdata[0], address) : address;
+}
+
 gboolean pit_iso_add_boot_structures(PitReader *reader, const guint8 *descriptor,
                                      PitIsoVolume *volume)
 {
-    const PitIsoStructure catalogue = { pit_load_le32(descriptor + CATALOGUE), PIT_USER_DATA_SIZE,
+    const PitIsoStructure catalogue = { locate(volume, descriptor + CATALOGUE), PIT_USER_DATA_SIZE,
                                         FALSE };
     guint8 block[PIT_USER_DATA_SIZE];
 
@@ -39,9 +47,11 @@ gboolean pit_iso_add_boot_structures(PitReader *reader, const guint8 *descriptor
     /* The first entry only validates, and section headers start with other bytes. */
     for (const guint8 *entry = block + ENTRY_SIZE; entry < block + sizeof block;
          entry += ENTRY_SIZE) {
-        const PitIsoStructure image = { pit_load_le32(entry + ENTRY_LBA), image_size(entry), TRUE };
+        const PitIsoStructure image = { locate(volume, entry + ENTRY_LBA), image_size(entry),
+                                        TRUE };
 
-        if ((entry[0] == BOOTABLE || entry[0] == NOT_BOOTABLE) && image.lba > 0)
+        if ((entry[0] == BOOTABLE || entry[0] == NOT_BOOTABLE) &&
+            pit_load_le32(entry + ENTRY_LBA) > 0)
             g_array_append_val(volume->structures, image);
     }
     return TRUE;

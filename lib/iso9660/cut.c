@@ -78,7 +78,9 @@ static gint64 find_reach(const PitDisc *disc, const PitIsoVolume *volume, const 
         if (entry->size > 0 && entry->lba >= stated_end && track && track->mode != PIT_TRACK_AUDIO)
             return disc->medium->lba_limit;
     }
-    return stated_end + volume->track->index[1];
+
+    const PitIsoTree *displaced = pit_iso_volume_find_displaced(volume);
+    return stated_end + MAX(volume->track->index[1], displaced ? (gint64)displaced->origin : 0);
 }
 
 /* Moves `*end` up to the end of the last. Returns whether a file stands for audio. */

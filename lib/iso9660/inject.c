@@ -282,9 +282,15 @@ static gboolean edit(const Editor *editor, guint count, GError **error)
  * hold what seems free. */
 static gboolean check_volume(PitReader *image, const PitIsoVolume *volume, GError **error)
 {
+    const PitIsoTree *displaced = pit_iso_volume_find_displaced(volume);
     g_autoptr(GArray) findings = pit_findings_new();
 
-    if (((const PitIsoTree *)volume->trees->pdata[0])->base != 0)
+    if (displaced && displaced->origin > 0)
+        return PIT_FAIL(error, UNSUPPORTED,
+                        "%s: the file system of track %d was made for LBA %u, and can be changed "
+                        "only in an image of the whole disc that has it there",
+                        image->name, volume->track->number, displaced->origin);
+    if (displaced)
         return PIT_FAIL(
             error, UNSUPPORTED,
             "%s: the file system of track %d was made for LBA 0; change it as an ISO of its own",

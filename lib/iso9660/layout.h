@@ -44,6 +44,13 @@ enum {
     ISO_XA_AUDIO = 0x4000,
     ISO_XA_FOLDER = 0x8d55,
 
+    /* In a row of a path table. */
+    ISO_ROW_NAME_LENGTH = 0,
+    ISO_ROW_ATTRIBUTE_SECTORS = 1,
+    ISO_ROW_EXTENT = 2,
+    ISO_ROW_PARENT = 6,
+    ISO_ROW_NAME = 8,
+
     ISO_PATH_TABLE_COUNT = 4,
 };
 

@@ -5,15 +5,6 @@
 #include "iso9660/overlay.h"
 #include "iso9660/record.h"
 
-/* ECMA-119, 9.4. */
-enum {
-    ROW_NAME_LENGTH = 0,
-    ROW_ATTRIBUTE_SECTORS = 1,
-    ROW_EXTENT = 2,
-    ROW_PARENT = 6,
-    ROW_NAME = 8,
-};
-
 typedef struct Row {
     const struct Row *parent; /* NULL for the root */
     const guint8 *name;
@@ -24,7 +15,7 @@ typedef struct Row {
 
 static gsize row_size(gsize name_length)
 {
-    return ROW_NAME + name_length + name_length % 2;
+    return ISO_ROW_NAME + name_length + name_length % 2;
 }
 
 static void add_row(GPtrArray *rows, Row row)
@@ -39,17 +30,18 @@ static gsize parse(const guint8 *table, gsize size, GHashTable *moves, GPtrArray
 {
     gsize at = 0;
 
-    for (; at + ROW_NAME < size && table[at] > 0; at += row_size(table[at])) {
+    for (; at + ISO_ROW_NAME < size && table[at] > 0; at += row_size(table[at])) {
         const guint8 *row = table + at;
-        const guint parent = pit_load_le16(row + ROW_PARENT);
-        const guint32 lba = pit_load_le32(row + ROW_EXTENT);
+        const guint parent = pit_load_le16(row + ISO_ROW_PARENT);
+        const guint32 lba = pit_load_le32(row + ISO_ROW_EXTENT);
         const PitIsoEntry *moved =
-            g_hash_table_lookup(moves, GUINT_TO_POINTER(lba + row[ROW_ATTRIBUTE_SECTORS]));
+            g_hash_table_lookup(moves, GUINT_TO_POINTER(lba + row[ISO_ROW_ATTRIBUTE_SECTORS]));
 
-        if (at + ROW_NAME + row[ROW_NAME_LENGTH] > size || (rows->len && parent - 1 >= rows->len))
+        if (at + ISO_ROW_NAME + row[ISO_ROW_NAME_LENGTH] > size ||
+            (rows->len && parent - 1 >= rows->len))
             return at;
-        add_row(rows, (Row){ rows->len ? rows->pdata[parent - 1] : NULL, row + ROW_NAME,
-                             row[ROW_NAME_LENGTH], moved ? 0 : row[ROW_ATTRIBUTE_SECTORS],
+        add_row(rows, (Row){ rows->len ? rows->pdata[parent - 1] : NULL, row + ISO_ROW_NAME,
+                             row[ISO_ROW_NAME_LENGTH], moved ? 0 : row[ISO_ROW_ATTRIBUTE_SECTORS],
                              .lba = moved ? moved->lba : lba });
     }
     return rows->len ? size : 0;
@@ -113,12 +105,12 @@ static GByteArray *format(const GPtrArray *rows, gboolean is_big_endian)
 
     for (guint i = 0; i < rows->len; i++) {
         const Row *row = rows->pdata[i];
-        guint8 bytes[ROW_NAME + 256] = { row->name_length, row->attribute_sectors };
+        guint8 bytes[ISO_ROW_NAME + 256] = { row->name_length, row->attribute_sectors };
 
-        (is_big_endian ? pit_store_be32 : pit_store_le32)(bytes + ROW_EXTENT, row->lba);
+        (is_big_endian ? pit_store_be32 : pit_store_le32)(bytes + ISO_ROW_EXTENT, row->lba);
         (is_big_endian ? pit_store_be16 : pit_store_le16)(
-            bytes + ROW_PARENT, (guint16)(row->parent ? row->parent->number : 1));
-        memcpy(bytes + ROW_NAME, row->name, row->name_length);
+            bytes + ISO_ROW_PARENT, (guint16)(row->parent ? row->parent->number : 1));
+        memcpy(bytes + ISO_ROW_NAME, row->name, row->name_length);
         g_byte_array_append(table, bytes, (guint)row_size(row->name_length));
     }
     return table;

@@ -80,7 +80,12 @@ gboolean pit_rock_ridge_read(PitReader *reader, PitIsoTree *tree, const guint8 *
     guint8 block[PIT_USER_DATA_SIZE];
 
     for (int count = 0; next.size > 0; count++) {
-        next.lba += tree->base;
+        if (pit_iso_tree_lacks(tree, next.lba))
+            return PIT_FAIL(error, CORRUPT,
+                            "%s: the Rock Ridge fields at LBA %u go on in an earlier session, "
+                            "which the image lacks",
+                            reader->name, place.lba);
+        next.lba = pit_iso_tree_locate(tree, next.lba);
         if (count == MAX_AREAS || (guint64)next.offset + next.size > sizeof block)
             return PIT_FAIL(error, CORRUPT, "%s: the Rock Ridge fields at LBA %u are corrupt",
                             reader->name, next.lba);

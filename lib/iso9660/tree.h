@@ -3,6 +3,10 @@
 
 #include "iso9660/layout.h"
 
+/* Is added to an address in an earlier session that the image lacks. That puts it beyond any disc,
+ * so other sectors are never read in its place. */
+#define PIT_ISO_LOST 0x80000000U
+
 typedef struct {
     guint32 lba, size;
     guint8 unit,
@@ -21,6 +25,7 @@ typedef struct PitIsoEntry {
     gint64 time;                /* of the last change, since 1970; 0 if unknown */
     gboolean is_folder, is_executable;
     gboolean is_audio; /* by its XA attributes */
+    gboolean is_lost;  /* with an earlier session; a folder then has no entries */
     PitIsoPlace record;
     PitIsoPlace zisofs; /* of the field that says it is packed; the LBA is 0 if it is not */
     guint32 unpacked_size;
@@ -29,7 +34,7 @@ typedef struct PitIsoEntry {
 typedef struct {
     int descriptor;        /* its LBA */
     int second_descriptor; /* of the same tree, as ISO 9660:1999 has; or 0 */
-    guint32 base;          /* what its own addresses count from; those below are the disc's */
+    guint32 start, origin; /* its track's LBA, and its own address for that sector */
     gboolean is_udf, is_joliet, has_rock_ridge, has_xa;
     GPtrArray *entries;    /* the root first, and each folder before what it holds */
     GArray *continuations; /* the LBAs of Rock Ridge's further areas */
@@ -44,6 +49,24 @@ void pit_iso_tree_free(PitIsoTree *tree);
 PitIsoEntry *pit_iso_tree_add(PitIsoTree *tree, PitIsoEntry *parent, char *path);
 /* By the exact path, or else in any letter case. Slashes of either kind and ";1" may be added. */
 PitIsoEntry *pit_iso_tree_find(PitIsoTree *tree, const char *path);
+
+/* Whether its own addresses differ from the image's LBAs, which are what the entries have. */
+static inline gboolean pit_iso_tree_is_displaced(const PitIsoTree *tree)
+{
+    return tree->origin != tree->start;
+}
+
+static inline gboolean pit_iso_tree_lacks(const PitIsoTree *tree, guint32 address)
+{
+    return pit_iso_tree_is_displaced(tree) && address < tree->origin;
+}
+
+/* The LBA for one of the tree's own addresses. */
+static inline guint32 pit_iso_tree_locate(const PitIsoTree *tree, guint32 address)
+{
+    return pit_iso_tree_lacks(tree, address) ? address | PIT_ISO_LOST
+                                             : address - tree->origin + tree->start;
+}
 
 /* A path as an entry has it, from one as pit_iso_tree_find() takes it. */
 char *pit_iso_tidy_path(const char *path);

@@ -3,20 +3,10 @@
 #include "base/error.h"
 #include "iso9660/block.h"
 #include "iso9660/boot.h"
+#include "iso9660/origin.h"
 #include "iso9660/udf.h"
 
 #define MAX_DESCRIPTORS 32
-
-/* A root before its own track shows an ISO that was made for LBA 0 and burnt elsewhere. */
-static guint32 find_base(const PitTrack *track, const guint8 *descriptor)
-{
-    const guint32 start = (guint32)MAX(track->index[1], 0);
-
-    if (pit_load_le32(descriptor + ISO_ROOT + ISO_EXTENT) >= start + ISO_FIRST_DESCRIPTOR)
-        return 0;
-    g_debug("the file system of track %d is taken to count from the track's start", track->number);
-    return start;
-}
 
 static void add_structure(PitIsoVolume *volume, guint32 lba, guint32 size)
 {
@@ -30,7 +20,8 @@ static gboolean read_tree(PitIsoWalk *walk, PitIsoVolume *volume, const guint8 *
         PitIsoTree *known = volume->trees->pdata[i];
         const PitIsoEntry *root = known->entries->pdata[0];
 
-        if (root->lba == known->base + pit_load_le32(descriptor + ISO_ROOT + ISO_EXTENT)) {
+        if (root->lba ==
+            pit_iso_tree_locate(known, pit_load_le32(descriptor + ISO_ROOT + ISO_EXTENT))) {
             known->second_descriptor = lba;
             return TRUE;
         }
@@ -38,7 +29,11 @@ static gboolean read_tree(PitIsoWalk *walk, PitIsoVolume *volume, const guint8 *
     PitIsoTree *tree = pit_iso_tree_new();
     g_ptr_array_add(volume->trees, tree);
     tree->descriptor = lba;
-    tree->base = find_base(volume->track, descriptor);
+    tree->start = (guint32)MAX(volume->track->index[1], 0);
+    tree->origin = pit_iso_find_origin(walk->reader, volume->track, descriptor);
+    if (pit_iso_tree_is_displaced(tree))
+        g_debug("the file system of track %d is taken to be made for LBA %u", volume->track->number,
+                tree->origin);
     tree->is_joliet =
         descriptor[0] == ISO_SUPPLEMENTARY && memcmp(descriptor + ISO_ESCAPES, "%/", 2) == 0;
     if (pit_load_le16(descriptor + ISO_BLOCK_SIZE) != PIT_USER_DATA_SIZE)
@@ -46,7 +41,7 @@ static gboolean read_tree(PitIsoWalk *walk, PitIsoVolume *volume, const guint8 *
                         walk->reader->name);
     for (gsize i = 0; i < ISO_PATH_TABLE_COUNT; i++) {
         if (pit_iso_path_table(descriptor, i))
-            add_structure(volume, tree->base + pit_iso_path_table(descriptor, i),
+            add_structure(volume, pit_iso_tree_locate(tree, pit_iso_path_table(descriptor, i)),
                           pit_load_le32(descriptor + ISO_PATH_TABLE_SIZE));
     }
     return pit_iso_walk_tree(walk, tree, descriptor + ISO_ROOT, error);
@@ -90,12 +85,13 @@ gint64 pit_iso_stated_end(PitReader *reader)
          track && lba < descriptors_end(track) &&
          pit_iso_read_block(reader, (guint32)lba, block, NULL) && is_descriptor(block);
          lba++) {
-        const gint64 size = pit_load_le32(block + ISO_VOLUME_SIZE);
+        if (block[0] != ISO_PRIMARY || pit_load_le16(block + ISO_BLOCK_SIZE) != PIT_USER_DATA_SIZE)
+            continue;
 
+        const gint64 size = pit_load_le32(block + ISO_VOLUME_SIZE);
+        const guint32 origin = pit_iso_find_origin(reader, track, block);
         /* mkisofs gives a later session's own length, and other programs where it ends. */
-        if (block[0] == ISO_PRIMARY && pit_load_le16(block + ISO_BLOCK_SIZE) == PIT_USER_DATA_SIZE)
-            return size +
-                   (size <= track->index[1] || find_base(track, block) ? track->index[1] : 0);
+        return MAX(track->index[1], 0) + size - (size > origin ? origin : 0);
     }
     return 0;
 }
@@ -180,7 +176,7 @@ static gboolean add_udf(PitIsoWalk *walk, PitIsoVolume *volume, GError **error)
                        .records = 0 };
     GError *flaw = NULL;
 
-    if (iso.files > 1 && !may_lack_bytes)
+    if ((iso.files > 1 || pit_iso_volume_find_displaced(volume)) && !may_lack_bytes)
         return TRUE;
 
     PitIsoTree *tree = pit_iso_tree_new();
@@ -221,7 +217,11 @@ static PitIsoVolume *read_volume(PitIsoWalk *walk, GError **error)
 
 PitIsoVolume *pit_iso_volume_read(PitReader *reader, GError **error)
 {
-    return read_volume(&(PitIsoWalk){ .reader = reader }, error);
+    PitIsoVolume *volume = read_volume(&(PitIsoWalk){ .reader = reader }, error);
+
+    if (volume)
+        pit_iso_volume_tell_guesses(volume, reader);
+    return volume;
 }
 
 PitIsoVolume *pit_iso_volume_salvage(PitReader *reader)
@@ -234,6 +234,26 @@ void pit_iso_volume_free(PitIsoVolume *volume)
     g_ptr_array_unref(volume->trees);
     g_array_unref(volume->structures);
     g_free(volume);
+}
+
+const PitIsoTree *pit_iso_volume_find_displaced(const PitIsoVolume *volume)
+{
+    for (guint i = 0; i < volume->trees->len; i++) {
+        if (pit_iso_tree_is_displaced(volume->trees->pdata[i]))
+            return volume->trees->pdata[i];
+    }
+    return NULL;
+}
+
+void pit_iso_volume_tell_guesses(const PitIsoVolume *volume, const PitReader *reader)
+{
+    const PitIsoTree *displaced = pit_iso_volume_find_displaced(volume);
+
+    if (displaced && displaced->origin > 0)
+        pit_reader_warn(reader,
+                        "the file system of track %d is taken to be that of a later session, which "
+                        "started at LBA %u of its disc",
+                        volume->track->number, displaced->origin);
 }
 
 /* Trees share their files' extents. */

@@ -25,10 +25,15 @@ PitIsoVolume *pit_iso_volume_read(PitReader *reader, GError **error);
 PitIsoVolume *pit_iso_volume_salvage(PitReader *reader);
 void pit_iso_volume_free(PitIsoVolume *volume);
 
+/* Warns of what had to be assumed. pit_iso_volume_read() has done so already. */
+void pit_iso_volume_tell_guesses(const PitIsoVolume *volume, const PitReader *reader);
+/* A tree that was made for another LBA than its track's, or NULL. */
+const PitIsoTree *pit_iso_volume_find_displaced(const PitIsoVolume *volume);
+
 /* The track that holds the volume, or NULL. */
 const PitTrack *pit_iso_find_track(const PitDisc *disc);
 gboolean pit_iso_has_only_udf(PitReader *reader);
-/* Where the volume says that it ends, or 0. It reads no more than the first descriptors. */
+/* Where the volume says that it ends, or 0. It does not read the whole volume. */
 gint64 pit_iso_stated_end(PitReader *reader);
 
 /* The entries of the best tree but its root, and then the files that only another tree has. */

@@ -48,8 +48,12 @@ static gint64 decode_time(const guint8 *date)
 
 static void add_extent(const PitIsoTree *tree, PitIsoEntry *entry, const guint8 *record)
 {
+    const guint32 address = pit_load_le32(record + ISO_EXTENT) + record[ISO_ATTRIBUTE_SECTORS];
+    const gboolean is_lacking = pit_iso_tree_lacks(tree, address);
+    const gboolean is_empty = pit_load_le32(record + ISO_SIZE) == 0;
     const PitIsoExtent extent = {
-        tree->base + pit_load_le32(record + ISO_EXTENT) + record[ISO_ATTRIBUTE_SECTORS],
+        /* An empty file's address means nothing, and is often 0. */
+        is_lacking && is_empty ? tree->start : pit_iso_tree_locate(tree, address),
         (guint32)MIN(pit_load_le32(record + ISO_SIZE), MAX_FILE_SIZE - entry->size),
         record[ISO_UNIT_SIZE],
         record[ISO_GAP_SIZE],
@@ -64,6 +68,7 @@ static void add_extent(const PitIsoTree *tree, PitIsoEntry *entry, const guint8 
     if (entry->extents)
         g_array_append_val(entry->extents, extent);
     entry->size += extent.size;
+    entry->is_lost |= is_lacking && !is_empty;
 }
 
 static void describe(const PitIsoTree *tree, PitIsoEntry *entry, const guint8 *record,
@@ -98,12 +103,15 @@ static gboolean take_fields(const Pass *pass, PitIsoEntry *entry, const PitRockR
     entry->unpacked_size = fields->unpacked_size;
     if (!fields->child || entry->link)
         return TRUE;
-    if (!pit_iso_read_block(pass->walk->reader, pass->tree->base + fields->child, block, error))
+
+    const guint32 lba = pit_iso_tree_locate(pass->tree, fields->child);
+    entry->is_lost = pit_iso_tree_lacks(pass->tree, fields->child);
+    if (!entry->is_lost && !pit_iso_read_block(pass->walk->reader, lba, block, error))
         return FALSE;
     g_clear_pointer(&entry->extents, g_array_unref);
     entry->is_folder = TRUE;
-    entry->lba = pass->tree->base + fields->child;
-    entry->size = pit_load_le32(block + ISO_SIZE);
+    entry->lba = lba;
+    entry->size = entry->is_lost ? 0 : pit_load_le32(block + ISO_SIZE);
     return TRUE;
 }
 
@@ -235,7 +243,7 @@ gboolean pit_iso_walk_tree(PitIsoWalk *walk, PitIsoTree *tree, const guint8 *roo
         PitIsoEntry *entry = tree->entries->pdata[i];
         GError *flaw = NULL;
 
-        if (entry->is_folder && strlen(entry->path) <= MAX_PATH &&
+        if (entry->is_folder && !entry->is_lost && strlen(entry->path) <= MAX_PATH &&
             !read_folder(&pass, entry, &flaw) && !pit_iso_walk_tolerate(walk, flaw, error))
             return FALSE;
     }

@@ -92,6 +92,9 @@ static gboolean extract_entry(const Extraction *extraction, const PitIsoEntry *e
 {
     g_autofree char *path = g_build_filename(extraction->folder, entry->path, NULL);
 
+    /* The listing names these. */
+    if (entry->is_lost)
+        return TRUE;
     if (!check_way(extraction, entry, error))
         return FALSE;
     if (entry->is_folder)

@@ -1,6 +1,7 @@
 /* Lists and extracts the files on a disc. `paths` chooses among them, and ends with NULL. A folder
  * stands for all under it, and no path for everything. Both tasks complete the image's checksums.
- * If all was chosen, an image that is cut short is damage. */
+ * If all was chosen, an image that is cut short is damage. So is a chosen file that was
+ * lost with an earlier session. */
 #pragma once
 
 #include "iso9660/volume.h"

@@ -31,10 +31,23 @@ static gboolean choose(PitListing *listing, const char *name, char *const *paths
     return TRUE;
 }
 
+static void name_lost(PitTask *task, const PitReader *image, const PitListing *listing)
+{
+    for (guint i = 0; i < listing->chosen->len; i++) {
+        const PitIsoEntry *entry = listing->chosen->pdata[i];
+
+        if (entry->is_lost)
+            pit_task_warn(task, entry->is_audio ? PIT_NOTE : PIT_DAMAGE,
+                          "%s: /%s is lost: it lies in an earlier session, which the image lacks",
+                          image->name, entry->path);
+    }
+}
+
 static gboolean finish(PitTask *task, PitReader *image, const PitListing *listing, GError **error)
 {
     g_autoptr(GArray) findings = pit_findings_new();
 
+    name_lost(task, image, listing);
     if (listing->is_whole)
         pit_iso_find_cut(image, listing->volume, findings);
     pit_task_add_findings(task, findings, TRUE);
