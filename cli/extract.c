@@ -10,7 +10,8 @@ ExitStatus cli_extract(char **arguments)
 {
     g_autoptr(CliOptions) options = cli_options_new(
         "IMAGE [PATH...]",
-        "Copies files and folders, by default all, out of a disc's ISO 9660 file system.");
+        "Copies files and folders, by default all, out of a disc's ISO 9660 file system. If the "
+        "names look wrong, give their code page, as in --encoding=CP932.");
     g_autoptr(GError) error = NULL;
     g_autofree char *folder = NULL;
 

@@ -24,9 +24,11 @@ static void summarise(const PitInjected *result)
 
 ExitStatus cli_inject(char **arguments)
 {
-    g_autoptr(CliOptions) options = cli_options_new(
-        "IMAGE OUT DISC_PATH=FILE...", "Writes a copy of an image with files replaced or added, in "
-                                       "the format that OUT's extension names.");
+    g_autoptr(CliOptions) options =
+        cli_options_new("IMAGE OUT DISC_PATH=FILE...",
+                        "Writes a copy of an image with files replaced or added, in "
+                        "the format that OUT's extension names. New names are written in the code "
+                        "page of the others, or in that of --encoding.");
     g_autoptr(GError) error = NULL;
 
     cli_options_add_set(options, &pit_task_options, "force");

@@ -48,7 +48,8 @@ ExitStatus cli_ls(char **arguments)
 {
     g_autoptr(CliOptions) options = cli_options_new(
         "IMAGE [PATH...]", "Lists the files in a disc's ISO 9660 or UDF file system, with "
-                           "their size, place and time in UTC.");
+                           "their size, place and time in UTC. If the names look wrong, give their "
+                           "code page, as in --encoding=CP932.");
     g_autoptr(JsonArray) rows = json_array_new();
     g_autoptr(GError) error = NULL;
 

@@ -2,6 +2,7 @@ public_include = include_directories('include')
 internal_includes = [include_directories('.'), public_include, config_include]
 
 core_sources = files(
+  'base/code_page.c',
   'base/cpu.c',
   'base/crc16.c',
   'base/crc32.c',
@@ -132,6 +133,9 @@ core_sources = files(
   'iso9660/extract.c',
   'iso9660/folder_edit.c',
   'iso9660/inject.c',
+  'iso9660/name_guess.c',
+  'iso9660/names.c',
+  'iso9660/namesakes.c',
   'iso9660/origin.c',
   'iso9660/overlay.c',
   'iso9660/owners.c',

@@ -69,6 +69,7 @@ unit_tests = {
   'base': support_dep,
   'chd': support_dep,
   'check': support_dep,
+  'code_page': support_dep,
   'cue': support_dep,
   'disc': support_dep,
   'drive': simulator_dep,
@@ -140,8 +141,8 @@ test('trust', executable('tasks-trust', 'tasks/trust.c', 'tasks/fixtures.c', dep
 
 command_tests = {'builds': 'builds', 'desktop': 'desktop', 'install': 'install', 'qemu': 'qemu', 'threads': 'threads'}
 foreach name : ['chd', 'chd_kin', 'convert', 'drive', 'dvd', 'ecm', 'files', 'fronts', 'gd_rom', 'info', 'inject',
-                'later_session', 'layers', 'limits', 'manual', 'obs', 'obs_ogg', 'odb', 'odi', 'operands', 'peers',
-                'play', 'released', 'repair', 'trust', 'udf', 'verify', 'writers']
+                'later_session', 'layers', 'limits', 'manual', 'names', 'obs', 'obs_ogg', 'odb', 'odi', 'operands',
+                'peers', 'play', 'released', 'repair', 'trust', 'udf', 'verify', 'writers']
   command_tests += {name: 'command'}
 endforeach
 foreach name, suite : command_tests

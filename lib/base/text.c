@@ -45,7 +45,23 @@ static gboolean has_run_of_high_bytes(const guint8 *bytes, gsize size)
     return FALSE;
 }
 
-static char *guess_code_page(const guint8 *bytes, gsize size)
+gboolean pit_text_is_mostly_utf8(const guint8 *bytes, gsize size)
+{
+    int lead = 0;
+
+    for (gsize i = 0; i < size; i++) {
+        if (bytes[i] < 0x80)
+            continue;
+
+        const gboolean is_valid =
+            (gint32)g_utf8_get_char_validated((const char *)bytes + i, (gssize)(size - i)) > 0;
+        lead += is_valid ? 1 : -1;
+        i += is_valid ? (gsize)g_utf8_skip[bytes[i]] - 1 : 0;
+    }
+    return lead > 0;
+}
+
+char *pit_text_guess_code_page(const guint8 *bytes, gsize size)
 {
     char *guess = NULL;
 
@@ -87,7 +103,7 @@ char *pit_text_decode(const guint8 *bytes, gsize size, const char *encoding, cha
     if (!encoding && converts(bytes, size, "UTF-8"))
         encoding = "UTF-8";
     if (!encoding) {
-        encoding = *guessed = guess_code_page(bytes, size);
+        encoding = *guessed = pit_text_guess_code_page(bytes, size);
         g_debug("the text is not UTF-8, and looks like %s", encoding);
     }
 

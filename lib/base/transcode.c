@@ -48,27 +48,11 @@ static char *guess(const guint8 *bytes, gsize size, GError **error)
     return !text || guessed ? guessed : g_strdup("WINDOWS-1252");
 }
 
-/* One bad byte must not turn all the good characters into others. */
-static gboolean is_mostly_utf8(const guint8 *bytes, gsize size)
-{
-    int lead = 0;
-
-    for (gsize i = 0; i < size; i++) {
-        if (bytes[i] < 0x80)
-            continue;
-
-        const gboolean is_valid =
-            (gint32)g_utf8_get_char_validated((const char *)bytes + i, (gssize)(size - i)) > 0;
-        lead += is_valid ? 1 : -1;
-        i += is_valid ? (gsize)g_utf8_skip[bytes[i]] - 1 : 0;
-    }
-    return lead > 0;
-}
-
 static char *guess_or_fail(const PitSource *source, const guint8 *chunk, gsize size, guint64 bad,
                            const PitWarner *warner, GError **error)
 {
-    if (is_mostly_utf8(chunk, size)) {
+    /* One bad byte must not turn all the good characters into others. */
+    if (pit_text_is_mostly_utf8(chunk, size)) {
         g_set_error(error, PIT_ERROR, PIT_ERROR_CORRUPT,
                     "%s: byte %" G_GUINT64_FORMAT " is not UTF-8, though the text around it is",
                     source->name, bad);

@@ -45,6 +45,7 @@ gpointer pit_reader_new_over(gsize struct_size, const PitReaderClass *klass, Pit
 
     reader->disc = pit_disc_copy(image->disc);
     reader->under = image;
+    reader->encoding = g_strdup(image->encoding);
     reader->medium_reason = image->medium_reason;
     pit_report_unref(reader->report);
     reader->report = pit_report_ref(image->report);
@@ -62,6 +63,7 @@ void pit_reader_free(PitReader *reader)
     pit_report_unref(reader->report);
     g_ptr_array_unref(reader->watched);
     g_ptr_array_unref(reader->paths);
+    g_free(reader->encoding);
     g_free(reader->name);
     g_rc_box_release(reader);
 }

@@ -29,6 +29,7 @@ struct PitReader {
     const PitReaderClass *klass;
     const char *format; /* "odi", "cue", "drive" and so on */
     char *name;
+    char *encoding; /* of the names of the disc's files, if the user has said */
     PitDisc *disc;
     const char *medium_reason; /* where the image does not state its medium; else NULL */
     gboolean unpacks_slowly;   /* whether unpack() is worth a worker thread */
@@ -41,6 +42,7 @@ struct PitReader {
     gboolean vouches;
     gboolean outlasts_cancel; /* it then gives the rest as it stands, which is worth having */
     gint has_rot;             /* atomic: a block of it has failed its checksum */
+    gboolean told_guesses;    /* those about its file system, which a task may read again */
     PitReader *under;         /* that it changes, or NULL */
     GPtrArray *paths;         /* the files that it reads, with a NULL after them */
     GPtrArray *watched;       /* its sources that have a checksum over the whole */

@@ -14,12 +14,18 @@ typedef struct {
     PitIsoSpace *space;
     PitIsoTwins *twins;
     PitInjection *injections;
+    GPtrArray *paths;  /* of those, decoded */
     GHashTable *named; /* for each entry that the user names, the last injection to do so */
 } Editor;
 
 static PitIsoTree *tree_at(const Editor *editor, guint position)
 {
     return editor->volume->trees->pdata[position];
+}
+
+static const char *path_of(const Editor *editor, const PitInjection *injection)
+{
+    return editor->paths->pdata[injection - editor->injections];
 }
 
 /* Of names that share an extent, the user can say which belong together by giving both one file. */
@@ -167,9 +173,34 @@ static PitIsoEntry **add_entries(const Editor *editor, PitIsoEntry **folders, co
     return pit_iso_twins_join(editor->twins, added);
 }
 
+/* A lesser tree makes do with "_", but the one that people see must hold the name. */
+static gboolean check_characters(const Editor *editor, const char *names, GError **error)
+{
+    const PitIsoTree *best = tree_at(editor, 0);
+    const PitCodePage *page = best->page;
+
+    if (!page && !best->is_joliet && !best->has_rock_ridge && !g_str_is_ascii(names))
+        pit_reader_warn(
+            editor->overlay,
+            "what is not ASCII in %s becomes \"_\", unless the encoding option names a code page",
+            names);
+    for (const char *at = names; page && *at; at = g_utf8_next_char(at)) {
+        const int size = (int)(g_utf8_next_char(at) - at);
+        g_autofree char *bytes = size > 1 ? pit_code_page_encode(page, at, size) : NULL;
+
+        if (size > 1 && !bytes)
+            return PIT_FAIL(error, ARGUMENT,
+                            "%s: %s cannot be added, since the disc's names are in %s, which has "
+                            "no \"%.*s\"; the encoding option names another",
+                            editor->overlay->name, names, pit_code_page_get_name(page), size, at);
+    }
+    return TRUE;
+}
+
 static gboolean add(const Editor *editor, PitInjection *injection, GError **error)
 {
-    g_autofree char *path = pit_iso_tidy_path(injection->path);
+    const char *given = path_of(editor, injection);
+    g_autofree char *path = pit_iso_tidy_path(given);
     const char *disc = editor->overlay->name;
     PitIsoEntry *folder = NULL;
     guint from = 0;
@@ -184,9 +215,10 @@ static gboolean add(const Editor *editor, PitInjection *injection, GError **erro
 
         folder = pit_iso_volume_find(editor->volume, above, &from);
     }
-    if (!folder->is_folder || strchr("/\\", injection->path[strlen(injection->path) - 1]))
-        return PIT_FAIL(error, ARGUMENT, "%s: there can be no file %s on the disc", disc,
-                        injection->path);
+    if (!folder->is_folder || strchr("/\\", given[strlen(given) - 1]))
+        return PIT_FAIL(error, ARGUMENT, "%s: there can be no file %s on the disc", disc, given);
+    if (!check_characters(editor, path + known + (known > 0), error))
+        return FALSE;
 
     g_auto(GStrv) names = g_strsplit(path + known + (known > 0), "/", -1);
     PitIsoEntry **group = find_group(editor, folder, from, NULL, error);
@@ -249,8 +281,14 @@ static gboolean edit(const Editor *editor, guint count, GError **error)
         return PIT_FAIL(error, UNSUPPORTED, "%s: its files are in UDF, which cannot be changed",
                         editor->overlay->name);
     for (PitInjection *injection = editor->injections; injection < end; injection++) {
-        PitIsoEntry *entry = pit_iso_volume_find(editor->volume, injection->path, &tree);
+        char *path = pit_iso_volume_decode_path(editor->volume, injection->path);
 
+        if (!path)
+            return PIT_FAIL(error, ARGUMENT, "%s: give the name %s in UTF-8", editor->overlay->name,
+                            injection->path);
+        g_ptr_array_add(editor->paths, path);
+
+        PitIsoEntry *entry = pit_iso_volume_find(editor->volume, path, &tree);
         if (injection->content->size > (guint64)medium->lba_limit * PIT_USER_DATA_SIZE)
             return PIT_FAIL(error, NO_SPACE, "%s is larger than any %s", injection->content->name,
                             medium->name);
@@ -261,7 +299,7 @@ static gboolean edit(const Editor *editor, guint count, GError **error)
             g_hash_table_insert(editor->named, entry, injection);
     }
     for (PitInjection *injection = editor->injections; injection < end; injection++) {
-        PitIsoEntry *entry = pit_iso_volume_find(editor->volume, injection->path, &tree);
+        PitIsoEntry *entry = pit_iso_volume_find(editor->volume, path_of(editor, injection), &tree);
 
         if (!(entry ? is_done(editor, entry, injection) ||
                           replace(editor, entry, tree, injection, error)
@@ -344,6 +382,7 @@ PitReader *pit_iso_inject(PitReader *image, PitInjection *injections, guint coun
     g_autoptr(PitIsoSpace) space = pit_iso_space_new(overlay, image, volume);
     g_autoptr(PitIsoTwins) twins = pit_iso_twins_new(volume);
     g_autoptr(GHashTable) named = g_hash_table_new(NULL, NULL);
-    const Editor editor = { overlay, volume, space, twins, injections, named };
+    g_autoptr(GPtrArray) paths = g_ptr_array_new_with_free_func(g_free);
+    const Editor editor = { overlay, volume, space, twins, injections, paths, named };
     return edit(&editor, count, error) ? g_steal_pointer(&overlay) : NULL;
 }

@@ -12,6 +12,8 @@ enum {
     ISO_TERMINATOR = 255,
 
     /* In a volume descriptor. */
+    ISO_LABEL = 40,
+    ISO_LABEL_SIZE = 32,
     ISO_VOLUME_SIZE = 80,
     ISO_ESCAPES = 88,
     ISO_BLOCK_SIZE = 128,

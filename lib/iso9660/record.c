@@ -11,12 +11,23 @@ enum {
     NM_HEAD = 5,
 };
 
-static void append_plain(GByteArray *identifier, const char *text, gsize length)
+/* Appends at most `room` bytes, and never a part of a character. Without a code page, each byte
+ * beyond ASCII becomes "_". */
+static void append_plain(GByteArray *identifier, const PitCodePage *page, const char *text,
+                         gsize length, gsize room)
 {
-    for (gsize i = 0; i < length; i++)
-        g_byte_array_append(
-            identifier,
-            &(guint8){ (guint8)(g_ascii_isalnum(text[i]) ? g_ascii_toupper(text[i]) : '_') }, 1);
+    for (const char *end = text + length, *next; text < end; text = next) {
+        next = page ? MIN(g_utf8_next_char(text), end) : text + 1;
+
+        g_autofree char *encoded =
+            next - text > 1 ? pit_code_page_encode(page, text, next - text) : NULL;
+        const char plain[] = { g_ascii_isalnum(*text) ? g_ascii_toupper(*text) : '_', '\0' };
+        const char *bytes = encoded ? encoded : plain;
+        if (strlen(bytes) > room)
+            return;
+        room -= strlen(bytes);
+        g_byte_array_append(identifier, (const guint8 *)bytes, (guint)strlen(bytes));
+    }
 }
 
 GBytes *pit_iso_make_identifier(const PitIsoTree *tree, const PitIsoEntry *entry, int attempt)
@@ -36,11 +47,12 @@ GBytes *pit_iso_make_identifier(const PitIsoTree *tree, const PitIsoEntry *entry
                                 2);
         return g_byte_array_free_to_bytes(identifier);
     }
-    append_plain(identifier, name, MIN(dot ? (gsize)(dot - name) : strlen(name), MAX_PLAIN_STEM));
-    append_plain(identifier, number, strlen(number));
+    append_plain(identifier, tree->page, name, dot ? (gsize)(dot - name) : strlen(name),
+                 MAX_PLAIN_STEM);
+    g_byte_array_append(identifier, (const guint8 *)number, (guint)strlen(number));
     if (!entry->is_folder) {
         g_byte_array_append(identifier, (const guint8 *)".", 1);
-        append_plain(identifier, extension, MIN(strlen(extension), MAX_PLAIN_EXTENSION));
+        append_plain(identifier, tree->page, extension, strlen(extension), MAX_PLAIN_EXTENSION);
         g_byte_array_append(identifier, (const guint8 *)";1", 2);
     }
     return g_byte_array_free_to_bytes(identifier);
@@ -78,10 +90,15 @@ gboolean pit_iso_make_record(const PitIsoTree *tree, const guint8 *model, GBytes
         memcpy(bytes + size + ISO_XA_SIGNATURE, (guint8[]){ 'X', 'A' }, 2);
         size += ISO_XA_SIZE;
     }
-    if (tree->has_rock_ridge && name && size + PX_SIZE + NM_HEAD + strlen(name) > ISO_MAX_RECORD)
+
+    g_autofree char *encoded =
+        name && tree->page ? pit_code_page_encode(tree->page, name, -1) : NULL;
+    const char *stored = encoded ? encoded : name;
+    if (tree->has_rock_ridge && stored &&
+        size + PX_SIZE + NM_HEAD + strlen(stored) > ISO_MAX_RECORD)
         return PIT_FAIL(error, UNSUPPORTED, "%s: the name is too long for the disc", name);
     if (tree->has_rock_ridge)
-        size += put_rock_ridge(bytes + size, name, is_folder);
+        size += put_rock_ridge(bytes + size, stored, is_folder);
     bytes[0] = (guint8)(size + size % 2);
     return TRUE;
 }

@@ -7,6 +7,7 @@ static void free_entry(gpointer data)
     g_clear_pointer(&entry->extents, g_array_unref);
     g_bytes_unref(entry->content);
     g_free(entry->path);
+    g_free(entry->stored_name);
     g_free(entry->link);
     g_free(entry);
 }
@@ -58,12 +59,24 @@ char *pit_iso_tidy_path(const char *path)
     return g_strdup(whole + 1);
 }
 
+/* Letter by letter, since Unicode's own folding would make one name of "ß" and "ss". */
+static char *fold_case(const char *path)
+{
+    if (g_str_is_ascii(path) || !g_utf8_validate(path, -1, NULL))
+        return g_ascii_strdown(path, -1);
+
+    GString *folded = g_string_new(NULL);
+    for (; *path; path = g_utf8_next_char(path))
+        g_string_append_unichar(folded, g_unichar_tolower(g_utf8_get_char(path)));
+    return g_string_free(folded, FALSE);
+}
+
 /* Of entries with one name, the first counts. */
 static void complete_index(PitIsoTree *tree)
 {
     for (; tree->indexed < tree->entries->len; tree->indexed++) {
         PitIsoEntry *entry = tree->entries->pdata[tree->indexed];
-        g_autofree char *folded = g_ascii_strdown(entry->path, -1);
+        g_autofree char *folded = fold_case(entry->path);
 
         if (!g_hash_table_contains(tree->by_path, entry->path))
             g_hash_table_insert(tree->by_path, entry->path, entry);
@@ -74,13 +87,36 @@ static void complete_index(PitIsoTree *tree)
 
 PitIsoEntry *pit_iso_tree_find(PitIsoTree *tree, const char *path)
 {
-    g_autofree char *tidy = pit_iso_tidy_path(path), *folded = g_ascii_strdown(tidy, -1);
+    g_autofree char *tidy = pit_iso_tidy_path(path), *folded = fold_case(tidy);
 
     complete_index(tree);
 
-    PitIsoEntry *entry = g_hash_table_lookup(tree->by_path, path);
+    PitIsoEntry *entry = g_hash_table_lookup(tree->by_path, path + strspn(path, "/"));
     entry = entry ? entry : g_hash_table_lookup(tree->by_path, tidy);
     return entry ? entry : g_hash_table_lookup(tree->by_folded_path, folded);
+}
+
+PitIsoEntry *pit_iso_tree_follow_bytes(const PitIsoTree *tree, const char **path)
+{
+    PitIsoEntry *reached = tree->entries->pdata[0];
+
+    *path += strspn(*path, "/");
+    for (guint i = 1; i < tree->entries->len && **path; i++) {
+        PitIsoEntry *entry = tree->entries->pdata[i];
+
+        if (entry->parent != reached)
+            continue;
+
+        const gsize length = strcspn(*path, "/");
+        g_autofree char *wanted = g_strndup(*path, length);
+        pit_iso_strip_version(wanted);
+        if (g_str_equal(wanted,
+                        entry->stored_name ? entry->stored_name : pit_iso_entry_name(entry))) {
+            reached = entry;
+            *path += length + strspn(*path + length, "/");
+        }
+    }
+    return reached;
 }
 
 const char *pit_iso_entry_name(const PitIsoEntry *entry)

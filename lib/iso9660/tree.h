@@ -1,6 +1,7 @@
 /* One of a volume's trees of names. */
 #pragma once
 
+#include "base/code_page.h"
 #include "iso9660/layout.h"
 
 /* Is added to an address in an earlier session that the image lacks. That puts it beyond any disc,
@@ -17,6 +18,7 @@ typedef struct {
 typedef struct PitIsoEntry {
     struct PitIsoEntry *parent; /* NULL for the root */
     char *path;                 /* "" for the root, and otherwise without a leading slash */
+    char *stored_name;          /* the disc's bytes, if they are not the end of `path` */
     char *link;                 /* the target, if it is a symbolic link */
     guint32 lba;                /* where it starts */
     guint64 size;               /* below 2^41 */
@@ -36,8 +38,9 @@ typedef struct {
     int second_descriptor; /* of the same tree, as ISO 9660:1999 has; or 0 */
     guint32 start, origin; /* its track's LBA, and its own address for that sector */
     gboolean is_udf, is_joliet, has_rock_ridge, has_xa;
-    GPtrArray *entries;    /* the root first, and each folder before what it holds */
-    GArray *continuations; /* the LBAs of Rock Ridge's further areas */
+    const PitCodePage *page; /* for new names; NULL for Unicode */
+    GPtrArray *entries;      /* the root first, and each folder before what it holds */
+    GArray *continuations;   /* the LBAs of Rock Ridge's further areas */
 
     GHashTable *by_path, *by_folded_path;
     guint indexed; /* so many entries are in those */
@@ -49,6 +52,10 @@ void pit_iso_tree_free(PitIsoTree *tree);
 PitIsoEntry *pit_iso_tree_add(PitIsoTree *tree, PitIsoEntry *parent, char *path);
 /* By the exact path, or else in any letter case. Slashes of either kind and ";1" may be added. */
 PitIsoEntry *pit_iso_tree_find(PitIsoTree *tree, const char *path);
+
+/* Follows a path that is given in the disc's own bytes as far as it leads, and moves `*path` past
+ * that. Only "/" parts its names, since a backslash may be half a character. */
+PitIsoEntry *pit_iso_tree_follow_bytes(const PitIsoTree *tree, const char **path);
 
 /* Whether its own addresses differ from the image's LBAs, which are what the entries have. */
 static inline gboolean pit_iso_tree_is_displaced(const PitIsoTree *tree)

@@ -44,7 +44,7 @@ static gboolean read_tree(PitIsoWalk *walk, PitIsoVolume *volume, const guint8 *
             add_structure(volume, pit_iso_tree_locate(tree, pit_iso_path_table(descriptor, i)),
                           pit_load_le32(descriptor + ISO_PATH_TABLE_SIZE));
     }
-    return pit_iso_walk_tree(walk, tree, descriptor + ISO_ROOT, error);
+    return pit_iso_walk_tree(walk, tree, descriptor, error);
 }
 
 static int compare_trees(gconstpointer first, gconstpointer second)
@@ -201,9 +201,19 @@ static PitIsoVolume *read_volume(PitIsoWalk *walk, GError **error)
     volume->trees = g_ptr_array_new_with_free_func((GDestroyNotify)pit_iso_tree_free);
     volume->structures = g_array_new(FALSE, FALSE, sizeof(PitIsoStructure));
     volume->track = pit_iso_find_track(walk->reader->disc);
+    walk->names = &volume->names;
+    if (!pit_iso_names_choose(&volume->names, walk->reader->encoding, error) && !walk->is_silent) {
+        g_prefix_error(error, "%s: ", walk->reader->name);
+        return NULL;
+    }
     if (volume->track && !read_descriptors(walk, volume, error))
         return NULL;
     g_ptr_array_sort(volume->trees, compare_trees);
+    for (guint i = 0; i < volume->trees->len; i++) {
+        PitIsoTree *tree = volume->trees->pdata[i];
+
+        tree->page = tree->is_joliet ? NULL : pit_iso_names_get_legacy(&volume->names);
+    }
     if (volume->track && volume->has_udf && !add_udf(walk, volume, error))
         return NULL;
     if (volume->trees->len == 0) {
@@ -233,6 +243,7 @@ void pit_iso_volume_free(PitIsoVolume *volume)
 {
     g_ptr_array_unref(volume->trees);
     g_array_unref(volume->structures);
+    pit_iso_names_clear(&volume->names);
     g_free(volume);
 }
 
@@ -245,15 +256,38 @@ const PitIsoTree *pit_iso_volume_find_displaced(const PitIsoVolume *volume)
     return NULL;
 }
 
-void pit_iso_volume_tell_guesses(const PitIsoVolume *volume, const PitReader *reader)
+/* Beside Joliet's, the plain names are seldom seen. */
+static gboolean lists_decoded_names(const PitIsoVolume *volume)
+{
+    const PitIsoTree *best = volume->trees->pdata[0];
+
+    if (volume->names.in_page == 0 || !(best->is_joliet || best->is_udf))
+        return volume->names.in_page > 0;
+
+    g_autoptr(GPtrArray) listed = pit_iso_volume_list(volume);
+    for (guint i = best->entries->len - 1; i < listed->len; i++) {
+        if (!g_str_is_ascii(((const PitIsoEntry *)listed->pdata[i])->path))
+            return TRUE;
+    }
+    return FALSE;
+}
+
+void pit_iso_volume_tell_guesses(const PitIsoVolume *volume, PitReader *reader)
 {
     const PitIsoTree *displaced = pit_iso_volume_find_displaced(volume);
 
+    while (reader->under)
+        reader = reader->under;
+    if (reader->told_guesses)
+        return;
+    reader->told_guesses = TRUE;
     if (displaced && displaced->origin > 0)
         pit_reader_warn(reader,
                         "the file system of track %d is taken to be that of a later session, which "
                         "started at LBA %u of its disc",
                         volume->track->number, displaced->origin);
+    if (lists_decoded_names(volume))
+        pit_iso_names_tell(&volume->names, reader);
 }
 
 /* Trees share their files' extents. */
@@ -282,6 +316,30 @@ GPtrArray *pit_iso_volume_list(const PitIsoVolume *volume)
         }
     }
     return listed;
+}
+
+char *pit_iso_volume_decode_path(const PitIsoVolume *volume, const char *path)
+{
+    const PitCodePage *page = volume->names.page;
+    const PitIsoTree *best = volume->trees->pdata[0];
+    const PitIsoEntry *known = best->entries->pdata[0];
+    const char *rest = path;
+
+    if (!page || g_utf8_validate(path, -1, NULL))
+        return g_strdup(path);
+    for (guint i = 0; i < volume->trees->len; i++) {
+        const char *left = path;
+        const PitIsoEntry *reached = pit_iso_tree_follow_bytes(volume->trees->pdata[i], &left);
+
+        if (left > rest) {
+            known = reached;
+            rest = left;
+        }
+    }
+    g_autofree char *text = pit_code_page_decode(page, rest, NULL);
+    g_autofree char *back = pit_code_page_encode(page, text, -1);
+    return g_strcmp0(back, rest) == 0 ? g_strconcat(known->path, *text ? "/" : "", text, NULL)
+                                      : NULL;
 }
 
 PitIsoEntry *pit_iso_volume_find(const PitIsoVolume *volume, const char *path, guint *tree)

@@ -2,13 +2,17 @@
 
 #include "base/error.h"
 #include "iso9660/block.h"
+#include "iso9660/namesakes.h"
 #include "iso9660/rock_ridge.h"
 
 enum {
     MAX_PATH = 4000,
     MAX_RECORDS = 1 << 20,
     MAX_NAME_BYTES = 48 << 20,
+    MAX_SAMPLE = 4096,
 };
+
+#define FORK_SUFFIX ".rsrc"
 
 /* Far more than any disc holds, and its sectors can still be counted. */
 #define MAX_FILE_SIZE (G_GUINT64_CONSTANT(1) << 40)
@@ -18,23 +22,42 @@ typedef struct {
     PitIsoTree *tree;
     GHashTable *visited;     /* the LBAs of the folders' sectors */
     PitIsoEntry *unfinished; /* whose last record said that another follows */
+    GPtrArray *sample;       /* if not NULL, gets names that are not UTF-8, and none is decoded */
 } Pass;
 
-static char *decode_name(const guint8 *record, gboolean is_joliet)
+static void add_to_sample(GPtrArray *sample, const char *bytes)
 {
-    const guint8 *bytes = record + ISO_NAME;
-    const gsize length = record[ISO_NAME_LENGTH];
-    gunichar2 units[ISO_MAX_RECORD / 2];
+    if (sample->len < MAX_SAMPLE && !g_utf8_validate(bytes, -1, NULL))
+        g_ptr_array_add(sample, g_strdup(bytes));
+}
 
-    for (gsize i = 0; is_joliet && i < length / 2; i++)
-        units[i] = pit_load_be16(bytes + 2 * i);
+static char *decode(const Pass *pass, const char *bytes)
+{
+    if (!pass->sample)
+        return pit_iso_names_decode(pass->walk->names, bytes);
+    add_to_sample(pass->sample, bytes);
+    return g_strdup(bytes);
+}
 
-    char *name = is_joliet ? g_utf16_to_utf8(units, (glong)length / 2, NULL, NULL, NULL) : NULL;
-    name = name ? name : g_strndup((const char *)bytes, length);
+/* `*stored` gets the name before it is decoded. The version and the dot come off afterwards, when
+ * the second byte of a character cannot pass for them. */
+static char *read_name(const Pass *pass, const guint8 *record, const PitRockRidge *fields,
+                       char **stored)
+{
+    const gboolean is_joliet = pass->tree->is_joliet;
+
+    if (fields->name)
+        return decode(pass, *stored = g_strdup(fields->name->str));
+    *stored = is_joliet ? pit_iso_decode_joliet(record + ISO_NAME, record[ISO_NAME_LENGTH])
+                        : g_strndup((const char *)record + ISO_NAME, record[ISO_NAME_LENGTH]);
+
+    char *name = is_joliet ? g_strdup(*stored) : decode(pass, *stored);
+    const gsize whole = strlen(name);
     pit_iso_strip_version(name);
     /* A name without an extension still has its dot. */
     if (!is_joliet && strlen(name) > 1 && g_str_has_suffix(name, "."))
         name[strlen(name) - 1] = '\0';
+    (*stored)[strlen(*stored) - (whole - strlen(name))] = '\0';
     return name;
 }
 
@@ -89,7 +112,16 @@ char *pit_iso_walk_join(const PitIsoWalk *walk, const PitIsoEntry *folder, const
     if (strcmp(safe, name) != 0 && !walk->is_silent)
         pit_reader_warn(walk->reader, "\"%s\" cannot be a file's name, and becomes \"%s\"", name,
                         safe);
-    return g_strconcat(folder->path, *folder->path ? "/" : "", safe, is_fork ? ".rsrc" : "", NULL);
+    return g_strconcat(folder->path, *folder->path ? "/" : "", safe, is_fork ? FORK_SUFFIX : "",
+                       NULL);
+}
+
+static void keep_stored_name(PitIsoEntry *entry, const char *stored, gboolean is_fork)
+{
+    g_autofree char *name = g_strconcat(stored, is_fork ? FORK_SUFFIX : "", NULL);
+
+    if (!g_str_equal(name, pit_iso_entry_name(entry)))
+        entry->stored_name = g_steal_pointer(&name);
 }
 
 static gboolean take_fields(const Pass *pass, PitIsoEntry *entry, const PitRockRidge *fields,
@@ -97,7 +129,7 @@ static gboolean take_fields(const Pass *pass, PitIsoEntry *entry, const PitRockR
 {
     guint8 block[PIT_USER_DATA_SIZE];
 
-    entry->link = fields->link && !entry->is_folder ? g_strdup(fields->link->str) : NULL;
+    entry->link = fields->link && !entry->is_folder ? decode(pass, fields->link->str) : NULL;
     entry->is_executable = (fields->mode & 0100) != 0;
     entry->zisofs = fields->zisofs;
     entry->unpacked_size = fields->unpacked_size;
@@ -144,10 +176,9 @@ static gboolean take_record(Pass *pass, PitIsoEntry *folder, const guint8 *recor
     if (pit_iso_is_dot(record) || fields.is_relocated)
         return TRUE;
 
-    g_autofree char *name =
-        fields.name ? g_strdup(fields.name->str) : decode_name(record, tree->is_joliet);
-    g_autofree char *path =
-        pit_iso_walk_join(walk, folder, name, record[ISO_FLAGS] & ISO_FLAG_ASSOCIATED);
+    const gboolean is_fork = record[ISO_FLAGS] & ISO_FLAG_ASSOCIATED;
+    g_autofree char *stored = NULL, *name = read_name(pass, record, &fields, &stored);
+    g_autofree char *path = pit_iso_walk_join(walk, folder, name, is_fork);
     PitIsoEntry *entry = pass->unfinished;
     if (entry && strcmp(entry->path, path) != 0)
         return fail_unfinished(pass, error);
@@ -156,6 +187,7 @@ static gboolean take_record(Pass *pass, PitIsoEntry *folder, const guint8 *recor
     } else {
         entry = pit_iso_tree_add(tree, folder, g_steal_pointer(&path));
         describe(tree, entry, record, place);
+        keep_stored_name(entry, stored, is_fork);
         entry->is_audio =
             pit_iso_has_xa(record) &&
             pit_load_be16(record + pit_iso_system_use_offset(record) + ISO_XA_ATTRIBUTES) &
@@ -232,20 +264,53 @@ gboolean pit_iso_walk_tolerate(PitIsoWalk *walk, GError *flaw, GError **error)
     return TRUE;
 }
 
-gboolean pit_iso_walk_tree(PitIsoWalk *walk, PitIsoTree *tree, const guint8 *root, GError **error)
+static gboolean read_folders(PitIsoWalk *walk, PitIsoTree *tree, const guint8 *descriptor,
+                             GPtrArray *sample, GError **error)
 {
     g_autoptr(GHashTable) visited = g_hash_table_new(NULL, NULL);
-    Pass pass = { walk, tree, visited, NULL };
+    Pass pass = { walk, tree, visited, NULL, sample };
 
-    describe(tree, pit_iso_tree_add(tree, NULL, g_strdup("")), root,
+    describe(tree, pit_iso_tree_add(tree, NULL, g_strdup("")), descriptor + ISO_ROOT,
              (PitIsoPlace){ (guint32)tree->descriptor, ISO_ROOT });
     for (guint i = 0; i < tree->entries->len; i++) {
         PitIsoEntry *entry = tree->entries->pdata[i];
+        const guint first = tree->entries->len;
         GError *flaw = NULL;
 
-        if (entry->is_folder && !entry->is_lost && strlen(entry->path) <= MAX_PATH &&
-            !read_folder(&pass, entry, &flaw) && !pit_iso_walk_tolerate(walk, flaw, error))
+        if (!entry->is_folder || entry->is_lost || strlen(entry->path) > MAX_PATH)
+            continue;
+        if (!read_folder(&pass, entry, &flaw) && !pit_iso_walk_tolerate(walk, flaw, error))
             return FALSE;
+        pit_iso_part_namesakes(tree, first, walk->names->page,
+                               walk->is_silent ? NULL : walk->reader);
     }
     return TRUE;
+}
+
+/* One name says too little, so the guess takes a walk of its own. */
+static void guess_code_page(const PitIsoWalk *walk, const PitIsoTree *tree,
+                            const guint8 *descriptor)
+{
+    g_autoptr(GPtrArray) sample = g_ptr_array_new_with_free_func(g_free);
+    g_autofree char *label = g_strndup((const char *)descriptor + ISO_LABEL, ISO_LABEL_SIZE);
+    PitIsoTree *scratch = pit_iso_tree_new();
+    PitIsoWalk silent = *walk;
+
+    silent.is_silent = TRUE;
+    scratch->start = tree->start;
+    scratch->origin = tree->origin;
+    read_folders(&silent, scratch, descriptor, sample, NULL);
+    pit_iso_tree_free(scratch);
+    if (sample->len == 0)
+        return;
+    add_to_sample(sample, label);
+    pit_iso_names_guess(walk->names, sample);
+}
+
+gboolean pit_iso_walk_tree(PitIsoWalk *walk, PitIsoTree *tree, const guint8 *descriptor,
+                           GError **error)
+{
+    if (!tree->is_joliet && !walk->names->page)
+        guess_code_page(walk, tree, descriptor);
+    return read_folders(walk, tree, descriptor, NULL, error);
 }

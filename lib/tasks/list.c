@@ -17,7 +17,8 @@ static gboolean choose(PitListing *listing, const char *name, char *const *paths
     listing->is_whole = !*paths;
     for (; *paths; paths++) {
         guint tree = 0;
-        PitIsoEntry *entry = pit_iso_volume_find(listing->volume, *paths, &tree);
+        g_autofree char *path = pit_iso_volume_decode_path(listing->volume, *paths);
+        PitIsoEntry *entry = path ? pit_iso_volume_find(listing->volume, path, &tree) : NULL;
 
         if (!entry || (tree > 0 && !g_ptr_array_find(all, entry, NULL)))
             return PIT_FAIL(error, NOT_FOUND, "%s: the disc has no %s", name, *paths);

@@ -2,12 +2,20 @@
 
 #include "drive/reader.h"
 #include "drive/refine.h"
-#include "image/formats.h"
 #include "tasks/task.h"
 
 gboolean pit_names_drive(const char *path)
 {
     return !path || !*path || pit_is_device(path);
+}
+
+PitReader *pit_open_image(const char *path, const PitOpenOptions *options, GError **error)
+{
+    PitReader *image = pit_image_open(path, options, error);
+
+    if (image)
+        image->encoding = g_strdup(options->encoding);
+    return image;
 }
 
 static PitTrace *open_trace(const char *device, const PitDriveOptions *options,
@@ -70,7 +78,7 @@ static PitReader *open_disc(const char *path, const PitOptions *options, const g
                     path);
         return NULL;
     }
-    PitReader *image = pit_image_open(path, of_images, error);
+    PitReader *image = pit_open_image(path, of_images, error);
     if (image && of_drives.trace_path)
         pit_reader_warn(image, "is no drive, so there is nothing to trace");
     return image;
@@ -116,7 +124,7 @@ PitReader *pit_task_open_image(PitTask *task, const char *path, GError **error)
         return NULL;
     }
     PitReader *image =
-        pit_image_open(path, pit_options_get(task->options, &pit_image_options), error);
+        pit_open_image(path, pit_options_get(task->options, &pit_image_options), error);
     if (image)
         pit_task_release(task, image);
     return image;

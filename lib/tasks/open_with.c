@@ -66,6 +66,6 @@ PitReader *pit_task_open_with(PitTask *task, const char *name, PitOpenFunc open_
     options.files = &callbacks.files;
 
     return pit_check_cancel(task->cancel, error)
-               ? pit_task_hand_over(task, pit_image_open(name, &options, error))
+               ? pit_task_hand_over(task, pit_open_image(name, &options, error))
                : NULL;
 }

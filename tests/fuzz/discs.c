@@ -165,7 +165,7 @@ void fuzz_iso9660(const guint8 *bytes, gsize size)
     use_files(reader, volume);
 
     g_autoptr(PitSource) content = fuzz_source(file, 5000);
-    PitInjection injections[] = { { paths[size % 2], content, 0 }, { "/a/b/c", content, 0 } };
+    PitInjection injections[] = { { paths[size % 2], content, 0 }, { "/a/表/c", content, 0 } };
     g_autoptr(PitReader) overlay = pit_iso_inject(reader, injections, 1 + size / 2 % 2, &error);
     if (fuzz_check(overlay != NULL, &error))
         read_stretch(overlay, 16, pit_disc_lead_out(overlay->disc));

@@ -103,7 +103,9 @@ seed_iso9660() {
     genisoimage -quiet -no-pad -o plain.iso tree
     genisoimage -quiet -no-pad -R -J -XA -o rich.iso tree
     pitland inject rich.iso injected.iso /deep/added=tree/readme
-    for name in plain rich injected; do
+    echo text | tee tree/$'\x95\x5c\x8e\xa6' tree/$'\xed\x40' >tree/$'\xfa\x5c'
+    genisoimage -quiet -no-pad -R -input-charset default -o japanese.iso tree
+    for name in plain rich injected japanese; do
         tail -c +32769 $name.iso >seeds/$name
     done
 }
