@@ -7,20 +7,13 @@
  * an image whose root is wiped from being searched to its end. */
 #define SEARCHED_SECTORS 8192
 
-static gboolean is_dot_for(const guint8 *record, guint32 address)
-{
-    return record[0] > ISO_NAME && pit_iso_is_dot(record) &&
-           pit_load_le32(record + ISO_EXTENT) == address;
-}
-
-/* A folder starts with its own address and its parent's, and the root is its own parent
- * (ECMA-119, 6.8.2.2). */
+/* A folder's first record gives its own address (ECMA-119, 6.8.2.2). */
 static gboolean holds_root(PitReader *reader, guint32 lba, guint32 address)
 {
     guint8 block[PIT_USER_DATA_SIZE];
 
-    return pit_iso_read_block(reader, lba, block, NULL) && is_dot_for(block, address) &&
-           is_dot_for(block + block[0], address);
+    return pit_iso_read_block(reader, lba, block, NULL) && block[0] > ISO_NAME &&
+           pit_iso_is_dot(block) && pit_load_le32(block + ISO_EXTENT) == address;
 }
 
 /* The path table's first row is the root's (ECMA-119, 6.9.1). */

@@ -466,8 +466,8 @@ static void test_files_that_are_not_cut(void)
     image->reads = 0;
     pit_iso_find_cut(&image->reader, volume, findings);
     g_assert_cmpuint(findings->len, ==, 0);
-    /* A volume that is given is not read again. */
-    g_assert_cmpint(image->reads, ==, 1);
+    /* A volume that is given is not read again, but for its descriptor and its root's place. */
+    g_assert_cmpint(image->reads, ==, 2);
 }
 
 static void test_cut_needs_a_volume(void)
@@ -478,9 +478,9 @@ static void test_cut_needs_a_volume(void)
     pit_iso_find_cut(&image->reader, NULL, findings);
     /* One look for ISO 9660, and one for UDF. */
     g_assert_cmpint(image->reads, ==, 2);
-    /* The descriptor can be read only once. */
+    /* The descriptor can be read only once. The root is read before the second try. */
     test_image_add_volume(image, 9000);
-    image->failing_read = image->reads + 2;
+    image->failing_read = image->reads + 3;
     pit_iso_find_cut(&image->reader, NULL, findings);
     g_assert_cmpuint(findings->len, ==, 0);
 }
