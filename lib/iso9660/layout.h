@@ -12,6 +12,8 @@ enum {
     ISO_TERMINATOR = 255,
 
     /* In a volume descriptor. */
+    ISO_LABEL = 40,
+    ISO_LABEL_SIZE = 32,
     ISO_VOLUME_SIZE = 80,
     ISO_ESCAPES = 88,
     ISO_BLOCK_SIZE = 128,
@@ -43,6 +45,13 @@ enum {
     ISO_XA_FILE = 0x0d55,
     ISO_XA_AUDIO = 0x4000,
     ISO_XA_FOLDER = 0x8d55,
+
+    /* In a row of a path table. */
+    ISO_ROW_NAME_LENGTH = 0,
+    ISO_ROW_ATTRIBUTE_SECTORS = 1,
+    ISO_ROW_EXTENT = 2,
+    ISO_ROW_PARENT = 6,
+    ISO_ROW_NAME = 8,
 
     ISO_PATH_TABLE_COUNT = 4,
 };

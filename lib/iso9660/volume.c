@@ -3,20 +3,10 @@
 #include "base/error.h"
 #include "iso9660/block.h"
 #include "iso9660/boot.h"
+#include "iso9660/origin.h"
 #include "iso9660/udf.h"
 
 #define MAX_DESCRIPTORS 32
-
-/* A root before its own track shows an ISO that was made for LBA 0 and burnt elsewhere. */
-static guint32 find_base(const PitTrack *track, const guint8 *descriptor)
-{
-    const guint32 start = (guint32)MAX(track->index[1], 0);
-
-    if (pit_load_le32(descriptor + ISO_ROOT + ISO_EXTENT) >= start + ISO_FIRST_DESCRIPTOR)
-        return 0;
-    g_debug("the file system of track %d is taken to count from the track's start", track->number);
-    return start;
-}
 
 static void add_structure(PitIsoVolume *volume, guint32 lba, guint32 size)
 {
@@ -30,7 +20,8 @@ static gboolean read_tree(PitIsoWalk *walk, PitIsoVolume *volume, const guint8 *
         PitIsoTree *known = volume->trees->pdata[i];
         const PitIsoEntry *root = known->entries->pdata[0];
 
-        if (root->lba == known->base + pit_load_le32(descriptor + ISO_ROOT + ISO_EXTENT)) {
+        if (root->lba ==
+            pit_iso_tree_locate(known, pit_load_le32(descriptor + ISO_ROOT + ISO_EXTENT))) {
             known->second_descriptor = lba;
             return TRUE;
         }
@@ -38,7 +29,11 @@ static gboolean read_tree(PitIsoWalk *walk, PitIsoVolume *volume, const guint8 *
     PitIsoTree *tree = pit_iso_tree_new();
     g_ptr_array_add(volume->trees, tree);
     tree->descriptor = lba;
-    tree->base = find_base(volume->track, descriptor);
+    tree->start = (guint32)MAX(volume->track->index[1], 0);
+    tree->origin = pit_iso_find_origin(walk->reader, volume->track, descriptor);
+    if (pit_iso_tree_is_displaced(tree))
+        g_debug("the file system of track %d is taken to be made for LBA %u", volume->track->number,
+                tree->origin);
     tree->is_joliet =
         descriptor[0] == ISO_SUPPLEMENTARY && memcmp(descriptor + ISO_ESCAPES, "%/", 2) == 0;
     if (pit_load_le16(descriptor + ISO_BLOCK_SIZE) != PIT_USER_DATA_SIZE)
@@ -46,10 +41,10 @@ static gboolean read_tree(PitIsoWalk *walk, PitIsoVolume *volume, const guint8 *
                         walk->reader->name);
     for (gsize i = 0; i < ISO_PATH_TABLE_COUNT; i++) {
         if (pit_iso_path_table(descriptor, i))
-            add_structure(volume, tree->base + pit_iso_path_table(descriptor, i),
+            add_structure(volume, pit_iso_tree_locate(tree, pit_iso_path_table(descriptor, i)),
                           pit_load_le32(descriptor + ISO_PATH_TABLE_SIZE));
     }
-    return pit_iso_walk_tree(walk, tree, descriptor + ISO_ROOT, error);
+    return pit_iso_walk_tree(walk, tree, descriptor, error);
 }
 
 static int compare_trees(gconstpointer first, gconstpointer second)
@@ -90,12 +85,13 @@ gint64 pit_iso_stated_end(PitReader *reader)
          track && lba < descriptors_end(track) &&
          pit_iso_read_block(reader, (guint32)lba, block, NULL) && is_descriptor(block);
          lba++) {
-        const gint64 size = pit_load_le32(block + ISO_VOLUME_SIZE);
+        if (block[0] != ISO_PRIMARY || pit_load_le16(block + ISO_BLOCK_SIZE) != PIT_USER_DATA_SIZE)
+            continue;
 
+        const gint64 size = pit_load_le32(block + ISO_VOLUME_SIZE);
+        const guint32 origin = pit_iso_find_origin(reader, track, block);
         /* mkisofs gives a later session's own length, and other programs where it ends. */
-        if (block[0] == ISO_PRIMARY && pit_load_le16(block + ISO_BLOCK_SIZE) == PIT_USER_DATA_SIZE)
-            return size +
-                   (size <= track->index[1] || find_base(track, block) ? track->index[1] : 0);
+        return MAX(track->index[1], 0) + size - (size > origin ? origin : 0);
     }
     return 0;
 }
@@ -180,7 +176,7 @@ static gboolean add_udf(PitIsoWalk *walk, PitIsoVolume *volume, GError **error)
                        .records = 0 };
     GError *flaw = NULL;
 
-    if (iso.files > 1 && !may_lack_bytes)
+    if ((iso.files > 1 || pit_iso_volume_find_displaced(volume)) && !may_lack_bytes)
         return TRUE;
 
     PitIsoTree *tree = pit_iso_tree_new();
@@ -205,9 +201,19 @@ static PitIsoVolume *read_volume(PitIsoWalk *walk, GError **error)
     volume->trees = g_ptr_array_new_with_free_func((GDestroyNotify)pit_iso_tree_free);
     volume->structures = g_array_new(FALSE, FALSE, sizeof(PitIsoStructure));
     volume->track = pit_iso_find_track(walk->reader->disc);
+    walk->names = &volume->names;
+    if (!pit_iso_names_choose(&volume->names, walk->reader->encoding, error) && !walk->is_silent) {
+        g_prefix_error(error, "%s: ", walk->reader->name);
+        return NULL;
+    }
     if (volume->track && !read_descriptors(walk, volume, error))
         return NULL;
     g_ptr_array_sort(volume->trees, compare_trees);
+    for (guint i = 0; i < volume->trees->len; i++) {
+        PitIsoTree *tree = volume->trees->pdata[i];
+
+        tree->page = tree->is_joliet ? NULL : pit_iso_names_get_legacy(&volume->names);
+    }
     if (volume->track && volume->has_udf && !add_udf(walk, volume, error))
         return NULL;
     if (volume->trees->len == 0) {
@@ -221,7 +227,11 @@ static PitIsoVolume *read_volume(PitIsoWalk *walk, GError **error)
 
 PitIsoVolume *pit_iso_volume_read(PitReader *reader, GError **error)
 {
-    return read_volume(&(PitIsoWalk){ .reader = reader }, error);
+    PitIsoVolume *volume = read_volume(&(PitIsoWalk){ .reader = reader }, error);
+
+    if (volume)
+        pit_iso_volume_tell_guesses(volume, reader);
+    return volume;
 }
 
 PitIsoVolume *pit_iso_volume_salvage(PitReader *reader)
@@ -233,7 +243,51 @@ void pit_iso_volume_free(PitIsoVolume *volume)
 {
     g_ptr_array_unref(volume->trees);
     g_array_unref(volume->structures);
+    pit_iso_names_clear(&volume->names);
     g_free(volume);
+}
+
+const PitIsoTree *pit_iso_volume_find_displaced(const PitIsoVolume *volume)
+{
+    for (guint i = 0; i < volume->trees->len; i++) {
+        if (pit_iso_tree_is_displaced(volume->trees->pdata[i]))
+            return volume->trees->pdata[i];
+    }
+    return NULL;
+}
+
+/* Beside Joliet's, the plain names are seldom seen. */
+static gboolean lists_decoded_names(const PitIsoVolume *volume)
+{
+    const PitIsoTree *best = volume->trees->pdata[0];
+
+    if (volume->names.in_page == 0 || !(best->is_joliet || best->is_udf))
+        return volume->names.in_page > 0;
+
+    g_autoptr(GPtrArray) listed = pit_iso_volume_list(volume);
+    for (guint i = best->entries->len - 1; i < listed->len; i++) {
+        if (!g_str_is_ascii(((const PitIsoEntry *)listed->pdata[i])->path))
+            return TRUE;
+    }
+    return FALSE;
+}
+
+void pit_iso_volume_tell_guesses(const PitIsoVolume *volume, PitReader *reader)
+{
+    const PitIsoTree *displaced = pit_iso_volume_find_displaced(volume);
+
+    while (reader->under)
+        reader = reader->under;
+    if (reader->told_guesses)
+        return;
+    reader->told_guesses = TRUE;
+    if (displaced && displaced->origin > 0)
+        pit_reader_warn(reader,
+                        "the file system of track %d is taken to be that of a later session, which "
+                        "started at LBA %u of its disc",
+                        volume->track->number, displaced->origin);
+    if (lists_decoded_names(volume))
+        pit_iso_names_tell(&volume->names, reader);
 }
 
 /* Trees share their files' extents. */
@@ -262,6 +316,30 @@ GPtrArray *pit_iso_volume_list(const PitIsoVolume *volume)
         }
     }
     return listed;
+}
+
+char *pit_iso_volume_decode_path(const PitIsoVolume *volume, const char *path)
+{
+    const PitCodePage *page = volume->names.page;
+    const PitIsoTree *best = volume->trees->pdata[0];
+    const PitIsoEntry *known = best->entries->pdata[0];
+    const char *rest = path;
+
+    if (!page || g_utf8_validate(path, -1, NULL))
+        return g_strdup(path);
+    for (guint i = 0; i < volume->trees->len; i++) {
+        const char *left = path;
+        const PitIsoEntry *reached = pit_iso_tree_follow_bytes(volume->trees->pdata[i], &left);
+
+        if (left > rest) {
+            known = reached;
+            rest = left;
+        }
+    }
+    g_autofree char *text = pit_code_page_decode(page, rest, NULL);
+    g_autofree char *back = pit_code_page_encode(page, text, -1);
+    return g_strcmp0(back, rest) == 0 ? g_strconcat(known->path, *text ? "/" : "", text, NULL)
+                                      : NULL;
 }
 
 PitIsoEntry *pit_iso_volume_find(const PitIsoVolume *volume, const char *path, guint *tree)

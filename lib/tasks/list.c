@@ -17,7 +17,8 @@ static gboolean choose(PitListing *listing, const char *name, char *const *paths
     listing->is_whole = !*paths;
     for (; *paths; paths++) {
         guint tree = 0;
-        PitIsoEntry *entry = pit_iso_volume_find(listing->volume, *paths, &tree);
+        g_autofree char *path = pit_iso_volume_decode_path(listing->volume, *paths);
+        PitIsoEntry *entry = path ? pit_iso_volume_find(listing->volume, path, &tree) : NULL;
 
         if (!entry || (tree > 0 && !g_ptr_array_find(all, entry, NULL)))
             return PIT_FAIL(error, NOT_FOUND, "%s: the disc has no %s", name, *paths);
@@ -31,10 +32,23 @@ static gboolean choose(PitListing *listing, const char *name, char *const *paths
     return TRUE;
 }
 
+static void name_lost(PitTask *task, const PitReader *image, const PitListing *listing)
+{
+    for (guint i = 0; i < listing->chosen->len; i++) {
+        const PitIsoEntry *entry = listing->chosen->pdata[i];
+
+        if (entry->is_lost)
+            pit_task_warn(task, entry->is_audio ? PIT_NOTE : PIT_DAMAGE,
+                          "%s: /%s is lost: it lies in an earlier session, which the image lacks",
+                          image->name, entry->path);
+    }
+}
+
 static gboolean finish(PitTask *task, PitReader *image, const PitListing *listing, GError **error)
 {
     g_autoptr(GArray) findings = pit_findings_new();
 
+    name_lost(task, image, listing);
     if (listing->is_whole)
         pit_iso_find_cut(image, listing->volume, findings);
     pit_task_add_findings(task, findings, TRUE);
