@@ -41,7 +41,7 @@ Recommends: gstreamer1.0-plugins-good, gstreamer1.0-tools, shared-mime-info
 Suggests: libglib2.0-dev
 Description: image, convert, verify and play CDs
  GStreamer elements, a C library and a command for ODI, BIN/CUE, ISO, MDS,
- CloneCD, GDI, CHD and ECM images, OptimizedObs game audio and ODB-2 tables.
+ CloneCD, NRG, CDI, TOC, GDI, CHD and ECM images, OptimizedObs game audio and ODB-2 tables.
 CONTROL
 package=$build/pitland_${version}_$architecture.deb
 dpkg-deb --root-owner-group --build "$tree" "$package" >/dev/null

@@ -109,6 +109,7 @@ core_sources = files(
   'image/cue/reader.c',
   'image/cue/sheet.c',
   'image/cue/sheet_writer.c',
+  'image/cue/spelling.c',
   'image/cue/writer.c',
   'image/foreign.c',
   'image/formats.c',

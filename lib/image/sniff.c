@@ -62,10 +62,12 @@ static void find_subchannel_order(PitFragment *fragment, int start)
             planar_lead > 0 ? "not interleaved" : "interleaved");
 }
 
-/* Where the user data lies in what is stored of a sector that is not raw. */
+/* Where the user data lies in what is stored of a sector. */
 static gsize user_data_offset(const PitFragment *fragment)
 {
-    return fragment->storage == PIT_STORED_MODE2 ? PIT_SUBHEADER_END - PIT_HEADER_END : 0;
+    const gsize in_sector = fragment->mode == PIT_TRACK_MODE1 ? PIT_HEADER_END : PIT_SUBHEADER_END;
+
+    return in_sector - pit_storage_offset(fragment->storage);
 }
 
 /* ISO 9660, CD-i, UDF, or High Sierra, whose name stands further in. */
@@ -95,8 +97,6 @@ static gboolean has_mode2_edc(const PitFragment *fragment, int start)
     return FALSE;
 }
 
-/* A Mode 2 sector of 2336 bytes also fits at the start of a longer one, so it must be a later one.
- */
 static gboolean bears_out_cooked(const PitFragment *fragment, int start)
 {
     return has_volume_descriptor(fragment, start) ||
@@ -158,6 +158,25 @@ gboolean pit_sniff_storage(PitFragment *fragment)
     return find_raw(fragment, 0, PROBED_SECTORS, 1) || find_cooked(fragment, 0);
 }
 
+static gboolean fills_file(const PitFragment *fragment)
+{
+    return (fragment->source->size - fragment->offset) % MAX(pit_fragment_stride(fragment), 1) == 0;
+}
+
+/* A track may have a piece of some raw image as its data. That piece would have no volume where
+ * one belongs, and would not reach to the track's end in whole sectors. */
+static gboolean is_whole_track(PitFragment raw, const PitFragment *stated, int pregap)
+{
+    for (int mode = 1; mode <= 2; mode++) {
+        raw.mode = mode == 1 ? PIT_TRACK_MODE1 : PIT_TRACK_MODE2;
+        if (has_volume_descriptor(&raw, pregap))
+            return TRUE;
+    }
+    if (raw.count == G_MAXINT)
+        return fills_file(&raw) || !fills_file(stated);
+    return has_sync(&raw, raw.count - 1);
+}
+
 gboolean pit_correct_storage(PitFragment *fragment, int pregap, int track_number,
                              const PitReader *reader)
 {
@@ -174,7 +193,8 @@ gboolean pit_correct_storage(PitFragment *fragment, int pregap, int track_number
     const int probes =
         (int)CLAMP((gint64)MIN(present, (guint64)fragment->count) - pregap, 2, TRACK_PROBES);
     if (!(find_raw(&found, pregap, probes, probes / 2) || find_cooked(&found, pregap)) ||
-        pit_fragment_stride(&found) == stated)
+        pit_fragment_stride(&found) == stated ||
+        (!is_raw && found.storage == PIT_STORED_RAW && !is_whole_track(found, fragment, pregap)))
         return FALSE;
     *fragment = found;
     pit_reader_warn(reader,

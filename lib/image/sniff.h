@@ -7,7 +7,8 @@
 /* Sets how the sectors of a bare file are stored. Returns FALSE if they do not show that. */
 gboolean pit_sniff_storage(PitFragment *fragment);
 
-/* In these two, index 1 is `pregap` sectors into the fragment, whose count includes them. */
+/* In these two, index 1 is `pregap` sectors into the fragment, whose count includes them. A count
+ * of G_MAXINT stands for the rest of the file. */
 
 /* Returns whether the data bears out another sector size than the stated one. The fragment then
  * has that size, and `reader` a warning. */

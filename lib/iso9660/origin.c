@@ -36,6 +36,10 @@ guint32 pit_iso_find_origin(PitReader *reader, const PitTrack *track, const guin
 
     if (holds_root(reader, start + root - likely, root))
         return likely;
+    /* A Dreamcast disc that boots from a CD-R may have only a copy of the first session's
+     * descriptors in its second. */
+    if (root < start && holds_root(reader, root, root))
+        return start;
     /* The path table must agree, since a file may hold a copy of the root. */
     for (guint32 position = ISO_FIRST_DESCRIPTOR + 1; position <= last; position++) {
         const guint32 origin = root - position;

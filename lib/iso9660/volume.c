@@ -90,6 +90,8 @@ gint64 pit_iso_stated_end(PitReader *reader)
 
         const gint64 size = pit_load_le32(block + ISO_VOLUME_SIZE);
         const guint32 origin = pit_iso_find_origin(reader, track, block);
+        if (pit_load_le32(block + ISO_ROOT + ISO_EXTENT) < origin)
+            return size;
         /* mkisofs gives a later session's own length, and other programs where it ends. */
         return MAX(track->index[1], 0) + size - (size > origin ? origin : 0);
     }

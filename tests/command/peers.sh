@@ -47,6 +47,61 @@ test_chdman() {
     done
 }
 
+# The pregap and the length that an MDS states for each track.
+mds_lengths() {
+    python3 -c "import struct, sys
+mds = open(sys.argv[1], 'rb').read()
+entries = [mds[112 + 80 * i:] for i in range(mds[98])]
+print(*[struct.unpack_from('<II', mds, struct.unpack_from('<I', e, 12)[0]) for e in entries if e[4] < 100])" "$1"
+}
+
+# These are the values with which libmirage 3.3.2 gave back every sector.
+test_gaps_for_cdemu() {
+    make-disc disc 'audio:225 audio:150+325 audio:75+300'
+    head -c $((75 * 2352)) /dev/zero | poke disc.bin $((700 * 2352))
+    exits 0 pitland mds disc.cue
+    same "$(mds_lengths disc.mds) $(cat err)" '(150, 375) (0, 325) (75, 300) '
+    exits 0 pitland mds disc.cue plain --save-subchannels=false
+    says err 'that of track 2 becomes the end of track 1'
+    make-disc hidden 'audio:33+300'
+    exits 0 pitland mds hidden.cue
+    says err 'CDemu will play the audio that is hidden before track 1'
+    same "$(mds_lengths hidden.mds)" '(150, 333)'
+}
+
+test_sessions_for_cdemu() {
+    make-disc disc 'audio:20 audio:20 | mode2:20 mode2:150+20'
+    pitland cue disc.cue out
+    same "$(grep 'FILE\|SESSION' out.cue | tr -d '\r' | paste -sd,)" 'REM SESSION 01,FILE "out.bin" BINARY,REM SESSION 02,FILE "out (Track 3).bin" BINARY,FILE "out (Track 4).bin" BINARY'
+    cat out.bin 'out (Track '[34]').bin' | cmp - disc.bin
+}
+
+test_cdrdao() {
+    make_source "$rich"
+    pitland cue source.odi disc
+    cdrdao show-toc disc.cue 2>/dev/null | tr -s ' ' >report
+    says report 'START 00:06:00( 450)'
+    says report 'PREGAP 00:01:00( 75)'
+    says report 'END 00:15:00( 1125)'
+    says report 'ISRC US ABC 12 34567'
+}
+
+test_packet_written_track() {
+    local format
+    make-disc disc mode1:30
+    pitland ccd disc.cue
+    sed -i 's/Control=0x04/Control=0x05/' disc.ccd
+    for format in odi chd mds; do
+        pitland $format disc.ccd
+        same "$(pitland info --json disc.$format | jq -c '.tracks[0] | [.pre_emphasis, .incremental]')" '[false,true]'
+        pitland ccd disc.$format back --force
+        cmp back.ccd disc.ccd
+    done
+    exits 0 pitland cue disc.ccd out
+    says err 'CUE cannot hold the mark that a track was recorded in packets'
+    cmp <(sed s/out.bin/disc.bin/ out.cue | tr -d '\r') disc.cue
+}
+
 make_data_disc() {
     mkdir content
     seq 50000 >content/numbers.txt

@@ -22,11 +22,22 @@ test_chd_metadata() {
     same "$(cat old.img old.sub | sha1sum | cut -c-40)" 563aef8be54f0972bc66519ea9c4b9f698a32e60
 }
 
-# A CHD's notes are differences from this.
+# A CHD's notes are differences from the subchannel that its release generated.
 test_generated_subchannel() {
     make-disc disc 'catalog=4006381333931 mode1:210 audio:160+230,index=9,isrc=USABC1234567,pre audio:120 | mode2:110'
     pitland ccd disc.cue
-    same "$(sha1sum <disc.sub | cut -c-40)" 6ce9b15147e6c2d2c9cbe21f0535dde5a8323e53
+    same "$(sha1sum <disc.sub | cut -c-40)" 8762422264485d20a6b35497cae7e639def4bb44
+    pitland ccd "$released/codes-1.chd" old
+    same "$(sha1sum <old.sub | cut -c-40)" 6ce9b15147e6c2d2c9cbe21f0535dde5a8323e53
+}
+
+# Release 1.0 stated every pregap. Without the subchannel, its MDF was the BIN.
+test_mds_pregaps() {
+    make-disc disc 'audio:3+9 mode1:5+9 audio:150+9 audio:4+9 | mode2:2+9'
+    cp "$released/gaps-1.mds" old.mds
+    cp disc.bin old.mdf
+    same "$(pitland info --json old.mds | jq -c '[.sessions, .tracks]')" "$(pitland info --json disc.cue | jq -c '[.sessions, .tracks]')"
+    make-disc --dump old.mds | cmp - disc.bin
 }
 
 test_saved_offset() {
@@ -57,6 +68,7 @@ list_disc_json() {
     for task in TITLE PERFORMER SONGWRITER 'REM COMPOSER' 'REM ARRANGER' 'REM MESSAGE'; do
         sed -i -e "1i $task \"x\"" -e "/TRACK 02/a $task \"x\"" disc.cue
     done
+    sed -i '/TRACK 03/a FLAGS PRE' disc.cue
     report info pitland info disc.cue
     for task in odi cue iso mds ccd chd; do
         report $task with_drive "$drive;dead=1000" pitland $task /dev/null copy --force --read-correction=0

@@ -203,18 +203,23 @@ test_wrong_labels() {
     cmp same.bin data.bin
 }
 
+# A sheet's wrong mode or size is corrected. These are the tracks that leave no one reading.
 test_wrong_mode_or_size() {
     make-disc xa mode2:128
+    make-disc plain mode1:128
+    sectors plain.bin 0 1 | poke xa.bin 0
     sed -i s/MODE2/MODE1/ xa.cue
     exits 0 pitland verify --json xa.cue
-    same "$(findings)" 'oddity other-mode 0+128'
+    same "$(findings)" 'oddity other-mode 1+127'
     exits 3 pitland cue xa.cue out --trim-data-tracks
-    make-disc plain mode1:128
+    make-disc first mode2:1
+    poke plain.bin 0 <first.bin
     sed -i s/MODE1/MODE2/ plain.cue
     exits 3 pitland cue plain.cue out --trim-data-tracks --force
-    says err 'LBA 0-127: the sectors are of another mode'
+    says err 'LBA 1-127: the sectors are of another mode'
     sed -i s,MODE2/2352,MODE1/2048, plain.cue
-    exits 3 pitland iso plain.cue
+    chdman createcd -c cdzl -i plain.cue -o plain.chd 2>/dev/null
+    exits 3 pitland iso plain.chd
     says err 'they are raw ones of 2352'
 
     make_game 2

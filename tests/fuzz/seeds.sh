@@ -16,6 +16,8 @@ seed_cue() {
     iconv -t UTF-16 disc.cue >seeds/wide
     sed 's/INDEX 00 .*/PREGAP 00:00:03\n POSTGAP 00:00:01/; s/AUDIO/CDG/; 1i CDTEXTFILE "disc.bin"' disc.cue >seeds/gaps
     head -c 4704 disc.bin >seeds/bare
+    sed 's/"\(.*\)"/“\1”/; s/TRACK /> TRACK/; s/:/./g; s/MODE1.2352/Mode 1 \/ 2048/; /SESSION/d' disc.cue >seeds/typed
+    sed '/TRACK/i FILE &quot;disc.bin&quot;&nbsp;BINARY<br>' disc.cue | sed 's/MODE2.*/MODEx\/2xxx/' >seeds/repeated
 }
 
 seed_mds() {
@@ -74,6 +76,45 @@ seed_gdi() {
     make-disc 'some sound' audio:300
     printf '4\r\n1 0 4 2352 data.bin 0\n2 450 0 2352 "some sound.bin" 0\n3 45000 4 2048 data.bin 0\n4 45400 4 2352 data.bin 2352\n' >seeds/gdi
     printf 'REM SINGLE-DENSITY AREA\n%s\nREM HIGH-DENSITY AREA\n%s\n' "$(<data.cue)" "$(sed 's/K 01/K 02/' data.cue)" >seeds/cue
+}
+
+# contain KIND...: the disc in each of those formats.
+contain() {
+    local kind
+    for kind; do
+        python3 "$support/make_container.py" "$kind" disc.cue "seeds/$kind" headless cooked
+    done
+}
+
+seed_nrg() {
+    make-disc disc 'catalog=4006381333931 mode1:1 audio:1+2,index=1,isrc=USABC1234567 | mode2:1'
+    contain nrg1 nrg2 tao1 tao2
+}
+
+seed_cdi() {
+    make-disc disc 'catalog=4006381333931 mode1:1 audio:1+2,index=1,isrc=USABC1234567 | mode2:1'
+    contain cdi2 cdi3 cdi35
+}
+
+seed_toc() {
+    make-disc disc "${layout% |*}"
+    python3 "$support/make_container.py" toc disc.cue disc.toc
+    pitland cue disc.cue sound --track-numbers=2 --audio-file-format=wav
+    mv disc.toc seeds
+    printf '%s\n' 'CD_DA FIRST_TRACK_NO 3 CD_TEXT { LANGUAGE_MAP { 0 : EN } LANGUAGE 0 { ENCODING_MS_JIS' \
+        'TITLE "\225\\" SIZE_INFO { 128, 1 } } }' 'TRACK AUDIO SILENCE 100 FILE "sound.wav" 7 900 START' \
+        'FILE "disc.bin" SWAP #8 1 0:0:3 END 0:0:4 // end' 'TRACK MODE1 RW PREGAP 0:0:2 ZERO AUDIO 0:0:1' \
+        'DATAFILE "disc.bin" 0:0:2 INDEX 0:0:1' >seeds/pieces
+}
+
+seed_flac() {
+    make-disc disc 'catalog=4006381333931 audio:4 audio:2+5,index=2,isrc=USABC1234567,title=Étude,pre'
+    pitland cue disc.cue album --audio-file-format=flac
+    mv disc.bin samples
+    metaflac --dont-use-padding --no-cued-seekpoints --import-cuesheet-from=album.cue --set-tag=CUE_TRACK01_TITLE=x album.flac
+    head -c 1000 album.flac >seeds/block
+    metaflac --dont-use-padding --set-tag-from-file=CUESHEET=album.cue album.flac
+    head -c 1400 album.flac >seeds/both
 }
 
 seed_udf() {
@@ -160,6 +201,7 @@ seed_lists() {
     make-disc disc 'audio:12 audio:12'
     mv "$(make-response disc.bin 2 0 0 12)" seeds
     printf 'SBI\0\0\2\3\1AAAAAAAAAA\0\2\4\3BBB' >seeds/sbi
+    printf 'L\2\3AAAAAAAAAAAA' >seeds/lsd
     echo '<datafile><game name="a"><rom name="a.bin" size="1" crc="00000000" md5="" sha1=""/></game></datafile>' >seeds/dat
 }
 

@@ -100,6 +100,16 @@ void fuzz_lists(const guint8 *bytes, gsize size)
         pit_reader_free(open_sheet());
         g_remove("disc.sbi");
         break;
+    case 'L': {
+        /* The letter stands for the first record's minute. */
+        g_autofree guint8 *records = g_memdup2(bytes, size);
+
+        records[0] = 0;
+        fuzz_write("disc.lsd", records, size);
+        pit_reader_free(open_sheet());
+        g_remove("disc.lsd");
+        break;
+    }
     default:
         use_response(bytes, size);
     }

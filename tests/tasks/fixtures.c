@@ -196,11 +196,14 @@ static Truth *make_truth(DiscKind kind)
 #define ONLY(a)   (1 << (a))
 #define ALL_MODE2 (ONLY(MODE2) | ONLY(MODE2_WITH_FORM2) | ONLY(MODE2_WITHOUT_EDC))
 
-#define MAKE_GDI          "cue @ #/i;rm #/i.cue;sh printf '1\\n1 0 4 2352 i.bin 0\\n' >#/i.gdi"
-#define PYTHON            "/usr/bin/python3 $PITLAND_SOURCE/tests/support/"
-#define MAKE_OLD(version) "cue @ #/i;sh cd # && " PYTHON "make_old_chd.py " version " '<' i.bin 999"
-#define MAKE_CSO(kind)    "iso @ #/i;sh " PYTHON "make_cso.py #/i.iso #/i.cso " kind " 2048 0"
-#define MAKE_CHILD        "chd @ #/p;chd @ #/i --parent #/p.chd"
+#define MAKE_GDI            "cue @ #/i;rm #/i.cue;sh printf '1\\n1 0 4 2352 i.bin 0\\n' >#/i.gdi"
+#define PYTHON              "/usr/bin/python3 $PITLAND_SOURCE/tests/support/"
+#define MAKE_OLD(version)   "cue @ #/i;sh cd # && " PYTHON "make_old_chd.py " version " '<' i.bin 999"
+#define MAKE_CSO(kind)      "iso @ #/i;sh " PYTHON "make_cso.py #/i.iso #/i.cso " kind " 2048 0"
+#define CONTAIN(kind, name) "sh " PYTHON "make_container.py " kind " @ #/" name " headless"
+#define EMBED(how)                                                                                 \
+    "cue @ #/i --audio-file-format=flac;sh metaflac " how "#/i.cue #/i.flac;rm #/i.cue"
+#define MAKE_CHILD "chd @ #/p;chd @ #/i --parent #/p.chd"
 
 /* In `tasks`, @ stands for the true disc and # for the fixture's folder. */
 static const struct {
@@ -242,6 +245,15 @@ static const struct {
     { "flac", "cue @ #/i --audio-file-format=flac", "i.cue", "i.flac", ONLY(MUSIC), BY_CHECKSUM,
       2352, 0, TRUE },
     { "lone-track", "cue @ #/i --audio-file-format=flac", "i.cue", "i (Track 2).flac", ONLY(MIXED),
+      BY_CHECKSUM, 2352, 0, TRUE },
+    { "nrg", CONTAIN("nrg2", "i.nrg"), "i.nrg", "i.nrg", ALL, BY_SECTOR, 2352, 0, TRUE },
+    { "nrg-tao", CONTAIN("tao1", "i.nrg") " cooked", "i.nrg", "i.nrg", ALL_MODE2, BY_SECTOR, 2336,
+      16, TRUE },
+    { "cdi", CONTAIN("cdi35", "i.cdi"), "i.cdi", "i.cdi", ALL, BY_SECTOR, 2352, 0, TRUE },
+    { "toc", CONTAIN("toc", "i.toc"), "i.toc", "i.raw", ALL, BY_SECTOR, 2352, 0, TRUE },
+    { "flac-block", EMBED("--import-cuesheet-from="), "i.flac", "i.flac", ONLY(MUSIC), BY_CHECKSUM,
+      2352, 0, TRUE },
+    { "flac-comment", EMBED("--set-tag-from-file=CUESHEET="), "i.flac", "i.flac", ONLY(MUSIC),
       BY_CHECKSUM, 2352, 0, TRUE },
     { "wav", "cue @ #/i --audio-file-format=wav", "i.cue", "i.wav", ONLY(MUSIC), BY_LENGTH, 2352, 0,
       TRUE },

@@ -79,19 +79,49 @@ static void test_q_frames(void)
 {
     /* Laid out by hand from the Red Book's tables. */
     static const guint8 isrc[] = { 0x03, 0x96, 0x34, 0x52, 0x4c, 0x12, 0x34, 0x56, 0x70, 0x30 };
-    static const guint8 catalog[] = { 0x02, 0x40, 0x06, 0x38, 0x13, 0x33, 0x93, 0x10, 0x00, 0x60 };
+    static const guint8 catalog[] = { 0x02, 0x40, 0x06, 0x38, 0x13, 0x33, 0x93, 0x10, 0x00, 0x61 };
     g_autoptr(TestDisc) test =
         test_disc_new("catalog=4006381333931 audio:300,isrc=USABC1234567", 1);
     guint8 planar[100][PIT_SUBCHANNEL_SIZE], mixed[PIT_SUBCHANNEL_SIZE];
 
     pit_subchannel_generate(test->disc, 0, 100, planar[0]);
     g_assert_cmpmem(planar[30] + PIT_Q_OFFSET, sizeof isrc, isrc, sizeof isrc);
-    g_assert_cmpmem(planar[60] + PIT_Q_OFFSET, sizeof catalog, catalog, sizeof catalog);
+    g_assert_cmpmem(planar[61] + PIT_Q_OFFSET, sizeof catalog, catalog, sizeof catalog);
 
     pit_subchannel_interleave(planar[30], mixed);
     g_assert_cmpmem(mixed, 10, "\0\0\0\0\0\0\x40\x40\x40\0", 10);
     pit_subchannel_deinterleave(mixed, mixed);
     g_assert_cmpmem(mixed, sizeof mixed, planar[30], sizeof mixed);
+}
+
+static void test_codes_come_in_every_hundred_frames(void)
+{
+    g_autoptr(GRand) random = g_rand_new_with_seed(18);
+
+    for (int round = 0; round < 100; round++) {
+        g_autoptr(TestDisc) test = test_disc_new_random(random, 4);
+        const PitDisc *disc = test->disc;
+        int last_catalog = -1;
+
+        for (const PitTrack *track = disc->tracks; track < disc->tracks + disc->n_tracks; track++) {
+            int last_isrc = track->index[0] - 1;
+
+            if (track->index[0] == disc->sessions[track->session].start)
+                last_catalog = last_isrc;
+            for (int lba = track->index[0]; lba < track->end; lba++) {
+                guint8 planar[PIT_SUBCHANNEL_SIZE];
+
+                pit_subchannel_generate(disc, lba, 1, planar);
+
+                const int adr = planar[PIT_Q_OFFSET] & 15;
+                last_catalog = adr == PIT_ADR_CATALOG || !disc->catalog[0] ? lba : last_catalog;
+                last_isrc = adr == PIT_ADR_ISRC || !track->isrc[0] ? lba : last_isrc;
+                g_assert_cmpint(lba - MIN(last_catalog, last_isrc), <, 100);
+                if (lba == track->index[pit_track_index_at(track, lba)])
+                    g_assert_cmpint(adr, ==, PIT_ADR_POSITION);
+            }
+        }
+    }
 }
 
 static void test_json_round_trip(void)
@@ -197,6 +227,7 @@ int main(int argc, char **argv)
     g_test_add_func("/disc/toc-and-q-hold-the-disc", test_toc_and_q_hold_the_disc);
     g_test_add_func("/disc/scan-is-a-search", test_scan_is_a_search);
     g_test_add_func("/disc/p-places-a-pregap-without-q", test_p_places_a_pregap_without_q);
+    g_test_add_func("/disc/codes-in-every-hundred-frames", test_codes_come_in_every_hundred_frames);
     g_test_add_func("/disc/q-frames", test_q_frames);
     g_test_add_func("/disc/json-round-trip", test_json_round_trip);
     g_test_add_func("/disc/json-minimum-and-errors", test_json_minimum_and_errors);

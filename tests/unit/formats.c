@@ -68,7 +68,7 @@ static void test_round_trips(void)
         g_autofree char *to_cue = convert("1.ccd", "2.cue", layout);
         g_autofree char *to_mds = convert("2.cue", "3.mds", "");
         g_assert_true(!*to_ccd && !*to_cue);
-        g_assert_cmpstr(to_mds, ==, test->disc->cd_text ? "3.mds: MDS cannot hold CD-Text\n" : "");
+        g_assert_true(!test->disc->cd_text == !strstr(to_mds, "3.mds: MDS cannot hold CD-Text\n"));
 
         g_autoptr(PitReader) ccd = test_open("1.ccd"), cue = test_open("2.cue"),
                              mds = test_open("3.mds");
@@ -77,6 +77,63 @@ static void test_round_trips(void)
         g_clear_pointer(&test->disc->cd_text, g_bytes_unref);
         assert_reader_holds(mds, test);
     }
+}
+
+/* Lays the disc out as libmirage 3.3 does: the tracks follow one another, whatever addresses they
+ * state, and a pregap is never read. Returns how many sectors are then not the disc's. */
+static int count_wrong_in_cdemu(const char *mds_path, const char *mdf_path, const TestDisc *test)
+{
+    g_autoptr(GByteArray) mds = load(mds_path), mdf = load(mdf_path);
+    int wrong = 0;
+
+    for (int i = 0; i < test->disc->n_sessions; i++) {
+        const guint8 *session = mds->data + MDS_HEADER_SIZE + (gsize)i * MDS_SESSION_SIZE;
+        const guint8 *entry = mds->data + pit_load_le32(session + MDS_SESSION_ENTRIES);
+        int lba = (gint32)pit_load_le32(session + MDS_SESSION_START);
+
+        for (int left = session[MDS_SESSION_ENTRY_COUNT]; left > 0;
+             left--, entry += MDS_ENTRY_SIZE) {
+            const guint8 *lengths = mds->data + pit_load_le32(entry + MDS_ENTRY_INDEX_BLOCK);
+            const guint8 *stored = mdf->data + pit_load_le64(entry + MDS_ENTRY_OFFSET);
+            const int first_read = lba + (int)pit_load_le32(lengths);
+
+            for (const int end = first_read + (int)pit_load_le32(lengths + 4); lba < end; lba++) {
+                guint8 sector[PIT_SECTOR_SIZE];
+
+                test_disc_sector(test, lba, sector);
+                wrong += lba < first_read ? !pit_all_zero(sector, sizeof sector)
+                                          : memcmp(sector, stored, sizeof sector) != 0;
+                stored += lba < first_read ? 0 : pit_load_le16(entry + MDS_ENTRY_SECTOR_SIZE);
+            }
+        }
+        g_assert_cmpint(lba, ==, test->disc->sessions[i].lead_out);
+    }
+    return wrong;
+}
+
+static void test_mds_in_cdemu(void)
+{
+    static const char *const options[] = { "", "save-subchannels=false",
+                                           "save-data-subchannels=false" };
+    g_autoptr(GRand) random = g_rand_new_with_seed(18);
+    int exact = 0;
+
+    for (int round = 0; round < 45; round++) {
+        g_autoptr(TestDisc) test = test_disc_new_random(random, 3);
+
+        test_disc_write_cue(test, "source");
+
+        g_autofree char *warnings = convert("source.cue", "a.mds", options[round % 3]);
+        const gboolean is_exact = count_wrong_in_cdemu("a.mds", "a.mdf", test) == 0;
+        g_assert_true(is_exact == !strstr(warnings, "CDemu will show an empty one"));
+        exact += is_exact;
+
+        g_autoptr(PitReader) source = test_open("source.cue"), back = test_open("a.mds");
+        g_autoptr(GBytes) expected = test_read_data(source, 0, pit_disc_lead_out(test->disc)),
+                          got = test_read_data(back, 0, pit_disc_lead_out(test->disc));
+        assert_same_bytes(got, expected);
+    }
+    g_assert_cmpint(exact, >, 20);
 }
 
 static void test_99_tracks(void)
@@ -198,6 +255,8 @@ static void test_mds_unstored_pregap_and_wide_name(void)
     g_autoptr(GByteArray) data = g_bytes_unref_to_array(test_disc_bytes(test, 0, 250));
 
     test_disc_write_cue(test, "source");
+    memset(data->data + 50UL * PIT_SECTOR_SIZE, 0, 150UL * PIT_SECTOR_SIZE);
+    test_write_file("source.bin", data->data, data->len);
     g_autofree char *warnings = convert("source.cue", "b.mds", "save-subchannels=false");
     g_autoptr(GByteArray) mds = load("b.mds");
     guint8 *file_block = mds->data + pit_load_le32(mds_entry(mds, 2) + MDS_ENTRY_FILE_BLOCK);
@@ -374,6 +433,7 @@ int main(int argc, char **argv)
 {
     test_init(&argc, &argv);
     g_test_add_func("/formats/round-trips", test_round_trips);
+    g_test_add_func("/formats/mds-in-cdemu", test_mds_in_cdemu);
     g_test_add_func("/formats/99-tracks", test_99_tracks);
     g_test_add_func("/formats/bare-strides", test_bare_strides);
     g_test_add_func("/formats/bare-without-sheet", test_bare_without_sheet);

@@ -15,7 +15,9 @@ typedef struct {
     const char *code_page;
     gboolean names_one_file;
     PitFragmentReader *image;
-    GHashTable *files; /* a PitFragment with only its source and is_sound_file, by name */
+    GHashTable *files;          /* a PitFragment with only its source and is_sound_file, by name */
+    const PitCdrdaoPiece *data; /* the last piece of data so far */
+    gboolean displaces_audio;
     int lba;
     /* A sector that the last piece has left unfinished. Its audio is little-endian. */
     guint8 joint[PIT_SECTOR_SIZE + PIT_SUBCHANNEL_SIZE];
@@ -187,6 +189,32 @@ static void correct_storage(const Layout *layout, PitCdrdaoTrack *track, int num
         pieces[i].size = pieces[i].size / stated * pit_fragment_sector_size(&found);
 }
 
+/* Some programs put data and audio into one file, and leave out the audio's offset. */
+static void find_audio_offset(Layout *layout, PitCdrdaoTrack *track)
+{
+    for (guint i = 0; i < track->pieces->len; i++) {
+        PitCdrdaoPiece *piece = &g_array_index(track->pieces, PitCdrdaoPiece, i);
+        const PitCdrdaoPiece *data = layout->data;
+
+        if (piece->name && track->type.mode != PIT_TRACK_AUDIO) {
+            layout->data = piece;
+            layout->displaces_audio = FALSE;
+        }
+        if (track->type.mode != PIT_TRACK_AUDIO || !data ||
+            g_strcmp0(piece->name, data->name) != 0 || piece->offset > 0)
+            continue;
+        if (piece->start == 0 && data->offset + data->start == 0 && data->size > 0 &&
+            !layout->displaces_audio) {
+            pit_reader_warn(&layout->image->reader,
+                            "line %d: the audio is said to start where the data does, and is taken "
+                            "to follow it",
+                            piece->line);
+            layout->displaces_audio = TRUE;
+        }
+        piece->offset = layout->displaces_audio ? data->size : 0;
+    }
+}
+
 static void settle_mark(const Layout *layout, PitCdrdaoMark *mark, guint pieces,
                         const PitTrack *track)
 {
@@ -251,6 +279,7 @@ static gboolean add_track(Layout *layout, PitCdrdaoTrack *described, int number,
     if (!open_files(layout, pieces, error))
         return FALSE;
     correct_storage(layout, described, number);
+    find_audio_offset(layout, described);
 
     PitTrack *track = pit_disc_add_track(disc, number, described->type.mode, layout->lba);
     for (guint i = 0;; i++) {

@@ -164,7 +164,7 @@ static void allow_dvd(PitFragmentReader *image, const PitOpenOptions *options)
 
 gboolean pit_cue_recognise(const guint8 *head, gsize size)
 {
-    return pit_sheet_text_matches(head, size, "^[ \t]*(FILE[ \t\"]|TRACK[ \t]+[0-9])");
+    return pit_sheet_text_matches(head, size, "^([> \t]|&nbsp;)*(FILE[ \t\"]|TRACK[ \t]*[0-9])");
 }
 
 /* Only commands and comments may come before FILE, so a text that quotes a sheet is none. */

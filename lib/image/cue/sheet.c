@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "image/cue/spelling.h"
 
 #define SPACE        " \t"
 #define MAX_FILES    1024
@@ -146,24 +147,12 @@ static gboolean end_track(const Parser *parser, GError **error)
            PIT_FAIL(error, CORRUPT, "track %d has no INDEX 01", parser->track->number);
 }
 
-/* People type "MODE1 / 2352", "MODE2\\2352" and "Mode 1/2048". */
-static gboolean is_type(const char *text, const char *name)
-{
-    for (; *name; name++, text++) {
-        text += strspn(text, SPACE);
-        if (*name == '/' ? !*text || !strchr("/\\", *text)
-                         : g_ascii_toupper(*text) != g_ascii_toupper(*name))
-            return FALSE;
-    }
-    return !*text;
-}
-
 static gboolean parse_type(PitCueTrack *track, const char *text, GError **error)
 {
     /* EAC lists a data track, which it does not copy, like this. */
-    track->is_uncopied = is_type(text, "MODEx/2xxx");
+    track->is_uncopied = is(text, "MODEx/2xxx");
     for (gsize i = 0; i < G_N_ELEMENTS(track_types); i++) {
-        if (is_type(track->is_uncopied ? "MODE1/2352" : text, track_types[i].name)) {
+        if (is(track->is_uncopied ? "MODE1/2352" : text, track_types[i].name)) {
             track->type = track_types[i];
             return TRUE;
         }
@@ -370,7 +359,7 @@ static gboolean parse_remark(Parser *parser, char *rest, GError **error)
     return TRUE;
 }
 
-static gboolean parse_line(Parser *parser, char *rest, GError **error)
+static gboolean parse_command(Parser *parser, char *rest, GError **error)
 {
     static const struct {
         const char *keyword;
@@ -401,6 +390,21 @@ static gboolean parse_line(Parser *parser, char *rest, GError **error)
     return TRUE;
 }
 
+static gboolean parse_line(Parser *parser, const PitCueSpeller *speller, const char *line,
+                           GError **error)
+{
+    g_autofree char *meant = pit_cue_speller_correct(speller, line);
+    g_auto(GStrv) commands = g_strsplit(meant, "\n", -1);
+
+    if (!g_str_equal(meant, line))
+        warn(parser, "this is read as: %s", g_strdelimit(meant, "\n", '|'));
+    for (char **command = commands; *command; command++) {
+        if (!parse_command(parser, *command, error))
+            return FALSE;
+    }
+    return TRUE;
+}
+
 static void clear_file(gpointer data)
 {
     g_free(((PitCueFile *)data)->name);
@@ -422,14 +426,12 @@ static PitCueSheet *new_sheet(void)
 PitCueSheet *pit_cue_sheet_parse(char *const *lines, const PitReader *reader, GError **error)
 {
     g_autoptr(PitCueSheet) sheet = new_sheet();
+    g_autoptr(PitCueSpeller) speller = pit_cue_speller_new();
     Parser parser = { .sheet = sheet, .reader = reader };
     gboolean ok = TRUE;
 
-    while (ok && lines[parser.line]) {
-        g_autofree char *line = g_strdup(lines[parser.line++]);
-
-        ok = parse_line(&parser, line, error);
-    }
+    while (ok && lines[parser.line])
+        ok = parse_line(&parser, speller, lines[parser.line++], error);
     if (ok && !parser.track)
         ok = PIT_FAIL(error, CORRUPT, "the sheet ends without a TRACK");
     if (ok && end_track(&parser, error))

@@ -277,9 +277,10 @@ static gboolean read_extensions(const Mds *mds, GError **error)
 static gboolean build(Mds *mds, GError **error)
 {
     PitSource *source = mds->file->source;
-    guint8 version = 0;
+    guint8 version = 1;
 
-    if (!pit_source_read(source, MDS_MAJOR_VERSION, &version, 1, error))
+    if (source->size > MDS_MAJOR_VERSION &&
+        !pit_source_read(source, MDS_MAJOR_VERSION, &version, 1, error))
         return FALSE;
     if (version != 1)
         return PIT_FAIL(error, UNSUPPORTED,

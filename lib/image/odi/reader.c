@@ -272,6 +272,10 @@ PitReader *pit_odi_open(const PitImageFile *file, GError **error)
     reader->disc = pit_odi_read_tables(source, odi->entries, &odi->trailer, reader, error);
     if (!reader->disc)
         return NULL;
+    if (file->options->swap_audio)
+        pit_reader_warn(
+            reader,
+            "the swap-audio option does not apply to ODI; convert it to another format first");
     find_held_ranges(odi, reader->disc);
     if (!read_cd_text(odi, reader->disc, error) || !pit_reader_detect_modes(reader, error) ||
         !pit_disc_scan(reader->disc, read_subchannel, odi, error))
