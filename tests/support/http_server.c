@@ -1,5 +1,6 @@
 #include "http_server.h"
 
+#include <dlfcn.h>
 #include <gio/gio.h>
 #include <string.h>
 
@@ -13,6 +14,22 @@ struct TestServer {
     gboolean offers_ranges;
     gint requests;
 };
+
+/* libsoup 3.2 crashes if a request is cancelled just as its response arrives: it ends the message,
+ * and then closes the stream that it was about to return. souphttpsrc cancels at every stop and
+ * seek. This stands in for GIO's function, so that such a request succeeds and its first read is
+ * cancelled instead. */
+__attribute__((visibility("default"))) void g_task_return_pointer(GTask *task, gpointer result,
+                                                                  GDestroyNotify result_destroy)
+{
+    void (*real)(GTask *, gpointer, GDestroyNotify) = NULL;
+    GObject *source = g_task_get_source_object(task);
+
+    if (source && g_str_equal(G_OBJECT_TYPE_NAME(source), "SoupSession"))
+        g_task_set_check_cancellable(task, FALSE);
+    *(gpointer *)&real = dlsym(RTLD_NEXT, "g_task_return_pointer");
+    real(task, result, result_destroy);
+}
 
 static void serve(gpointer data, gpointer user_data)
 {
