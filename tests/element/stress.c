@@ -13,6 +13,9 @@
 #define DEFAULT_ROUNDS 160
 #define HANG_SECONDS   60
 #define SINK           "fakesink name=out sync=false"
+/* Without playsink's converters. In 1.22 they lose the end of a flush that meets their first caps,
+ * and the player then never starts, on a WAV too. */
+#define PLAYER_FLAGS TEST_PLAYER_FLAGS "+native-audio"
 
 typedef enum {
     DISC,   /* gives the disc's audio */
@@ -125,8 +128,8 @@ static void open_pipeline(Round *round)
 
     tell(round->is_player ? player : "");
     if (round->is_player) {
-        round->pipeline = test_pipeline(
-            "%s uri=\"%s\" " TEST_PLAYER_FLAGS " audio-sink=\"" SINK "\"", player, text);
+        round->pipeline =
+            test_pipeline("%s uri=\"%s\" " PLAYER_FLAGS " audio-sink=\"" SINK "\"", player, text);
         round->is_playbin3 = g_str_equal(player, "playbin3");
         g_signal_connect(round->pipeline, "deep-element-added", G_CALLBACK(note_demuxer), round);
         g_object_get(round->pipeline, "audio-sink", &sink, NULL);
@@ -152,11 +155,16 @@ static gboolean settle(const Round *round)
  * if playbin3 is stopped while it finds the file's type. */
 static void avoid_others_faults(const Round *round, GstState state)
 {
+    const gboolean stops_playbin3 =
+        round->is_playbin3 && round->target > GST_STATE_READY && state <= GST_STATE_READY;
+
     if (round->target == GST_STATE_PLAYING && state == GST_STATE_PAUSED)
         settle(round);
-    while (round->is_playbin3 && round->target > GST_STATE_READY && state <= GST_STATE_READY &&
-           !g_atomic_int_get(&round->has_demuxer))
+    while (stops_playbin3 && !g_atomic_int_get(&round->has_demuxer))
         g_usleep(100);
+    /* The description that parsebin may leak holds the caps, and those of Vorbis hold buffers. */
+    if (stops_playbin3 && round->chosen->kind == AUDIO)
+        settle(round);
 }
 
 static void change_state(Round *round, GstState state)
