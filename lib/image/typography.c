@@ -76,7 +76,7 @@ static gboolean is_quote(const char *at)
 }
 
 /* Quotes enclose an argument only if they follow a command, or a GDI's numbers. In
- * TITLE The “Best”, they belong to the title. */
+ * FILE The “Best”.bin, they belong to the name. */
 static gboolean opens_argument(const char *line, const char *quote)
 {
     g_autoptr(GString) before = g_string_new(NULL);
@@ -84,6 +84,30 @@ static gboolean opens_argument(const char *line, const char *quote)
     append_plain(before, line, quote);
     return *quote == '"' ||
            g_regex_match_simple("^\\s*((?i:REM\\s+)?\\w+|[0-9A-Z_\\s{}]*)\\s*$", before->str, 0, 0);
+}
+
+/* Where the user's own words start in a title or a remark. NULL for any other line, and for the
+ * remarks that lay out a disc. */
+static const char *find_own_words(const char *line)
+{
+    g_autoptr(GRegex) command =
+        g_regex_new("^[\\s\\p{Cf}>]*+(?:"
+                    "(?:REM\\s++)?(?:TITLE|PERFORMER|SONGWRITER|COMPOSER|ARRANGER|MESSAGE)\\s++|"
+                    "REM\\s++(?!(?:SESSION|LEAD.IN|LEAD.OUT|PREGAP)\\s+\\d|(?:HIGH|SINGLE).DENSITY)"
+                    "(?-i:[A-Z_]+\\s++)?)",
+                    G_REGEX_CASELESS, 0, NULL);
+    g_autoptr(GMatchInfo) match = NULL;
+    int end = 0;
+
+    return g_regex_match(command, line, 0, &match) && g_match_info_fetch_pos(match, 0, NULL, &end)
+               ? line + end
+               : NULL;
+}
+
+/* In a TOC, braces and a comment may follow a title. */
+static gboolean ends_title(const char *quote)
+{
+    return g_regex_match_simple("^[\\s\\p{Cf}}]*(//|$)", g_utf8_next_char(quote), 0, 0);
 }
 
 char *pit_plain_line(const char *line)
@@ -94,6 +118,7 @@ char *pit_plain_line(const char *line)
     g_autofree char *text = undo_html(line);
     g_autoptr(GString) out = g_string_new(NULL);
     const char *end = text + strlen(text), *first = NULL, *last = NULL;
+    const char *own = find_own_words(text);
 
     for (const char *at = text; *at; at = g_utf8_next_char(at)) {
         if (!is_quote(at))
@@ -103,7 +128,10 @@ char *pit_plain_line(const char *line)
             last = at;
         first = first ? first : at;
     }
-    if (last && opens_argument(text, first)) {
+    if (own && !(last && first == own && ends_title(last))) {
+        append_plain(out, text, own);
+        g_string_append(out, own);
+    } else if (last && opens_argument(text, first)) {
         append_plain(out, text, first);
         g_string_append_printf(out, "\"%.*s\"", (int)(last - g_utf8_next_char(first)),
                                g_utf8_next_char(first));

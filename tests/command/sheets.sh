@@ -171,4 +171,18 @@ test_typed_by_hand() {
     fails_with 'line 6: "02:30" is not a time of the form mm:ss:ff' pitland info changed.cue
 }
 
+test_own_words_stay() {
+    local text
+    make-disc disc audio:30
+    for text in 'Ｊ－ＰＯＰ　１' 'Rockin’ – 1999–2001' 'LIVE “X” 2' '12″ Mix 7″' '«Кино» live' '"Foo" （live）'; do
+        printf 'REM GENRE %s\nREM %s\nTITLE %s\n' "$text" "$text" "$text" | cat - disc.cue >own.cue
+        exits 0 pitland info --json own.cue
+        same "$(jq -r '[.title, .remarks[]] | join("|")' out)" "$text|GENRE $text|$text"
+        same "$(cat err)" ''
+    done
+    make-disc two 'audio:30 | mode1:30'
+    sed 's/ /\xc2\xa0/g; s/-/–/; s/:/：/g' two.cue >changed.cue
+    same_disc changed.cue two.cue
+}
+
 run_tests
