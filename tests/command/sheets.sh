@@ -185,4 +185,17 @@ test_own_words_stay() {
     same_disc changed.cue two.cue
 }
 
+test_lines_run_together_and_quotes_in_names() {
+    local name
+    make-disc disc 'audio:30 audio:5+20,title=Two,isrc=USABC1234567,pre'
+    sed ':a; N; $!ba; s/\r//g; s/\n *\(INDEX 00\|ISRC\|FLAGS\)/ \1/g' disc.cue >joined.cue
+    same_disc joined.cue disc.cue
+    for name in 'The "Lost Track 1" mix' '12" track 1' 'At "Six Flags Over" Texas'; do
+        cp disc.bin "$name.bin"
+        sed "s/disc.bin/$name.bin/; s/Two/$name/" disc.cue >quotes.cue
+        exits 0 pitland info --json quotes.cue
+        same "$(jq -r '.tracks[1].title' out)$(cat err)" "$name"
+    done
+}
+
 run_tests

@@ -8,15 +8,22 @@
 #define QUOTED  "\"[^\"]*+\"(*SKIP)(*FAIL)"
 #define TIMED   "(?:INDEX[ \t]+\\d+|PREGAP|POSTGAP)"
 #define BETWEEN "[ \t]*[:.,;][ \t]*"
+#define NAMING  "(?:FILE|TITLE|PERFORMER|SONGWRITER)[ \t]+\""
+/* A name may have quotes of its own, as in "The "Lost Track 1" mix". So a word counts as a command
+ * only with its arguments. */
+#define COMMAND                                                                                    \
+    NAMING "|FLAGS\\s+(?:DCP|4CH|PRE|SCMS|DATA)\\b|ISRC\\s+\"?[\\w-]{12}|"                         \
+           "TRACK\\s*\\d+\\s+(?:AUDIO|MODE|CD[GI])|"                                               \
+           "(?:INDEX\\s*\\d+\\s|PREGAP|POSTGAP)\\s*\\d+" BETWEEN "\\d"
 
-/* In this order. None of them touches a title or a remark. */
+/* Each is a pattern and its replacement, below the slip that it mends. They apply in this order,
+ * and none changes a title or a remark. (*SKIP)(*FAIL) passes over what was matched before it. */
 static const char *const rules[][2] = {
     /* > TRACK 01 AUDIO */
     { "\\A[> \t]++", "" },
     /* FILE "a.bin" BINARY TRACK 01 AUDIO INDEX 01 00:00:00 */
-    { "\\A(?!FILE[ \t]+\"|TRACK|INDEX|CATALOG).*+(*SKIP)(*FAIL)|" QUOTED
-      "|[ \t]++(?=(?:FILE[ \t]+\"|TITLE[ \t]+\"|PERFORMER[ "
-      "\t]+\"|FLAGS\\s|ISRC\\s|(?:TRACK|INDEX|PREGAP|POSTGAP)[ \t]*\\d))",
+    { "\\A(?!" NAMING "|TRACK|INDEX|CATALOG|FLAGS|ISRC|PREGAP|POSTGAP).*+(*SKIP)(*FAIL)|" QUOTED
+      "|[ \t]++(?=" COMMAND ")",
       "\n" },
     /* TRACK01 */
     { "^(TRACK|INDEX)(?=\\d)", "\\1 " },
@@ -62,7 +69,7 @@ char *pit_cue_speller_correct(const PitCueSpeller *speller, const char *line)
 {
     char *text = g_strdup(line);
 
-    if (strlen(line) > LONGEST_LINE || !strchr(">CFIPT", g_ascii_toupper(*line)))
+    if (strlen(line) > LONGEST_LINE || !strchr(">CFIPST", g_ascii_toupper(*line)))
         return text;
     for (gsize i = 0; i < G_N_ELEMENTS(rules); i++) {
         char *corrected = g_regex_replace(speller->patterns[i], text, -1, 0, rules[i][1], 0, NULL);
