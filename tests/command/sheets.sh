@@ -169,6 +169,10 @@ test_typed_by_hand() {
     done
     sed 's/00:02:30/02:30/' disc.cue >changed.cue
     fails_with 'line 6: "02:30" is not a time of the form mm:ss:ff' pitland info changed.cue
+    for change in 00:02.5 00:02.030; do
+        sed "s/00:02:30/$change/" disc.cue >changed.cue
+        fails_with "line 6: \"$change\" is not a time" pitland info changed.cue
+    done
 }
 
 test_own_words_stay() {

@@ -29,8 +29,10 @@ static const char *const rules[][2] = {
     { "^(TRACK|INDEX)(?=\\d)", "\\1 " },
     /* INDEX 01 00:00:00 ; a comment */
     { "^((?:TRACK|" TIMED ")[ \t].*?)[ \t]++(?://|#|;[ \t]*+\\D).*", "\\1" },
-    /* INDEX 01 00.00.00 */
-    { "^(" TIMED "[ \t]+\\d+)" BETWEEN "(\\d+)" BETWEEN "(\\d+)$", "\\1:\\2:\\3" },
+    /* INDEX 01 00.00.00, but not 00:00.5 or 00:00.050, which have fractions of a second */
+    { "^(?!.*:[ \t]*\\d+[.,](?:\\d|\\d{3,})$)(" TIMED "[ \t]+\\d+)" BETWEEN "(\\d+)" BETWEEN
+      "(\\d+)$",
+      "\\1:\\2:\\3" },
     /* TRACK 01 Mode 1 \ 2352 */
     { "^(TRACK[ \t]+\\d+[ \t]+(?:MODE|CDI))[ \t]*([0-2x]?)[ \t]*[/\\\\][ \t]*", "\\1\\2/" },
     /* FILE 'a.bin' BINARY */
