@@ -202,4 +202,19 @@ test_lines_run_together_and_quotes_in_names() {
     done
 }
 
+test_data_track_that_was_added_later() {
+    local data
+    make_sounds
+    make_every_size
+    cat music.bin 1-2352 >both.bin
+    for data in 'FILE "1-2352" BINARY|TRACK 01 MODEx/2xxx|INDEX 01 00:00:00|FILE "a.wav" WAVE|TRACK 02 AUDIO|INDEX 01 00:00:00' \
+        'FILE "a.wav" WAVE|TRACK 01 AUDIO|INDEX 01 00:00:00|FILE "1-2048" BINARY|TRACK 02 MODEx/2xxx|INDEX 01 00:00:00' \
+        'FILE "both.bin" BINARY|TRACK 01 AUDIO|INDEX 01 00:00:00|TRACK 02 MODEx/2xxx|INDEX 01 00:04:00'; do
+        tr '|' '\n' <<<"$data" >eac.cue
+        fails_with 'has no known type, but its file holds data' pitland info eac.cue
+    done
+    sed -i s/both/music/ eac.cue
+    warns eac.cue 'track 2 is a data track that was not copied'
+}
+
 run_tests

@@ -114,12 +114,46 @@ static gboolean lay_out(const Opening *opening, const PitCueData *data, GError *
                            (PitFragmentReader *)reader, error);
 }
 
+/* Whether sectors of data lie at this index. Its file need not exist. */
+static gboolean finds_data_at(const Opening *opening, const PitCueIndex *index)
+{
+    const PitCueFile *named = &g_array_index(opening->sheet->files, PitCueFile, index->file);
+    const PitFileName name = { named->name, opening->code_page, opening->sheet->files->len == 1 };
+    g_autoptr(PitSource) source = named->type == PIT_CUE_SOUND
+                                      ? NULL
+                                      : pit_open_named(opening->file, &name, opening->reader, NULL);
+    PitFragment track = { .mode = PIT_TRACK_MODE1,
+                          .source = source,
+                          .offset = (guint64)index->time * PIT_SECTOR_SIZE };
+
+    return source && track.offset < source->size && pit_sniff_storage(&track);
+}
+
+/* Someone may have added the data to EAC's rip. Leaving that track out would lose it. */
+static gboolean check_uncopied(const Opening *opening, GError **error)
+{
+    const PitCueSheet *sheet = opening->sheet;
+
+    for (guint i = 0; i < sheet->indexes->len; i++) {
+        const PitCueIndex *index = &g_array_index(sheet->indexes, PitCueIndex, i);
+        const PitCueTrack *track = &sheet->tracks[index->track];
+
+        if (track->is_uncopied && index->number <= 1 && finds_data_at(opening, index))
+            return PIT_FAIL(error, UNSUPPORTED,
+                            "line %d: track %d has no known type, but its file holds data; give it "
+                            "a type such as MODE1/2352",
+                            track->line, track->number);
+    }
+    return TRUE;
+}
+
 static gboolean build(const Opening *opening, GError **error)
 {
     const GArray *files = opening->sheet->files;
     g_autoptr(GArray) data = g_array_new(FALSE, TRUE, sizeof(PitCueData));
 
-    if (!pit_cue_leave_out_uncopied(opening->sheet, opening->reader, error) ||
+    if (!check_uncopied(opening, error) ||
+        !pit_cue_leave_out_uncopied(opening->sheet, opening->reader, error) ||
         !pit_cue_join_repeated_files(opening->sheet, opening->reader, error))
         return FALSE;
     g_array_set_clear_func(g_array_set_size(data, files->len), clear_data);
