@@ -217,4 +217,13 @@ test_data_track_that_was_added_later() {
     warns eac.cue 'track 2 is a data track that was not copied'
 }
 
+test_music_that_is_called_data() {
+    local type
+    make_sounds
+    for type in MODE1/2048 MODE2/2336; do
+        sheet a.cue 'FILE "a.wav" WAVE' "TRACK 01 $type" 'INDEX 01 00:00:00' 'TRACK 02 AUDIO' 'INDEX 01 00:02:00'
+        fails_with "line 2: track 1 is said to be $type, but lies in a sound file" pitland info a.cue
+    done
+}
+
 run_tests

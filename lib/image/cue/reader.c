@@ -103,6 +103,24 @@ static void mark_uncopied(PitCueSheet *sheet, const PitCueData *data)
                          (guint64)last->time * PIT_SECTOR_SIZE >= data[last->file].source->size;
 }
 
+/* Data that is stored in less than whole sectors has nothing to check, so music would pass for it.
+ */
+static gboolean check_sound_files(const PitCueSheet *sheet, const PitCueData *data, GError **error)
+{
+    for (guint i = 0; i < sheet->indexes->len; i++) {
+        const PitCueIndex *index = &g_array_index(sheet->indexes, PitCueIndex, i);
+        const PitCueTrack *track = &sheet->tracks[index->track];
+
+        if (index->number == 1 && data[index->file].is_sound_file &&
+            track->type.storage != PIT_STORED_RAW)
+            return PIT_FAIL(error, CORRUPT,
+                            "line %d: track %d is said to be %s, but lies in a sound file; make it "
+                            "AUDIO, or give it a file of its own",
+                            track->line, track->number, track->type.name);
+    }
+    return TRUE;
+}
+
 static gboolean lay_out(const Opening *opening, const PitCueData *data, GError **error)
 {
     PitReader *reader = opening->reader;
@@ -110,6 +128,7 @@ static gboolean lay_out(const Opening *opening, const PitCueData *data, GError *
     mark_uncopied(opening->sheet, data);
     g_strlcpy(reader->disc->catalog, opening->sheet->catalog, PIT_CATALOG_LENGTH + 1);
     return pit_cue_leave_out_uncopied(opening->sheet, reader, error) &&
+           check_sound_files(opening->sheet, data, error) &&
            pit_cue_lay_out(opening->sheet, data, opening->file->options,
                            (PitFragmentReader *)reader, error);
 }
