@@ -73,6 +73,8 @@ test_file_named_again() {
     sed '/TRACK 0[23]/i FILE "disc.bin" BINARY' disc.cue >again.cue
     warns again.cue 'line 4: "disc.bin" is named again while the times run on'
     same_disc again.cue disc.cue
+    sed -i '4,$s/disc.bin/DISC.BIN/' again.cue
+    fails_with 'line 4: "DISC.BIN" leads to the same file as the name before it' pitland info again.cue
     sheet dummy.cue 'FILE "disc.bin" BINARY' 'TRACK 01 AUDIO' 'INDEX 01 00:00:00' \
         'FILE "disc.bin" BINARY' 'TRACK 02 AUDIO' 'INDEX 00 00:00:00' 'INDEX 01 00:00:10'
     warns dummy.cue 'named again from its start'
@@ -178,7 +180,7 @@ test_typed_by_hand() {
 test_own_words_stay() {
     local text
     make-disc disc audio:30
-    for text in 'Ｊ－ＰＯＰ　１' 'Rockin’ – 1999–2001' 'LIVE “X” 2' '12″ Mix 7″' '«Кино» live' '"Foo" （live）'; do
+    for text in 'Ｊ－ＰＯＰ　１' "Rockin’ – 1999–2001" 'LIVE “X” 2' '12″ Mix 7″' '«Кино» live' '"Foo" （live）'; do
         printf 'REM GENRE %s\nREM %s\nTITLE %s\n' "$text" "$text" "$text" | cat - disc.cue >own.cue
         exits 0 pitland info --json own.cue
         same "$(jq -r '[.title, .remarks[]] | join("|")' out)" "$text|GENRE $text|$text"

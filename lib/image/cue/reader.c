@@ -166,6 +166,25 @@ static gboolean check_uncopied(const Opening *opening, GError **error)
     return TRUE;
 }
 
+/* Names that differ in case or folder may lead to one file. If its times run on, it would be read
+ * twice. */
+static gboolean check_distinct(const PitCueSheet *sheet, const PitCueData *data, GError **error)
+{
+    for (guint i = 1; i < sheet->indexes->len; i++) {
+        const PitCueIndex *index = &g_array_index(sheet->indexes, PitCueIndex, i);
+        const PitCueFile *named = &g_array_index(sheet->files, PitCueFile, index->file);
+        const int before = index[-1].file;
+
+        if (index->file != before && index->time > 0 &&
+            g_str_equal(data[index->file].source->name, data[before].source->name))
+            return PIT_FAIL(error, CORRUPT,
+                            "line %d: \"%s\" leads to the same file as the name before it; spell "
+                            "them alike, or supply the other file",
+                            named->line, named->name);
+    }
+    return TRUE;
+}
+
 static gboolean build(const Opening *opening, GError **error)
 {
     const GArray *files = opening->sheet->files;
@@ -184,7 +203,9 @@ static gboolean build(const Opening *opening, GError **error)
             return FALSE;
         }
     }
-    return lay_out(opening, &g_array_index(data, PitCueData, 0), error);
+
+    const PitCueData *opened = &g_array_index(data, PitCueData, 0);
+    return check_distinct(opening->sheet, opened, error) && lay_out(opening, opened, error);
 }
 
 /* Programs that merge a sheet's files drop the remarks on the areas. */
