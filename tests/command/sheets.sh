@@ -73,6 +73,8 @@ test_file_named_again() {
     sed '/TRACK 0[23]/i FILE "disc.bin" BINARY' disc.cue >again.cue
     warns again.cue 'line 4: "disc.bin" is named again while the times run on'
     same_disc again.cue disc.cue
+    sed -i '4,$s/disc.bin/DISC.BIN/' again.cue
+    fails_with 'line 4: "DISC.BIN" leads to the same file as the name before it' pitland info again.cue
     sheet dummy.cue 'FILE "disc.bin" BINARY' 'TRACK 01 AUDIO' 'INDEX 01 00:00:00' \
         'FILE "disc.bin" BINARY' 'TRACK 02 AUDIO' 'INDEX 00 00:00:00' 'INDEX 01 00:00:10'
     warns dummy.cue 'named again from its start'
@@ -169,6 +171,61 @@ test_typed_by_hand() {
     done
     sed 's/00:02:30/02:30/' disc.cue >changed.cue
     fails_with 'line 6: "02:30" is not a time of the form mm:ss:ff' pitland info changed.cue
+    for change in 00:02.5 00:02.030; do
+        sed "s/00:02:30/$change/" disc.cue >changed.cue
+        fails_with "line 6: \"$change\" is not a time" pitland info changed.cue
+    done
+}
+
+test_own_words_stay() {
+    local text
+    make-disc disc audio:30
+    for text in 'Ｊ－ＰＯＰ　１' "Rockin’ – 1999–2001" 'LIVE “X” 2' '12″ Mix 7″' '«Кино» live' '"Foo" （live）'; do
+        printf 'REM GENRE %s\nREM %s\nTITLE %s\n' "$text" "$text" "$text" | cat - disc.cue >own.cue
+        exits 0 pitland info --json own.cue
+        same "$(jq -r '[.title, .remarks[]] | join("|")' out)" "$text|GENRE $text|$text"
+        same "$(cat err)" ''
+    done
+    make-disc two 'audio:30 | mode1:30'
+    sed 's/ /\xc2\xa0/g; s/-/–/; s/:/：/g' two.cue >changed.cue
+    same_disc changed.cue two.cue
+}
+
+test_lines_run_together_and_quotes_in_names() {
+    local name
+    make-disc disc 'audio:30 audio:5+20,title=Two,isrc=USABC1234567,pre'
+    sed ':a; N; $!ba; s/\r//g; s/\n *\(INDEX 00\|ISRC\|FLAGS\)/ \1/g' disc.cue >joined.cue
+    same_disc joined.cue disc.cue
+    for name in 'The "Lost Track 1" mix' '12" track 1' 'At "Six Flags Over" Texas'; do
+        cp disc.bin "$name.bin"
+        sed "s/disc.bin/$name.bin/; s/Two/$name/" disc.cue >quotes.cue
+        exits 0 pitland info --json quotes.cue
+        same "$(jq -r '.tracks[1].title' out)$(cat err)" "$name"
+    done
+}
+
+test_data_track_that_was_added_later() {
+    local data
+    make_sounds
+    make_every_size
+    cat music.bin 1-2352 >both.bin
+    for data in 'FILE "1-2352" BINARY|TRACK 01 MODEx/2xxx|INDEX 01 00:00:00|FILE "a.wav" WAVE|TRACK 02 AUDIO|INDEX 01 00:00:00' \
+        'FILE "a.wav" WAVE|TRACK 01 AUDIO|INDEX 01 00:00:00|FILE "1-2048" BINARY|TRACK 02 MODEx/2xxx|INDEX 01 00:00:00' \
+        'FILE "both.bin" BINARY|TRACK 01 AUDIO|INDEX 01 00:00:00|TRACK 02 MODEx/2xxx|INDEX 01 00:04:00'; do
+        tr '|' '\n' <<<"$data" >eac.cue
+        fails_with 'has no known type, but its file holds data' pitland info eac.cue
+    done
+    sed -i s/both/music/ eac.cue
+    warns eac.cue 'track 2 is a data track that was not copied'
+}
+
+test_music_that_is_called_data() {
+    local type
+    make_sounds
+    for type in MODE1/2048 MODE2/2336; do
+        sheet a.cue 'FILE "a.wav" WAVE' "TRACK 01 $type" 'INDEX 01 00:00:00' 'TRACK 02 AUDIO' 'INDEX 01 00:02:00'
+        fails_with "line 2: track 1 is said to be $type, but lies in a sound file" pitland info a.cue
+    done
 }
 
 run_tests

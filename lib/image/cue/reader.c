@@ -103,6 +103,24 @@ static void mark_uncopied(PitCueSheet *sheet, const PitCueData *data)
                          (guint64)last->time * PIT_SECTOR_SIZE >= data[last->file].source->size;
 }
 
+/* Data that is stored in less than whole sectors has nothing to check, so music would pass for it.
+ */
+static gboolean check_sound_files(const PitCueSheet *sheet, const PitCueData *data, GError **error)
+{
+    for (guint i = 0; i < sheet->indexes->len; i++) {
+        const PitCueIndex *index = &g_array_index(sheet->indexes, PitCueIndex, i);
+        const PitCueTrack *track = &sheet->tracks[index->track];
+
+        if (index->number == 1 && data[index->file].is_sound_file &&
+            track->type.storage != PIT_STORED_RAW)
+            return PIT_FAIL(error, CORRUPT,
+                            "line %d: track %d is said to be %s, but lies in a sound file; make it "
+                            "AUDIO, or give it a file of its own",
+                            track->line, track->number, track->type.name);
+    }
+    return TRUE;
+}
+
 static gboolean lay_out(const Opening *opening, const PitCueData *data, GError **error)
 {
     PitReader *reader = opening->reader;
@@ -110,8 +128,61 @@ static gboolean lay_out(const Opening *opening, const PitCueData *data, GError *
     mark_uncopied(opening->sheet, data);
     g_strlcpy(reader->disc->catalog, opening->sheet->catalog, PIT_CATALOG_LENGTH + 1);
     return pit_cue_leave_out_uncopied(opening->sheet, reader, error) &&
+           check_sound_files(opening->sheet, data, error) &&
            pit_cue_lay_out(opening->sheet, data, opening->file->options,
                            (PitFragmentReader *)reader, error);
+}
+
+/* Whether sectors of data lie at this index. Its file need not exist. */
+static gboolean finds_data_at(const Opening *opening, const PitCueIndex *index)
+{
+    const PitCueFile *named = &g_array_index(opening->sheet->files, PitCueFile, index->file);
+    const PitFileName name = { named->name, opening->code_page, opening->sheet->files->len == 1 };
+    g_autoptr(PitSource) source = named->type == PIT_CUE_SOUND
+                                      ? NULL
+                                      : pit_open_named(opening->file, &name, opening->reader, NULL);
+    PitFragment track = { .mode = PIT_TRACK_MODE1,
+                          .source = source,
+                          .offset = (guint64)index->time * PIT_SECTOR_SIZE };
+
+    return source && track.offset < source->size && pit_sniff_storage(&track);
+}
+
+/* Someone may have added the data to EAC's rip. Leaving that track out would lose it. */
+static gboolean check_uncopied(const Opening *opening, GError **error)
+{
+    const PitCueSheet *sheet = opening->sheet;
+
+    for (guint i = 0; i < sheet->indexes->len; i++) {
+        const PitCueIndex *index = &g_array_index(sheet->indexes, PitCueIndex, i);
+        const PitCueTrack *track = &sheet->tracks[index->track];
+
+        if (track->is_uncopied && index->number <= 1 && finds_data_at(opening, index))
+            return PIT_FAIL(error, UNSUPPORTED,
+                            "line %d: track %d has no known type, but its file holds data; give it "
+                            "a type such as MODE1/2352",
+                            track->line, track->number);
+    }
+    return TRUE;
+}
+
+/* Names that differ in case or folder may lead to one file. If its times run on, it would be read
+ * twice. */
+static gboolean check_distinct(const PitCueSheet *sheet, const PitCueData *data, GError **error)
+{
+    for (guint i = 1; i < sheet->indexes->len; i++) {
+        const PitCueIndex *index = &g_array_index(sheet->indexes, PitCueIndex, i);
+        const PitCueFile *named = &g_array_index(sheet->files, PitCueFile, index->file);
+        const int before = index[-1].file;
+
+        if (index->file != before && index->time > 0 &&
+            g_str_equal(data[index->file].source->name, data[before].source->name))
+            return PIT_FAIL(error, CORRUPT,
+                            "line %d: \"%s\" leads to the same file as the name before it; spell "
+                            "them alike, or supply the other file",
+                            named->line, named->name);
+    }
+    return TRUE;
 }
 
 static gboolean build(const Opening *opening, GError **error)
@@ -119,7 +190,8 @@ static gboolean build(const Opening *opening, GError **error)
     const GArray *files = opening->sheet->files;
     g_autoptr(GArray) data = g_array_new(FALSE, TRUE, sizeof(PitCueData));
 
-    if (!pit_cue_leave_out_uncopied(opening->sheet, opening->reader, error) ||
+    if (!check_uncopied(opening, error) ||
+        !pit_cue_leave_out_uncopied(opening->sheet, opening->reader, error) ||
         !pit_cue_join_repeated_files(opening->sheet, opening->reader, error))
         return FALSE;
     g_array_set_clear_func(g_array_set_size(data, files->len), clear_data);
@@ -131,7 +203,9 @@ static gboolean build(const Opening *opening, GError **error)
             return FALSE;
         }
     }
-    return lay_out(opening, &g_array_index(data, PitCueData, 0), error);
+
+    const PitCueData *opened = &g_array_index(data, PitCueData, 0);
+    return check_distinct(opening->sheet, opened, error) && lay_out(opening, opened, error);
 }
 
 /* Programs that merge a sheet's files drop the remarks on the areas. */
