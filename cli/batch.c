@@ -20,7 +20,7 @@ static GPtrArray *new_paths(void)
     return g_ptr_array_new_null_terminated(1, g_free, TRUE);
 }
 
-ExitStatus cli_batch_run_all(const CliBatch *batch, char **inputs, const char *target)
+ExitStatus cli_batch_run_all(const CliBatch *batch, char **inputs)
 {
     g_autoptr(GPtrArray) taken = new_paths();
     g_autoptr(GError) error = NULL;
@@ -33,11 +33,9 @@ ExitStatus cli_batch_run_all(const CliBatch *batch, char **inputs, const char *t
             return cli_fail_usage("%s is a folder, but of several operands each is an input",
                                   *input);
         g_ptr_array_add(taken, g_strdup(*input));
-        if (batch->add_parts)
-            batch->add_parts(*input, taken, batch->task);
     }
     for (; *inputs && !cli_is_interrupted(&error); inputs++) {
-        last = batch->convert(*inputs, target, taken, batch->task);
+        last = batch->convert(*inputs, NULL, taken, batch->task);
         if (last == EXIT_DAMAGED && !cli_json) {
             g_autofree char *text = g_strconcat(*inputs, " is damaged", NULL);
 

@@ -7,8 +7,6 @@
 typedef struct {
     /* Whether a file that exists is something the task reads but does not write. */
     gboolean (*is_input)(const char *path, gpointer task);
-    /* Adds the other files that an input stands for. May be NULL. */
-    void (*add_parts)(const char *path, GPtrArray *paths, gpointer task);
     /* `target` is NULL for the default name. It must not write over any of `taken`, and adds what
      * it has written. */
     ExitStatus (*convert)(const char *source, const char *target, GPtrArray *taken, gpointer task);
@@ -16,8 +14,8 @@ typedef struct {
 } CliBatch;
 
 gboolean cli_batch_has_several(const CliBatch *batch, char **operands);
-/* `target` is a folder for several inputs, or NULL. Returns the worst status. */
-ExitStatus cli_batch_run_all(const CliBatch *batch, char **inputs, const char *target);
+/* Returns the worst status. */
+ExitStatus cli_batch_run_all(const CliBatch *batch, char **inputs);
 ExitStatus cli_batch_run_one(const CliBatch *batch, const char *source, const char *target);
 
 /* For convert(): fails if `target` is one of `taken`. */

@@ -25,9 +25,11 @@ ExitStatus cli_extract(char **arguments)
         return EXIT_USAGE;
 
     g_autoptr(PitTask) task = cli_options_new_task(options);
+    task->spool_folder = folder && *folder ? folder : ".";
+
     g_autoptr(PitReader) image = pit_task_open_image(task, operands[0], &error);
     cli_catch_signals();
     if (image)
-        pit_extract(task, image, operands + 1, folder && *folder ? folder : ".", &error);
+        pit_extract(task, image, operands + 1, task->spool_folder, &error);
     return cli_conclude(task, error);
 }

@@ -33,7 +33,7 @@ static ExitStatus convert(const char *input, const char *target, GPtrArray *take
 ExitStatus cli_run_filter(const CliFilter *filter, char **arguments)
 {
     g_autoptr(CliOptions) options = cli_options_new("FILE [OUT] | FILE...", filter->summary);
-    const CliBatch batch = { filter->is_input, NULL, convert, &(Command){ filter, options } };
+    const CliBatch batch = { filter->is_input, convert, &(Command){ filter, options } };
 
     cli_options_add_set(options, &pit_task_options, "force");
     if (filter->options)
@@ -43,7 +43,7 @@ ExitStatus cli_run_filter(const CliFilter *filter, char **arguments)
     if (!operands)
         return EXIT_USAGE;
     if (cli_batch_has_several(&batch, operands))
-        return cli_batch_run_all(&batch, operands, NULL);
+        return cli_batch_run_all(&batch, operands);
 
     const char *target = operands[1];
     if (!target && (filter->pipes_by_default || cli_is_pipe(operands[0])))

@@ -1,8 +1,10 @@
 command_dependencies = [core_dep, drive_finder_dep, has_obs ? [obs_dep] : []]
 command = static_library('pitland-command',
   'batch.c',
+  'collection.c',
   'console.c',
   'convert.c',
+  'convert_all.c',
   'drives.c',
   'ecm.c',
   'extract.c',

@@ -3,26 +3,15 @@
 #include <string.h>
 
 #include "batch.h"
+#include "collection.h"
 #include "drive/reader.h"
 #include "image/locate.h"
-
-/* An image lends its name; a drive has none. */
-static char *default_stem(const char *source)
-{
-    g_autofree char *name = g_path_get_basename(source);
-
-    return pit_is_device(source) ? g_strdup("image") : pit_unpacked_stem(name);
-}
+#include "tasks/collection/conversions.h"
 
 char *cli_name_image(const char *source, const char *given, const PitFormat *format)
 {
-    const gboolean is_folder = given && g_str_has_suffix(given, "/");
-
-    if (!given || is_folder) {
-        g_autofree char *stem = default_stem(source);
-
-        return g_strconcat(is_folder ? given : "", stem, ".", format->extension, NULL);
-    }
+    if (!given || g_str_has_suffix(given, "/"))
+        return pit_name_result(given ? given : "", source, format);
     /* Bare sectors go by many extensions. A device keeps its name, and is then refused: nobody
      * wants /dev/null.odi. */
     g_autofree char *given_stem = pit_path_stem(given);
@@ -51,23 +40,12 @@ gboolean cli_is_another_image(const char *path, const char *first, const PitForm
 
     if (pit_has_extension(path, format->extension) || cli_file_is_empty(path))
         return FALSE;
+    if (cli_is_container(path))
+        return TRUE;
 
     g_autoptr(PitReader) image = pit_image_open(path, options, &error);
     if (!image)
         return is_named_as_image(path) || error->code != PIT_ERROR_UNKNOWN_FORMAT;
     return format->open || !g_str_equal(image->format, format->extension) ||
            pit_is_named_as_packed(path) || g_strcmp0(strrchr(path, '.'), strrchr(first, '.')) == 0;
-}
-
-void cli_add_image_files(const char *path, const PitOpenOptions *options, GPtrArray *paths)
-{
-    PitOpenOptions lenient = *options;
-
-    lenient.salvage = lenient.outside_files = TRUE;
-    lenient.named = paths;
-
-    g_autoptr(PitReader) image = pit_image_open(path, &lenient, NULL);
-
-    for (guint i = 0; image && i < image->paths->len; i++)
-        g_ptr_array_add(paths, g_strdup(image->paths->pdata[i]));
 }

@@ -8,5 +8,3 @@ char *cli_name_image(const char *source, const char *given, const PitFormat *for
 /* Whether the file after the operand `first` is one more source, and not the target. */
 gboolean cli_is_another_image(const char *path, const char *first, const PitFormat *format,
                               const PitOpenOptions *options);
-/* Adds the files that an image stands for, even if it does not open. */
-void cli_add_image_files(const char *path, const PitOpenOptions *options, GPtrArray *paths);

@@ -204,6 +204,16 @@ gconstpointer cli_options_get(const CliOptions *options, const PitOptionSet *set
     return pit_options_get(options->values, set);
 }
 
+const PitOptions *cli_options_get_all(const CliOptions *options)
+{
+    return options->values;
+}
+
+void cli_options_turn_on(CliOptions *options, const PitOptionSet *set, const char *name)
+{
+    pit_options_set_number(options->values, set, pit_option_find(set, name), TRUE);
+}
+
 PitTask *cli_options_new_task(const CliOptions *options)
 {
     PitTask *task = pit_task_new();

@@ -26,6 +26,9 @@ void cli_options_add_entry(CliOptions *options, GOptionEntry entry);
 char **cli_options_parse(CliOptions *options, char **arguments, guint least, guint most);
 
 gconstpointer cli_options_get(const CliOptions *options, const PitOptionSet *set);
+const PitOptions *cli_options_get_all(const CliOptions *options);
+/* Gives a flag its value, as if the user had. */
+void cli_options_turn_on(CliOptions *options, const PitOptionSet *set, const char *name);
 /* A task with these options. It prints its warnings and progress, and Ctrl-C cancels it. */
 PitTask *cli_options_new_task(const CliOptions *options);
 

@@ -13,6 +13,7 @@ static struct {
     gboolean is_shown, is_ticking;
     gint64 start, late;
     guint64 done, total;
+    guint discs_done, discs;
     char activity[64];
 } progress;
 
@@ -53,6 +54,8 @@ static void draw(void)
 {
     g_autoptr(GString) line = g_string_new(NULL);
 
+    if (progress.discs > 1)
+        g_string_printf(line, "%u of %u discs  ", progress.discs_done, progress.discs);
     if (progress.total > 0 || !progress.activity[0])
         append_figures(line);
     g_string_append(line, progress.activity);
@@ -98,6 +101,15 @@ void cli_show_progress(guint64 done, guint64 total, const char *activity,
         progress.is_ticking = TRUE;
     }
     g_mutex_unlock(&lock);
+}
+
+void cli_show_discs(guint discs_done, guint discs, guint64 done, guint64 total)
+{
+    g_mutex_lock(&lock);
+    progress.discs_done = discs_done;
+    progress.discs = discs;
+    g_mutex_unlock(&lock);
+    cli_show_progress(done, total, NULL, NULL);
 }
 
 void cli_show_late_progress(guint64 done, guint64 total, const char *activity, gpointer unused)

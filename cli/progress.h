@@ -9,5 +9,7 @@ void cli_reset_progress(void);
 void cli_show_progress(guint64 done, guint64 total, const char *activity, gpointer unused);
 /* The same, but nothing is shown of work that is over in a moment. */
 void cli_show_late_progress(guint64 done, guint64 total, const char *activity, gpointer unused);
+/* For a collection. Of a single disc, it shows what cli_show_progress() does. */
+void cli_show_discs(guint discs_done, guint discs, guint64 done, guint64 total);
 /* Until there is more progress. */
 void cli_hide_progress(void);

@@ -69,6 +69,9 @@ ExitStatus cli_repair(char **arguments)
     pit_task_set_option(task, "no-hashes", NULL, NULL);
     cli_catch_signals();
 
+    g_autofree char *folder = g_path_get_dirname(operands[1]);
+    task->spool_folder = folder;
+
     g_autoptr(PitReader) image = pit_task_open_image(task, operands[0], &error);
     g_autoptr(GPtrArray) copies = image ? open_all(task, others, &error) : NULL;
     g_autoptr(PitRepair) repair =

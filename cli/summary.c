@@ -32,6 +32,22 @@ void cli_print_medium(const PitMedium *medium, const char *reason)
         cli_print("Medium: %s%s%s", medium->name, reason ? ", since " : "", reason ? reason : "");
 }
 
+void cli_print_match(const char *indent, const PitDatMatch *match)
+{
+    const PitDatGame *game = match->game;
+
+    if (match->level == PIT_MATCH_NONE)
+        cli_print("%sDAT: no match", indent);
+    else if (match->level == PIT_MATCH_PART)
+        cli_print("%sDAT: only part of %s, which has %u track%s", indent, game->name, game->count,
+                  game->count == 1 ? "" : "s");
+    else
+        cli_print("%sDAT: %s%s", indent, game->name,
+                  match->level == PIT_MATCH_VERIFIED
+                      ? ""
+                      : " (identified but not verified, since the list lacks some tracks)");
+}
+
 static void print_text(const PitConversion *conversion)
 {
     const PitDisc *disc = conversion->disc;
@@ -56,6 +72,8 @@ static void print_text(const PitConversion *conversion)
     if (conversion->padded_samples)
         cli_print("%d samples lie beyond the drive's reach and are padded with silence",
                   conversion->padded_samples);
+    if (conversion->has_dat)
+        cli_print_match("", &conversion->match);
     cli_print_files(conversion->files);
 }
 

@@ -1,6 +1,7 @@
 #include "verify_report.h"
 
 #include "console.h"
+#include "summary.h"
 
 #define MAX_LINES_OF_A_KIND 20
 
@@ -33,10 +34,12 @@ static void print_tracks(const PitVerification *verification)
         g_autofree char *text = g_strdup_printf("  CRC32 %s  MD5 %s  SHA-1 %s", hashes->crc32,
                                                 hashes->md5, hashes->sha1);
 
-        cli_print(
-            "  Track %02d  %-5s  %6d sectors%s%s", track->number, pit_track_mode_name(track->mode),
-            track->end - track->index[0], verification->verdict->has_hashes ? text : "",
-            verification->match.name && !verification->matches[i] ? "  (not as in the DAT)" : "");
+        cli_print("  Track %02d  %-5s  %6d sectors%s%s", track->number,
+                  pit_track_mode_name(track->mode), track->end - track->index[0],
+                  verification->verdict->has_hashes ? text : "",
+                  verification->match.level == PIT_MATCH_PART && !verification->match.tracks[i]
+                      ? "  (not as in the DAT)"
+                      : "");
         if (verification->rips[i].matches)
             print_rip(&verification->rips[i]);
     }
@@ -92,16 +95,9 @@ static void print_fault(const PitVerification *verification, PitFault fault)
 
 void cli_print_verification(const PitVerification *verification)
 {
-    const PitDatMatch *match = &verification->match;
-
     cli_print("%s: %s", verification->name, verification->result);
-    if (match->is_whole)
-        cli_print("  DAT: %s", match->name);
-    else if (match->name)
-        cli_print("  DAT: only part of %s, which has %d track%s", match->name, match->tracks,
-                  match->tracks == 1 ? "" : "s");
-    else if (verification->has_dat)
-        cli_print("  DAT: no match");
+    if (verification->has_dat)
+        cli_print_match("  ", &verification->match);
     if (!cli_quiet)
         print_tracks(verification);
     for (PitFault fault = PIT_FAULT_NONE + 1; fault < PIT_FAULT_COUNT; fault++)

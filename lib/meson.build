@@ -2,12 +2,16 @@ public_include = include_directories('include')
 internal_includes = [include_directories('.'), public_include, config_include]
 
 core_sources = files(
+  'archive/archive.c',
+  'archive/cache.c',
+  'archive/packing.c',
   'base/code_page.c',
   'base/cpu.c',
   'base/crc16.c',
   'base/crc32.c',
   'base/error.c',
   'base/file.c',
+  'base/file_set.c',
   'base/folder.c',
   'base/ledger.c',
   'base/options.c',
@@ -47,7 +51,11 @@ core_sources = files(
   'check/accuraterip.c',
   'check/consult.c',
   'check/copy.c',
-  'check/dat.c',
+  'check/dat/clrmamepro.c',
+  'check/dat/dat.c',
+  'check/dat/load.c',
+  'check/dat/matcher.c',
+  'check/dat/xml.c',
   'check/hashes.c',
   'check/lengthen.c',
   'check/map.c',
@@ -107,10 +115,12 @@ core_sources = files(
   'image/cue/mend.c',
   'image/cue/options.c',
   'image/cue/reader.c',
+  'image/cue/redump.c',
   'image/cue/sheet.c',
   'image/cue/sheet_writer.c',
   'image/cue/spelling.c',
   'image/cue/writer.c',
+  'image/finder.c',
   'image/foreign.c',
   'image/formats.c',
   'image/fragments.c',
@@ -119,6 +129,7 @@ core_sources = files(
   'image/gdi/writer.c',
   'image/iso_writer.c',
   'image/libcrypt.c',
+  'image/listing.c',
   'image/locate.c',
   'image/mds/reader.c',
   'image/mds/writer.c',
@@ -133,6 +144,7 @@ core_sources = files(
   'image/odi/tables.c',
   'image/odi/trailer.c',
   'image/odi/writer.c',
+  'image/packed.c',
   'image/sheet_text.c',
   'image/sniff.c',
   'image/sound_file.c',
@@ -175,9 +187,16 @@ core_sources = files(
   'odb/schema.c',
   'odb/summary.c',
   'odb/table.c',
+  'tasks/collection/conversions.c',
+  'tasks/collection/playlists.c',
+  'tasks/collection/run.c',
+  'tasks/collection/search.c',
+  'tasks/collection/verifications.c',
   'tasks/convert.c',
+  'tasks/dat_check.c',
   'tasks/extract.c',
   'tasks/filter.c',
+  'tasks/imprint.c',
   'tasks/inject.c',
   'tasks/list.c',
   'tasks/map_file.c',
@@ -255,6 +274,10 @@ else
   core_sources += files('image/chd/absent.c')
 endif
 core_sources += files(udfread.found() ? ['iso9660/udf.c', 'iso9660/udf_input.c'] : 'iso9660/udf_absent.c')
+if libarchive.found()
+  core_dependencies += [libarchive, dependency('zlib')]
+endif
+core_sources += files(libarchive.found() ? 'archive/unpacker.c' : 'archive/absent.c')
 core_sources += files(libcurl.found() ? 'net/http.c' : 'net/absent.c')
 
 # The plugins and the command link this in, and so are free to use what is not public.

@@ -140,7 +140,8 @@ test('trust', executable('tasks-trust', 'tasks/trust.c', 'tasks/fixtures.c', dep
 )
 
 command_tests = {'builds': 'builds', 'desktop': 'desktop', 'install': 'install', 'qemu': 'qemu', 'threads': 'threads'}
-foreach name : ['chd', 'chd_kin', 'containers', 'convert', 'drive', 'dvd', 'ecm', 'files', 'fronts', 'gd_rom', 'info', 'inject',
+foreach name : ['archives', 'chd', 'chd_kin', 'collections', 'containers', 'convert', 'dats',
+                'drive', 'dvd', 'ecm', 'files', 'fronts', 'gd_rom', 'info', 'inject',
                 'later_session', 'layers', 'limits', 'manual', 'names', 'obs', 'obs_ogg', 'odb', 'odi', 'operands',
                 'peers', 'play', 'released', 'repair', 'sheets', 'trust', 'udf', 'verify', 'writers']
   command_tests += {name: 'command'}

@@ -77,23 +77,50 @@ static void take_after(int fd, const char *path)
     fchmod(fd, old.st_mode & (has_group ? 0777 : 0707));
 }
 
-static PitFile *create(const char *path, const char *place, gboolean replace, GError **error)
+static PitFile *create_hidden(const char *path, const char *place, GError **error)
 {
     g_autofree char *temporary = NULL;
-
-    if (!check_target(path, replace, error))
-        return NULL;
     const int fd = open_hidden(place, &temporary);
+
     if (fd < 0) {
         pit_set_errno_error(error, errno, path, "create");
         return NULL;
     }
-    take_after(fd, place);
-
     PitFile *file = g_new(PitFile, 1);
     *file = (PitFile){ fd, g_strdup(path), g_strdup(place), g_steal_pointer(&temporary),
-                       .replace = replace };
+                       .replace = FALSE };
     return file;
+}
+
+static PitFile *create(const char *path, const char *place, gboolean replace, GError **error)
+{
+    PitFile *file = check_target(path, replace, error) ? create_hidden(path, place, error) : NULL;
+
+    if (file) {
+        file->replace = replace;
+        take_after(file->fd, place);
+    }
+    return file;
+}
+
+PitFile *pit_file_create_unaimed(const char *path, GError **error)
+{
+    return create_hidden(path, path, error);
+}
+
+void pit_file_set_path(PitFile *file, const char *path)
+{
+    g_free(file->path);
+    g_free(file->place);
+    file->path = g_strdup(path);
+    file->place = g_strdup(path);
+}
+
+gboolean pit_file_aim(PitFile *file, gboolean replace, GError **error)
+{
+    file->replace = replace;
+    take_after(file->fd, file->place);
+    return check_target(file->path, replace, error);
 }
 
 char *pit_follow_link(const char *path)
@@ -130,6 +157,21 @@ PitFile *pit_file_create_spool(GError **error)
     }
     unlink(temporary);
     return pit_file_from_fd(fd, name, NULL);
+}
+
+PitFile *pit_file_create_spool_in(const char *folder, GError **error)
+{
+    g_autofree char *name = g_strconcat("spool file in ", folder, NULL);
+    g_autofree char *place = g_build_filename(folder, "spool", NULL);
+    PitFile *file = create_hidden(name, place, error);
+
+    if (file && file->temporary)
+        unlink(file->temporary);
+    if (file) {
+        g_clear_pointer(&file->temporary, g_free);
+        g_clear_pointer(&file->place, g_free);
+    }
+    return file;
 }
 
 PitFile *pit_file_from_fd(int fd, const char *name, const gint *cancel)
@@ -197,12 +239,29 @@ const char *pit_file_get_path(const PitFile *file)
     return file->path;
 }
 
+gboolean pit_file_read_back(const PitFile *file, guint64 offset, void *into, gsize size,
+                            GError **error)
+{
+    for (gsize done = 0; done < size;) {
+        const gssize got =
+            pread(file->fd, (guint8 *)into + done, size - done, (off_t)(offset + done));
+
+        if (got > 0)
+            done += (gsize)got;
+        else if (got == 0 || errno != EINTR)
+            return PIT_FAIL_ERRNO(error, got ? errno : EIO, file->path, "read");
+    }
+    return TRUE;
+}
+
 PitSource *pit_file_reread(const PitFile *file, const char *name, GError **error)
 {
-    const int fd = fcntl(file->fd, F_DUPFD_CLOEXEC, 0);
+    /* A library may have written through the descriptor. */
+    struct stat info;
+    const int fd = fstat(file->fd, &info) == 0 ? fcntl(file->fd, F_DUPFD_CLOEXEC, 0) : -1;
 
     if (fd >= 0)
-        return pit_source_from_fd(fd, name, file->size);
+        return pit_source_from_fd(fd, name, (guint64)info.st_size);
     pit_set_errno_error(error, errno, file->path, "read");
     return NULL;
 }
@@ -224,6 +283,14 @@ static gboolean flush(const PitFile *file, GError **error)
 {
     return fsync(file->fd) == 0 || errno == EINVAL ||
            PIT_FAIL_ERRNO(error, errno, file->path, "write");
+}
+
+gboolean pit_file_settle(const PitFile *file, GError **error)
+{
+    if (!flush(file, error))
+        return FALSE;
+    posix_fadvise(file->fd, 0, 0, POSIX_FADV_DONTNEED);
+    return TRUE;
 }
 
 /* Only a rename can replace a file in one step, and that needs a name. */

@@ -17,6 +17,15 @@ PitFile *pit_file_create(const char *path, gboolean replace, GError **error);
 PitFile *pit_file_create_in_place(const char *path, gboolean replace, GError **error);
 /* Starts a nameless file in the temporary folder. */
 PitFile *pit_file_create_spool(GError **error);
+/* The same in that folder, which is made if it is missing. */
+PitFile *pit_file_create_spool_in(const char *folder, GError **error);
+/* Starts a file in the folder of `path`, whatever is there. It needs pit_file_aim() to be
+ * committed. */
+PitFile *pit_file_create_unaimed(const char *path, GError **error);
+/* Gives it another name in the same folder. */
+void pit_file_set_path(PitFile *file, const char *path);
+/* Makes the checks of pit_file_create_in_place(). */
+gboolean pit_file_aim(PitFile *file, gboolean replace, GError **error);
 /* Takes over `fd`, which has its name already. `cancel` ends the wait for a full pipe. */
 PitFile *pit_file_from_fd(int fd, const char *name, const gint *cancel);
 void pit_file_free(PitFile *file);
@@ -28,6 +37,10 @@ gboolean pit_file_skip(PitFile *file, gsize size, GError **error);
 gboolean pit_file_patch(PitFile *file, guint64 offset, GBytes *bytes, GError **error);
 int pit_file_get_fd(const PitFile *file);
 const char *pit_file_get_path(const PitFile *file);
+gboolean pit_file_read_back(const PitFile *file, guint64 offset, void *into, gsize size,
+                            GError **error);
+/* Flushes it, and has the system forget its copy, so that it is read from the disk again. */
+gboolean pit_file_settle(const PitFile *file, GError **error);
 /* A reader of all that has been appended so far. */
 PitSource *pit_file_reread(const PitFile *file, const char *name, GError **error);
 

@@ -60,3 +60,16 @@ GPtrArray *pit_list_files(const char *folder, int depth, GError **error)
     g_ptr_array_sort(files, compare_paths);
     return g_steal_pointer(&files);
 }
+
+static void clear_listed_file(gpointer data)
+{
+    g_free(((PitListedFile *)data)->path);
+}
+
+GArray *pit_listed_files_new(void)
+{
+    GArray *files = g_array_new(FALSE, FALSE, sizeof(PitListedFile));
+
+    g_array_set_clear_func(files, clear_listed_file);
+    return files;
+}

@@ -23,6 +23,20 @@ struct PitPool {
     Slot slots[MAX_THREADS * JOBS_PER_THREAD];
 };
 
+static GPrivate core_limit;
+
+int pit_count_cores(void)
+{
+    const int limit = GPOINTER_TO_INT(g_private_get(&core_limit));
+
+    return MIN((int)g_get_num_processors(), limit > 0 ? limit : G_MAXINT);
+}
+
+void pit_limit_cores(int count)
+{
+    g_private_set(&core_limit, GINT_TO_POINTER(count));
+}
+
 /* Called with the lock held; drops it meanwhile. */
 static void run_next(PitPool *pool)
 {
@@ -55,7 +69,7 @@ PitPool *pit_pool_new(int threads, PitJobFunc run, GDestroyNotify free_job)
     PitPool *pool = g_new0(PitPool, 1);
 
     if (threads <= 0)
-        threads = MIN((int)g_get_num_processors(), MAX_AUTOMATIC_THREADS);
+        threads = MIN(pit_count_cores(), MAX_AUTOMATIC_THREADS);
     threads = MIN(threads, MAX_THREADS);
 
     pool->run = run;

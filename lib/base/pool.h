@@ -7,6 +7,11 @@
 typedef struct PitPool PitPool;
 typedef void (*PitJobFunc)(gpointer job);
 
+/* The cores that the calling thread's work may use. */
+int pit_count_cores(void);
+/* For one of several threads that each start pools of their own. */
+void pit_limit_cores(int count);
+
 /* `threads` of 0 means one per core, up to a number that I/O can keep busy. */
 PitPool *pit_pool_new(int threads, PitJobFunc run, GDestroyNotify free_job);
 /* Drops the jobs that were not taken. */

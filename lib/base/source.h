@@ -25,7 +25,8 @@ struct PitSource {
     char *name; /* for messages */
     guint64 size;
     gboolean was_read;
-    char *flaw; /* set once the whole has failed its checksum; reading goes on */
+    gboolean is_sequential; /* a read far from its start or from the last one is costly */
+    char *flaw;             /* set once the whole has failed its checksum; reading goes on */
 };
 
 /* Allocates a zeroed struct of `struct_size` that starts with a PitSource. */
@@ -53,6 +54,8 @@ gboolean pit_source_read_rest(PitSource *source, guint64 offset, const gint *can
 typedef struct PitFileSystem {
     /* Fails as PIT_ERROR_NOT_FOUND if there is no such file. */
     PitSource *(*open)(const struct PitFileSystem *files, const char *path, GError **error);
+    /* As pit_list_folder(). NULL if names must be exact. */
+    GPtrArray *(*list)(const struct PitFileSystem *files, const char *folder);
 } PitFileSystem;
 
 /* A stretch of a source. */

@@ -67,8 +67,10 @@ static gboolean seems_raw(PitReader *reader, const PitTrack *track)
 void pit_reader_check_labels(PitReader *reader)
 {
     const PitDisc *disc = reader->disc;
+    /* A task that reads a track notices a wrong label too. */
+    const int count = reader->is_sequential ? 1 : disc->n_tracks;
 
-    for (const PitTrack *track = disc->tracks; track < disc->tracks + disc->n_tracks; track++) {
+    for (const PitTrack *track = disc->tracks; track < disc->tracks + count; track++) {
         /* A disc may hold a piece of a raw image as data, but hardly just a whole one. */
         const gboolean fits =
             (gint64)(track->end - track->index[1]) * PIT_USER_DATA_SIZE % PIT_SECTOR_SIZE == 0;
@@ -78,7 +80,7 @@ void pit_reader_check_labels(PitReader *reader)
                            "%s: track %d is said to have sectors of 2048 bytes, but from LBA %d on "
                            "they are raw ones of 2352",
                            reader->name, track->number, track->index[1]);
-        if (seems_mislabelled(reader, track))
+        if (!reader->is_sequential && seems_mislabelled(reader, track))
             pit_reader_warn(reader, "track %d is called %s", track->number,
                             track->mode == PIT_TRACK_AUDIO
                                 ? "audio, but its sectors are data"

@@ -41,11 +41,11 @@ static gboolean check_track(const Check *check, const PitTrack *track, GError **
         g_autoptr(GBytes) bytes =
             pit_block_to_bytes(batch.data[0], pit_medium_count_bytes(medium, batch.count));
         check_batch(check, track, &batch);
+        if (check->progress && !check->progress(&batch, check->data, error))
+            break;
         pit_medium_close_up(medium, &batch);
         if (check->hasher)
             pit_hasher_add(check->hasher, bytes);
-        if (check->progress && !check->progress(batch.count, check->data, error))
-            break;
     }
     return FALSE;
 }

@@ -13,8 +13,8 @@ typedef struct {
     PitHashes hashes[PIT_MAX_TRACKS];
 } PitVerdict;
 
-/* Gets the sectors that are done. FALSE, with an error, stops the work. */
-typedef gboolean (*PitVerifyStepFunc)(int sectors, gpointer data, GError **error);
+/* Gets each batch of the tracks, in order. FALSE, with an error, stops the work. */
+typedef gboolean (*PitVerifyStepFunc)(const PitSectors *sectors, gpointer data, GError **error);
 
 /* `progress` may be NULL. */
 PitVerdict *pit_verify(PitReader *reader, gboolean with_hashes, PitVerifyStepFunc progress,

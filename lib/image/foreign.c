@@ -21,35 +21,28 @@ static const struct {
     const char *magic;
     gsize size;
     const char *name;
-    gboolean is_archive;
 } formats[] = {
-    { 0, MAGIC("\0PBP"), "a PSP package (PBP)", FALSE },
-    { 0, MAGIC("\x7fPKG"), "an encrypted PlayStation package (PKG)", FALSE },
-    { 0, MAGIC("DAX\0"), "a DAX image", FALSE },
-    { 0, MAGIC("JISO"), "a JSO image", FALSE },
-    { 0, MAGIC("DAA\0\0\0\0\0"), "a PowerISO image (DAA)", FALSE },
-    { 0, MAGIC("GBI\0\0\0\0\0"), "a gBurner image (GBI)", FALSE },
-    { 0, MAGIC("IsZ!"), "an UltraISO image (ISZ)", FALSE },
-    { -64, MAGIC("bbis"), "a MagicISO image (UIF)", FALSE },
-    { -512, MAGIC("koly\0\0\0\4"), "an Apple disk image (DMG)", FALSE },
-    { 0, MAGIC("encrcdsa"), "an encrypted Apple disk image (DMG)", FALSE },
-    { 0, MAGIC("BWT5 STREAM SIGN"), "a BlindWrite image (B5T or B6T)", FALSE },
-    { 0, MAGIC("Adaptec CeQuadrat VirtualCD File"), "a WinOnCD image (C2D)", FALSE },
-    { 0, MAGIC("Roxio Image File Format"), "a WinOnCD image (C2D)", FALSE },
-    { 8, MAGIC("imag"), "an Easy CD Creator image (CIF)", FALSE },
-    { 0, MAGIC("AARUFRMT"), "an Aaru image", FALSE },
-    { 0, MAGIC("DICMFRMT"), "an Aaru image", FALSE },
-    { 0, MAGIC("WBFS"), "a Wii image (WBFS)", FALSE },
-    { 0, MAGIC("RVZ\1"), "a GameCube or Wii image (RVZ)", FALSE },
-    { 0, MAGIC("WIA\1"), "a GameCube or Wii image (WIA)", FALSE },
-    { 0, MAGIC("\x01\xc0\x0b\xb1"), "a GameCube or Wii image (GCZ)", FALSE },
-    { 0, MAGIC("LUKS\xba\xbe"), "an encrypted volume (LUKS)", FALSE },
-    { 0, MAGIC("PK\3\4"), "a zip archive", TRUE },
-    { 0, MAGIC("7z\xbc\xaf\x27\x1c"), "a 7z archive", TRUE },
-    { 0, MAGIC("Rar!\x1a\x07"), "a RAR archive", TRUE },
-    { 0, MAGIC("\x1f\x8b\x08"), "packed with gzip", TRUE },
-    { 0, MAGIC("\xfd\x37zXZ\0"), "packed with xz", TRUE },
-    { 0, MAGIC("\x28\xb5\x2f\xfd"), "packed with zstd", TRUE },
+    { 0, MAGIC("\0PBP"), "a PSP package (PBP)" },
+    { 0, MAGIC("\x7fPKG"), "an encrypted PlayStation package (PKG)" },
+    { 0, MAGIC("DAX\0"), "a DAX image" },
+    { 0, MAGIC("JISO"), "a JSO image" },
+    { 0, MAGIC("DAA\0\0\0\0\0"), "a PowerISO image (DAA)" },
+    { 0, MAGIC("GBI\0\0\0\0\0"), "a gBurner image (GBI)" },
+    { 0, MAGIC("IsZ!"), "an UltraISO image (ISZ)" },
+    { -64, MAGIC("bbis"), "a MagicISO image (UIF)" },
+    { -512, MAGIC("koly\0\0\0\4"), "an Apple disk image (DMG)" },
+    { 0, MAGIC("encrcdsa"), "an encrypted Apple disk image (DMG)" },
+    { 0, MAGIC("BWT5 STREAM SIGN"), "a BlindWrite image (B5T or B6T)" },
+    { 0, MAGIC("Adaptec CeQuadrat VirtualCD File"), "a WinOnCD image (C2D)" },
+    { 0, MAGIC("Roxio Image File Format"), "a WinOnCD image (C2D)" },
+    { 8, MAGIC("imag"), "an Easy CD Creator image (CIF)" },
+    { 0, MAGIC("AARUFRMT"), "an Aaru image" },
+    { 0, MAGIC("DICMFRMT"), "an Aaru image" },
+    { 0, MAGIC("WBFS"), "a Wii image (WBFS)" },
+    { 0, MAGIC("RVZ\1"), "a GameCube or Wii image (RVZ)" },
+    { 0, MAGIC("WIA\1"), "a GameCube or Wii image (WIA)" },
+    { 0, MAGIC("\x01\xc0\x0b\xb1"), "a GameCube or Wii image (GCZ)" },
+    { 0, MAGIC("LUKS\xba\xbe"), "an encrypted volume (LUKS)" },
 };
 
 static gboolean has_mark(PitSource *source, guint64 offset, const char *magic, gsize size)
@@ -78,11 +71,9 @@ gboolean pit_check_not_foreign(PitSource *source, GError **error)
         const guint64 offset =
             (formats[i].offset < 0 ? source->size : 0) + (guint64)formats[i].offset;
 
-        if (!has_mark(source, offset, formats[i].magic, formats[i].size))
+        if ((formats[i].offset < 0 && source->is_sequential) ||
+            !has_mark(source, offset, formats[i].magic, formats[i].size))
             continue;
-        if (formats[i].is_archive)
-            return PIT_FAIL(error, UNKNOWN_FORMAT, "%s: this is %s; unpack it first", source->name,
-                            formats[i].name);
         return PIT_FAIL(
             error, UNSUPPORTED, "%s: this is %s, which Pitland does not read", source->name,
             is_encrypted_pbp(source) ? "an encrypted PSP package (PBP)" : formats[i].name);

@@ -1,5 +1,6 @@
 #include "image/formats.h"
 
+#include "archive/unpacker.h"
 #include "base/error.h"
 #include "cd/label.h"
 #include "image/bare.h"
@@ -17,6 +18,7 @@
 #include "image/medium_choice.h"
 #include "image/nrg/nrg.h"
 #include "image/odi/odi.h"
+#include "image/packed.h"
 #include "image/sound_source.h"
 
 /* Those with a magic number come first, and a TOC before a CUE, which has FILE lines too. What none
@@ -87,7 +89,8 @@ const PitMedium *pit_wanted_medium(const PitOpenOptions *options)
 /* A FLAC or an archive may have a sheet near its start, and is none itself. */
 static gboolean may_be_text(PitSource *source)
 {
-    return !pit_is_sound_file(source) && pit_check_not_foreign(source, NULL);
+    return !pit_is_sound_file(source) && pit_find_packing(source) == PIT_NO_ARCHIVE &&
+           pit_check_not_foreign(source, NULL);
 }
 
 static gboolean is_of(const PitFormat *format, PitSource *source, const guint8 *head, gsize size)
@@ -95,7 +98,7 @@ static gboolean is_of(const PitFormat *format, PitSource *source, const guint8 *
     guint8 tail[PIT_IMAGE_TAIL_SIZE];
 
     if (format->has_footer)
-        return source->size >= sizeof tail &&
+        return source->size >= sizeof tail && !source->is_sequential &&
                pit_source_read(source, source->size - sizeof tail, tail, sizeof tail, NULL) &&
                format->has_footer(tail, source->size);
     return format->recognise ? format->recognise(head, size) && may_be_text(source)
@@ -117,6 +120,13 @@ static gboolean recognise(PitSource *source, const PitFormat **found, GError **e
     g_debug("%s: by its content, the format is %s", source->name,
             *found ? (*found)->extension : "none that has a header");
     return TRUE;
+}
+
+gboolean pit_has_image_header(PitSource *source)
+{
+    const PitFormat *format = NULL;
+
+    return recognise(source, &format, NULL) && format;
 }
 
 static PitReader *open_as_sheet(const char *path, PitImageFile *data, GError **error)
@@ -169,6 +179,12 @@ static PitReader *open_data_file(PitImageFile *file, GError **error)
                                    "%s has a sheet, which does not open: ", file->source->name);
         return NULL;
     }
+    if (pit_find_packing(file->source) != PIT_NO_ARCHIVE) {
+        g_set_error(error, PIT_ERROR, PIT_ERROR_UNSUPPORTED,
+                    "%s: is an archive inside another; unpack the outer one first",
+                    file->source->name);
+        return NULL;
+    }
     reader = pit_check_not_foreign(file->source, error) ? pit_bare_open(file, error) : NULL;
     if (reader && refusal)
         pit_reader_warn(reader, "it is opened without the sheet beside it: %s", refusal->message);
@@ -185,7 +201,7 @@ static void forget_glances(PitReader *reader, const PitSource *named)
     }
 }
 
-PitReader *pit_image_open(const char *path, const PitOpenOptions *options, GError **error)
+static PitReader *open_unpacked(const char *path, const PitOpenOptions *options, GError **error)
 {
     g_autoptr(PitSource) source = pit_open_unpacked(path, options, error);
     PitImageFile file = { path, source, options, .data = NULL };
@@ -199,10 +215,22 @@ PitReader *pit_image_open(const char *path, const PitOpenOptions *options, GErro
     if (!reader || !pit_check_medium(reader, options, error))
         return NULL;
     g_ptr_array_add(reader->paths, g_strdup(path));
+    reader->is_sequential |= source->is_sequential;
     pit_reader_check_labels(reader);
     forget_glances(reader, source);
     pit_reader_watch(reader, source);
     return g_steal_pointer(&reader);
+}
+
+PitReader *pit_image_open(const char *path, const PitOpenOptions *options, GError **error)
+{
+    g_autofree char *packed = options->files ? NULL : pit_archive_find(path);
+
+    if (!packed)
+        return open_unpacked(path, options, error);
+
+    g_autoptr(PitArchive) archive = pit_archive_open(packed, options->cancel, error);
+    return archive ? pit_image_open_packed(archive, path, options, error) : NULL;
 }
 
 PitReader *pit_image_open_source(PitSource *source, const char *path, const PitOpenOptions *options,

@@ -3,6 +3,7 @@
 
 #include "base/source.h"
 #include "cd/reader.h"
+#include "image/listing.h"
 #include "image/writer.h"
 
 /* Answers to what an image cannot say for itself. Zeros are the defaults. */
@@ -15,6 +16,10 @@ typedef struct {
     const char *parent;         /* a CHD, or a folder of them */
     const PitFileSystem *files; /* NULL for the system's */
     GPtrArray *named; /* if not NULL, gets the files that a sheet names, even if it does not open */
+    /* These three may be NULL too. */
+    PitListings *listings;
+    const char *spool_folder; /* see pit_archive_prepare() */
+    const gint *cancel;       /* while an archive is opened */
 } PitOpenOptions;
 
 extern const PitOptionSet pit_image_options;
@@ -32,6 +37,7 @@ typedef struct PitImageFile {
     gboolean is_stream;    /* `path` is only a name, and nothing lies beside it */
 } PitImageFile;
 
+/* `path` may be an archive with one disc, or lead into an archive. */
 PitReader *pit_image_open(const char *path, const PitOpenOptions *options, GError **error);
 /* For bytes that the caller supplies, in a format that has a media type. `path` is the file that
  * they come from, or NULL. Only what describes the disc is read. */
@@ -55,6 +61,9 @@ typedef struct {
     gboolean is_sheet;            /* it describes another file */
     const PitWriterClass *writer; /* NULL if it is only read */
 } PitFormat;
+
+/* Whether one of the formats recognises it. */
+gboolean pit_has_image_header(PitSource *source);
 
 /* It ends with zeros. */
 extern const PitFormat pit_formats[];

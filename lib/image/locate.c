@@ -6,7 +6,6 @@
 #include "codec/cso.h"
 #include "codec/ecm_reader.h"
 #include "codec/ecm_record.h"
-#include "image/typography.h"
 
 static const char *const audio_extensions[] = { ".wav", ".flac", ".aiff", ".aif",
                                                 ".ogg", ".mp3",  ".ape",  ".wv" };
@@ -44,46 +43,8 @@ char *pit_unpacked_stem(const char *path)
     return pit_path_stem(unpacked);
 }
 
-/* Also evens out accents that macOS stores decomposed, and a word processor's apostrophes. */
-static char *fold(const char *name)
-{
-    if (!g_utf8_validate(name, -1, NULL))
-        return g_ascii_strdown(name, -1);
-
-    g_autoptr(GString) plain = g_string_new(NULL);
-    for (const char *at = name; *at; at = g_utf8_next_char(at))
-        g_string_append_unichar(plain, pit_plain_character(g_utf8_get_char(at)));
-
-    g_autofree char *folded = g_utf8_casefold(plain->str, -1);
-    return g_utf8_normalize(folded, -1, G_NORMALIZE_DEFAULT);
-}
-
-/* The exact name, else the only one that differs in case. NULL without an error if none does. */
-static char *find_entry(const char *folder, const char *name, GError **error)
-{
-    g_autofree char *found = g_build_filename(folder, name, NULL);
-
-    if (g_file_test(found, G_FILE_TEST_EXISTS))
-        return g_steal_pointer(&found);
-
-    g_autoptr(GDir) listing = g_dir_open(folder, 0, NULL);
-    g_autofree char *wanted = fold(name), *match = NULL;
-    for (const char *entry; listing && (entry = g_dir_read_name(listing));) {
-        g_autofree char *folded = fold(entry);
-
-        if (strcmp(folded, wanted) != 0)
-            continue;
-        if (match) {
-            g_set_error(error, PIT_ERROR, PIT_ERROR_ARGUMENT,
-                        "\"%s\" could be \"%s\" or \"%s\"; rename one of them", name, match, entry);
-            return NULL;
-        }
-        match = g_strdup(entry);
-    }
-    return match ? g_build_filename(folder, match, NULL) : NULL;
-}
-
-static char *find_path(const char *folder, const char *relative, GError **error)
+static char *find_path(const PitOpenOptions *options, const char *folder, const char *relative,
+                       GError **error)
 {
     g_auto(GStrv) parts = g_strsplit(relative, "/", -1);
     char *path = g_strdup(relative[0] == '/' ? "/" : folder);
@@ -91,21 +52,21 @@ static char *find_path(const char *folder, const char *relative, GError **error)
     for (char **part = parts; *part && path; part++) {
         g_autofree char *parent = path;
 
-        path = **part && strcmp(*part, ".") != 0 ? find_entry(parent, *part, error)
-                                                 : g_steal_pointer(&parent);
+        path = **part && strcmp(*part, ".") != 0
+                   ? pit_find_entry(options->listings, options->files, parent, *part, error)
+                   : g_steal_pointer(&parent);
     }
     if (path && g_file_test(path, G_FILE_TEST_IS_DIR))
         g_clear_pointer(&path, g_free);
     return path;
 }
 
-/* Another file system cannot be listed, so a name must be exact there. */
 static char *find_beside(const PitImageFile *file, const char *relative, GError **error)
 {
     g_autofree char *folder = g_path_get_dirname(file->path);
 
-    if (!file->options->files)
-        return find_path(folder, relative, error);
+    if (!file->options->files || file->options->files->list)
+        return find_path(file->options, folder, relative, error);
 
     g_autofree char *path = relative[0] == '/' || !strchr(file->path, '/')
                                 ? g_strdup(relative)
@@ -224,8 +185,10 @@ static PitSource *open_found(const PitImageFile *sheet, const char *path, PitRea
     g_ptr_array_add(reader->paths, g_strdup(is_named ? sheet->data->path : path));
     if (sheet->options->named)
         g_ptr_array_add(sheet->options->named, g_strdup(path));
-    if (source)
+    if (source) {
+        reader->is_sequential |= source->is_sequential;
         pit_reader_watch(reader, source);
+    }
     return source;
 }
 

@@ -313,6 +313,7 @@ void pit_warn_of_byte_order(PitFragmentReader *image)
         guint8 sector[PIT_SECTOR_SIZE], status;
 
         if (fragment->mode != PIT_TRACK_AUDIO || !fragment->source || fragment->is_sound_file ||
+            fragment->source->is_sequential ||
             !pit_reader_read(&image->reader, fragment->lba + fragment->count / 2, 1, sector, NULL,
                              &status, NULL))
             continue;

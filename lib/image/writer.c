@@ -61,6 +61,7 @@ PitWriter *pit_writer_new(const PitWriterClass *klass, const char *path, PitDisc
         .path = g_strdup(path),
         .stem = pit_path_stem(path),
         .files = g_ptr_array_new_with_free_func((GDestroyNotify)pit_file_free),
+        .endings = g_ptr_array_new_with_free_func(g_free),
         .audit = pit_audit_new(disc),
         .report = pit_report_new(),
         .lost_graphics = pit_ranges_new(),
@@ -83,6 +84,7 @@ void pit_writer_free(PitWriter *writer)
     if (writer->klass->finalize)
         writer->klass->finalize(writer);
     g_ptr_array_unref(writer->files);
+    g_ptr_array_unref(writer->endings);
     pit_audit_free(writer->audit);
     pit_report_unref(writer->report);
     g_array_unref(writer->lost_graphics);
@@ -96,26 +98,63 @@ void pit_writer_free(PitWriter *writer)
     g_rc_box_release(writer);
 }
 
+static char *name_file(const PitWriter *writer, const char *ending)
+{
+    return ending ? g_strconcat(writer->stem, ending, NULL) : g_strdup(writer->path);
+}
+
 PitFile *pit_writer_create(PitWriter *writer, const char *ending, GError **error)
 {
-    if (writer->request->stream)
-        return writer->request->stream;
+    const PitWriteRequest *request = writer->request;
+    g_autofree char *path = name_file(writer, ending);
+    PitFile *file = NULL;
 
-    g_autofree char *path =
-        ending ? g_strconcat(writer->stem, ending, NULL) : g_strdup(writer->path);
-    PitFile *file = pit_check_not_an_input(path, writer->request->inputs, error)
-                        ? pit_file_create(path, writer->request->replace, error)
-                        : NULL;
-
-    if (file)
+    if (request->stream)
+        return request->stream;
+    if (request->is_provisional)
+        file = pit_file_create_unaimed(path, error);
+    else if (pit_check_not_an_input(path, request->inputs, error))
+        file = pit_file_create(path, request->replace, error);
+    if (file) {
         g_ptr_array_add(writer->files, file);
+        g_ptr_array_add(writer->endings, g_strdup(ending));
+    }
     return file;
+}
+
+void pit_writer_rename(PitWriter *writer, const char *path)
+{
+    g_free(writer->path);
+    g_free(writer->stem);
+    writer->path = g_strdup(path);
+    writer->stem = pit_path_stem(path);
+    if (writer->quotes_stem)
+        pit_writer_make_stem_quotable(writer);
+    for (guint i = 0; i < writer->files->len; i++) {
+        g_autofree char *name = name_file(writer, writer->endings->pdata[i]);
+
+        pit_file_set_path(writer->files->pdata[i], name);
+    }
+}
+
+gboolean pit_writer_aim(PitWriter *writer, gboolean replace, const char *const *inputs,
+                        GError **error)
+{
+    for (guint i = 0; i < writer->files->len; i++) {
+        PitFile *file = writer->files->pdata[i];
+
+        if (!pit_check_not_an_input(pit_file_get_path(file), inputs, error) ||
+            !pit_file_aim(file, replace, error))
+            return FALSE;
+    }
+    return TRUE;
 }
 
 void pit_writer_make_stem_quotable(PitWriter *writer)
 {
     char *slash = strrchr(writer->stem, '/'), *name = slash ? slash + 1 : writer->stem;
 
+    writer->quotes_stem = TRUE;
     for (const char *end; !g_utf8_validate(name, -1, &end);)
         name[end - name] = '_';
     for (char *at = name; *at; at++) {
@@ -261,14 +300,23 @@ static gboolean check_labels(const PitWriter *writer, GError **error)
     return TRUE;
 }
 
-gboolean pit_writer_finish(PitWriter *writer, GError **error)
+gboolean pit_writer_seal(PitWriter *writer, GError **error)
 {
-    if (!check_labels(writer, error) ||
-        (writer->klass->finish && !writer->klass->finish(writer, error)) ||
-        !pit_files_commit((PitFile **)writer->files->pdata, writer->files->len, error))
+    return check_labels(writer, error) &&
+           (!writer->klass->finish || writer->klass->finish(writer, error));
+}
+
+gboolean pit_writer_commit(PitWriter *writer, GError **error)
+{
+    if (!pit_files_commit((PitFile **)writer->files->pdata, writer->files->len, error))
         return FALSE;
     warn_of_losses(writer);
     return TRUE;
+}
+
+gboolean pit_writer_finish(PitWriter *writer, GError **error)
+{
+    return pit_writer_seal(writer, error) && pit_writer_commit(writer, error);
 }
 
 gboolean pit_writer_finish_as(PitWriter *writer, const char *path, GError **error)

@@ -17,6 +17,7 @@ typedef struct {
     const GArray *layouts;     /* the source's, which chdman's checksums depend on */
     PitFile *stream;           /* for a class that can stream; the writer takes it over */
     const gint *cancel;        /* for a start that takes long */
+    gboolean is_provisional;   /* the names may change, and pit_writer_aim() checks them */
 } PitWriteRequest;
 
 /* For the classes that take track numbers. */
@@ -57,7 +58,8 @@ struct PitWriter {
     int threads;                    /* that should prepare its batches, as for pit_pool_new() */
     PitTrackSet tracks;
     char *path, *stem;
-    GPtrArray *files;
+    GPtrArray *files, *endings; /* the second as given to pit_writer_create() */
+    gboolean quotes_stem;
     PitAudit *audit; /* of the chosen tracks; whoever feeds the writer reports its findings */
     PitReport *report;
 
@@ -87,9 +89,18 @@ void pit_writer_clear_prepared(const PitWriter *writer, PitPrepared *prepared);
  * NULL. */
 gboolean pit_writer_add(PitWriter *writer, const PitSectors *sectors, const PitPrepared *prepared,
                         GError **error);
+/* Completes the files, which have no names until the commit. */
+gboolean pit_writer_seal(PitWriter *writer, GError **error);
+gboolean pit_writer_commit(PitWriter *writer, GError **error);
+/* Both of those. */
 gboolean pit_writer_finish(PitWriter *writer, GError **error);
 /* The same for an image that may be partial. It takes that name instead, whatever is there. */
 gboolean pit_writer_finish_as(PitWriter *writer, const char *path, GError **error);
+/* For a provisional writer, before a sheet is sealed. The folder stays the same. */
+void pit_writer_rename(PitWriter *writer, const char *path);
+/* Makes the checks that a provisional start has left out. */
+gboolean pit_writer_aim(PitWriter *writer, gboolean replace, const char *const *inputs,
+                        GError **error);
 /* The names of its files. */
 char **pit_writer_list_files(const PitWriter *writer);
 

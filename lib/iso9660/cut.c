@@ -124,6 +124,11 @@ void pit_iso_find_cut(PitReader *reader, const PitIsoVolume *volume, GArray *fin
 
     if (!end && !pit_iso_has_only_udf(reader))
         return;
+    /* The folders may lie anywhere, and are not worth unpacking an archive again for a volume
+     * that is all there. */
+    if (reader->is_sequential && !volume && end &&
+        (end <= find_end_of_data(disc) || end == lead_out))
+        return;
 
     g_autoptr(PitIsoVolume) own = volume ? NULL : pit_iso_volume_salvage(reader);
     volume = volume ? volume : own;

@@ -16,7 +16,9 @@ gboolean pit_map_create(const PitTask *task, const PitReader *reader, PitFile **
     return !options->map ||
            (pit_check_not_an_input(options->map, (const char *const *)reader->paths->pdata,
                                    error) &&
-            pit_check_not_an_input(options->map, (const char *[]){ options->dat, NULL }, error) &&
+            (!task->dat ||
+             pit_check_not_an_input(options->map, (const char *const *)task->dat->paths->pdata,
+                                    error)) &&
             pit_check_not_an_input(options->map, (const char *[]){ opening->parent, NULL },
                                    error) &&
             (*file = pit_file_create(options->map, options->force || is_refining, error)));

@@ -2,6 +2,7 @@
 
 #include "drive/reader.h"
 #include "drive/refine.h"
+#include "image/packed.h"
 #include "tasks/task.h"
 
 gboolean pit_names_drive(const char *path)
@@ -90,6 +91,22 @@ PitReader *pit_open_disc(const char *path, const PitOptions *options, const gint
     return open_disc(path, options, cancel, progress, user_data, NULL, error);
 }
 
+static PitReader *open_for_task(const PitTask *task, const char *path, GError **error)
+{
+    PitOpenOptions options =
+        *(const PitOpenOptions *)pit_options_get(task->options, &pit_image_options);
+
+    options.listings = task->listings;
+    options.spool_folder = task->spool_folder;
+    options.cancel = task->cancel;
+
+    PitReader *image = task->archive ? pit_image_open_packed(task->archive, path, &options, error)
+                                     : pit_image_open(path, &options, error);
+    if (image)
+        image->encoding = g_strdup(options.encoding);
+    return image;
+}
+
 PitReader *pit_task_hand_over(PitTask *task, PitReader *reader)
 {
     if (reader) {
@@ -106,6 +123,8 @@ PitReader *pit_task_open(PitTask *task, const char *path, GError **error)
     if (!pit_check_cancel(task->cancel, error) ||
         (!pit_task_get_options(task)->force && !pit_trace_check_path(of_drives->trace_path, error)))
         return NULL;
+    if (!pit_names_drive(path) && !pit_task_get_options(task)->refine && !of_drives->trace_path)
+        return pit_task_hand_over(task, open_for_task(task, path, error));
     if (task->progress && pit_names_drive(path))
         task->progress(0, 0, "Examining the disc", task->progress_data);
 
@@ -123,8 +142,7 @@ PitReader *pit_task_open_image(PitTask *task, const char *path, GError **error)
                     "%s: is a device; image it first, with \"pitland odi\"", path);
         return NULL;
     }
-    PitReader *image =
-        pit_open_image(path, pit_options_get(task->options, &pit_image_options), error);
+    PitReader *image = open_for_task(task, path, error);
     if (image)
         pit_task_release(task, image);
     return image;

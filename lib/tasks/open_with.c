@@ -59,7 +59,7 @@ PitReader *pit_task_open_with(PitTask *task, const char *name, PitOpenFunc open_
                               PitReadFunc read_file, PitCloseFunc close_file, gpointer data,
                               GError **error)
 {
-    const Callbacks callbacks = { { open_source }, open_file, read_file, close_file, data };
+    const Callbacks callbacks = { { open_source, NULL }, open_file, read_file, close_file, data };
     PitOpenOptions options =
         *(const PitOpenOptions *)pit_options_get(task->options, &pit_image_options);
 

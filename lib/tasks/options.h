@@ -4,7 +4,7 @@
 #include "base/options.h"
 
 typedef struct {
-    gboolean force, no_hashes;
+    gboolean force, no_hashes, verify;
     const char *format, *refine, *map, *dat, *accuraterip;
 } PitTaskOptions;
 

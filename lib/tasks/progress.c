@@ -43,6 +43,12 @@ gboolean pit_task_advance(PitTask *task, guint64 done, guint64 total, GError **e
     return pit_check_cancel(task->cancel, error);
 }
 
+gboolean pit_task_advance_to(PitTask *task, const PitDisc *disc, int lba, GError **error)
+{
+    return pit_task_advance(task, pit_disc_count_track_bytes(disc, lba),
+                            pit_disc_count_track_bytes(disc, G_MAXINT), error);
+}
+
 static void note_activity(gpointer data, const PitDriveProgress *drive)
 {
     PitTask *task = data;

@@ -8,6 +8,7 @@ typedef struct {
     PitReader *reader;
     PitWriter *writer;
     PitTally *tally;
+    const PitTap *tap;
     gboolean sums;
     PitReadAhead *ahead;
     int next; /* the sector after the last that was written */
@@ -38,12 +39,9 @@ static void free_work(gpointer data, gpointer work)
 
 static gboolean advance(const Pump *pump, int lba, GError **error)
 {
-    const PitDisc *disc = pump->reader->disc;
-
     pit_task_take_report(pump->task, pump->reader->report);
-    return pit_task_advance(pump->task, pit_disc_count_track_bytes(disc, lba),
-                            pit_disc_count_track_bytes(disc, G_MAXINT),
-                            pump->heeds_cancel ? error : NULL) ||
+    return pit_task_advance_to(pump->task, pump->reader->disc, lba,
+                               pump->heeds_cancel ? error : NULL) ||
            !pump->heeds_cancel;
 }
 
@@ -60,6 +58,8 @@ static gboolean copy_range(Pump *pump, int lba, int end, GError **error)
         const Work *work = pit_read_ahead_get_result(pump->ahead);
         pit_tally_add(pump->tally, pump->reader->disc, &batch, pump->sums ? work->crc32 : NULL);
         pump->writer_has_failed = !pit_writer_add(pump->writer, &batch, &work->prepared, error);
+        if (!pump->writer_has_failed)
+            pump->tap->see(pump->tap->data, &batch);
         pump->next = batch.lba + batch.count;
         pit_block_release(batch.data);
         if (pump->writer_has_failed)
@@ -82,7 +82,7 @@ static gboolean copy_tracks(Pump *pump, GError **error)
 {
     const PitWriter *writer = pump->writer;
 
-    if (wants_all(writer))
+    if (pump->tap->wants_all || wants_all(writer))
         return copy_range(pump, PIT_FIRST_LBA, G_MAXINT, error);
     for (int lba = 0, end; (end = pit_track_set_next(&writer->tracks, writer->disc, &lba));
          lba = end) {
@@ -106,12 +106,13 @@ static gboolean copy_rest(Pump *pump, GError **error)
 }
 
 gboolean pit_pump(PitTask *task, PitReader *reader, PitWriter *writer, PitTally *tally,
-                  GError **stopped, GError **error)
+                  const PitTap *tap, GError **stopped, GError **error)
 {
     Pump pump = { task,
                   reader,
                   writer,
                   tally,
+                  tap,
                   !pit_task_get_options(task)->no_hashes,
                   .heeds_cancel = !reader->outlasts_cancel };
     g_autoptr(PitReadAhead) ahead = pump.ahead = pit_read_ahead_new_with(

@@ -6,7 +6,14 @@
 #include "image/writer.h"
 #include "tasks/task.h"
 
+/* Sees each batch after the writer has. */
+typedef struct {
+    void (*see)(gpointer data, const PitSectors *sectors);
+    gpointer data;
+    gboolean wants_all; /* of the tracks, even those that the writer does not */
+} PitTap;
+
 /* It also completes the reader's checksums. Where `stopped` is given, a drive that fails or is
  * cancelled is no error: what it holds is written too, and `*stopped` says why it is not all. */
 gboolean pit_pump(PitTask *task, PitReader *reader, PitWriter *writer, PitTally *tally,
-                  GError **stopped, GError **error);
+                  const PitTap *tap, GError **stopped, GError **error);

@@ -34,6 +34,18 @@ static void add_ranges(JsonObject *report, const char *name, const GArray *range
     json_object_set_array_member(report, name, array);
 }
 
+static void add_match(JsonObject *report, const PitDatMatch *match)
+{
+    JsonObject *dat = json_object_new();
+
+    json_object_set_string_member(dat, "name", match->game ? match->game->name : NULL);
+    if (match->game && match->game->description)
+        json_object_set_string_member(dat, "description", match->game->description);
+    json_object_set_boolean_member(dat, "matches", match->level == PIT_MATCH_VERIFIED);
+    json_object_set_string_member(dat, "verdict", pit_match_level_name(match->level));
+    json_object_set_object_member(report, "dat", dat);
+}
+
 JsonObject *pit_conversion_to_json(const PitConversion *conversion)
 {
     JsonObject *report = pit_disc_to_json_object(conversion->disc), *counts = json_object_new();
@@ -54,6 +66,8 @@ JsonObject *pit_conversion_to_json(const PitConversion *conversion)
         json_object_set_string_member(report, "medium_reason", conversion->medium_reason);
     add_ranges(report, "ranges", tally->ranges, TRUE);
     json_object_set_int_member(report, "padded_samples", conversion->padded_samples);
+    if (conversion->has_dat)
+        add_match(report, &conversion->match);
     add_files(report, conversion->files);
     return report;
 }
@@ -103,8 +117,7 @@ static void describe_track(const PitVerification *verification, int position, Js
         json_object_set_string_member(track, "sha1", hashes->sha1);
     }
     if (verification->has_dat)
-        json_object_set_boolean_member(track, "matches_dat",
-                                       verification->match.name && verification->matches[position]);
+        json_object_set_boolean_member(track, "matches_dat", verification->match.tracks[position]);
     if (verification->rips[position].matches)
         json_object_set_object_member(track, "accuraterip",
                                       describe_rip(&verification->rips[position]));
@@ -144,12 +157,7 @@ JsonObject *pit_verification_to_json(const PitVerification *verification)
         json_array_add_object_element(
             found, describe_finding(disc, &g_array_index(findings, PitFinding, i)));
     json_object_set_array_member(report, "findings", found);
-    if (verification->has_dat) {
-        JsonObject *dat = json_object_new();
-
-        json_object_set_string_member(dat, "name", verification->match.name);
-        json_object_set_boolean_member(dat, "matches", verification->match.is_whole);
-        json_object_set_object_member(report, "dat", dat);
-    }
+    if (verification->has_dat)
+        add_match(report, &verification->match);
     return report;
 }

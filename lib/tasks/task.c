@@ -40,6 +40,7 @@ void pit_task_free(PitTask *task)
     if (!task)
         return;
     pit_options_free(task->options);
+    g_clear_pointer(&task->own_dat, pit_dat_free);
     g_array_unref(task->warnings);
     g_array_unref(task->findings);
     json_object_unref(task->result);

@@ -4,16 +4,26 @@
 #include <json-glib/json-glib.h>
 #include <pitland/task.h>
 
+#include "archive/archive.h"
 #include "base/error.h"
 #include "cd/findings.h"
 #include "cd/reader.h"
+#include "check/dat/dat.h"
 #include "drive/options.h"
+#include "image/listing.h"
 #include "tasks/options.h"
 
 struct PitTask {
     PitOptions *options;
     const gint *cancel; /* `is_cancelled`, unless a front has one flag for all its tasks */
     gint is_cancelled;
+
+    /* What a front may share among its tasks. Each may be NULL. */
+    const PitDat *dat; /* in place of the option */
+    PitListings *listings;
+    PitArchive *archive;      /* that the image to open lies in */
+    const char *spool_folder; /* for what has to be unpacked; by default the archive's own */
+    PitDat *own_dat;
 
     GArray *warnings; /* of PitMessage. Damaged sectors are summed up, in one for each kind. */
     GArray *findings; /* the same for programs, with each stretch of sectors by itself */
@@ -43,6 +53,8 @@ void pit_task_add_findings(PitTask *task, const GArray *findings, gboolean warns
 
 /* Notes the progress, in bytes. Fails if the task has been cancelled. */
 gboolean pit_task_advance(PitTask *task, guint64 done, guint64 total, GError **error);
+/* The same for a pass over the tracks that has come to `lba`. */
+gboolean pit_task_advance_to(PitTask *task, const PitDisc *disc, int lba, GError **error);
 /* From here on the reader can be cancelled, and a drive tells what it is doing. */
 void pit_task_attend(PitTask *task, PitReader *reader);
 /* Undoes that. */

@@ -1,27 +1,36 @@
 #include "tasks/verify.h"
 
+#include "tasks/dat_check.h"
 #include "tasks/map_file.h"
 #include "tasks/rip_database.h"
 
 typedef struct {
     PitTask *task;
-    const PitMedium *medium;
-    guint64 done, total;
+    const PitDisc *disc;
+    PitMatcher *matcher;
 } Pass;
 
-static gboolean advance(int sectors, gpointer data, GError **error)
+static gboolean advance(const PitSectors *sectors, gpointer data, GError **error)
 {
-    Pass *pass = data;
+    const Pass *pass = data;
 
-    pass->done += pit_medium_count_bytes(pass->medium, sectors);
-    return pit_task_advance(pass->task, pass->done, pass->total, error);
+    if (pass->matcher)
+        pit_matcher_add(pass->matcher, sectors);
+    return pit_task_advance_to(pass->task, pass->disc, sectors->lba + sectors->count, error);
+}
+
+static PitVerdict *check(PitTask *task, PitReader *image, gboolean with_hashes, PitMatcher *matcher,
+                         GError **error)
+{
+    return pit_task_advance_to(task, image->disc, PIT_FIRST_LBA, error)
+               ? pit_verify(image, with_hashes, advance, &(Pass){ task, image->disc, matcher },
+                            error)
+               : NULL;
 }
 
 PitVerdict *pit_task_check(PitTask *task, PitReader *image, gboolean with_hashes, GError **error)
 {
-    Pass pass = { task, image->disc->medium, 0, pit_disc_count_track_bytes(image->disc, G_MAXINT) };
-
-    return advance(0, &pass, error) ? pit_verify(image, with_hashes, advance, &pass, error) : NULL;
+    return check(task, image, with_hashes, NULL, error);
 }
 
 static GArray *list_marks(const PitVerdict *verdict)
@@ -79,36 +88,37 @@ static gboolean compare_rips(PitTask *task, PitReader *image, PitVerification *v
     return rips != NULL;
 }
 
-static void compare_with_dat(PitTask *task, const PitDat *dat, PitVerification *verification)
+static void compare_with_dat(PitTask *task, const PitReader *image, PitMatcher *matcher,
+                             PitVerification *verification)
 {
     verification->has_dat = TRUE;
-    verification->match = pit_dat_match(dat, verification->verdict->hashes,
-                                        verification->disc->n_tracks, verification->matches);
-    verification->match.name = g_strdup(verification->match.name);
-    if (!verification->match.is_whole)
+    pit_matcher_conclude(matcher, verification->verdict->hashes, pit_trusted_checksum(image),
+                         &verification->match);
+    if (verification->match.level < PIT_MATCH_IDENTIFIED)
         note_difference(task, verification, "matches no disc in the DAT");
 }
 
-static gboolean examine(PitTask *task, PitReader *image, const PitDat *dat,
-                        PitVerification *verification, GError **error)
+static gboolean examine(PitTask *task, PitReader *image, PitVerification *verification,
+                        GError **error)
 {
     const PitTaskOptions *options = pit_task_get_options(task);
-    g_autoptr(PitDat) loaded = NULL;
     g_autoptr(PitFile) map = NULL;
 
-    if (options->dat && options->no_hashes)
+    if ((options->dat || task->dat) && options->no_hashes)
         return PIT_FAIL(error, ARGUMENT, "a DAT needs the hashes");
-    if (options->dat && !dat && !(loaded = pit_dat_load(options->dat, error)))
+    if (!pit_task_load_dat(task, error))
         return FALSE;
-    dat = dat ? dat : loaded;
+
+    g_autoptr(PitMatcher) matcher =
+        task->dat ? pit_matcher_new(task->dat, image->disc, TRUE) : NULL;
     if (!pit_map_create(task, image, &map, error) ||
-        !(verification->verdict = pit_task_check(task, image, !options->no_hashes, error)))
+        !(verification->verdict = check(task, image, !options->no_hashes, matcher, error)))
         return FALSE;
     pit_task_add_findings(task, verification->verdict->findings, FALSE);
     if (options->accuraterip && !compare_rips(task, image, verification, error))
         return FALSE;
-    if (dat)
-        compare_with_dat(task, dat, verification);
+    if (matcher)
+        compare_with_dat(task, image, matcher, verification);
     if (verification->verdict->is_damaged)
         verification->result = "damaged";
 
@@ -116,8 +126,7 @@ static gboolean examine(PitTask *task, PitReader *image, const PitDat *dat,
     return pit_map_finish(map, image->disc, marks, (const char *[]){ image->name, NULL }, error);
 }
 
-PitVerification *pit_verify_image(PitTask *task, PitReader *image, const PitDat *dat,
-                                  GError **error)
+PitVerification *pit_verify_image(PitTask *task, PitReader *image, GError **error)
 {
     g_autoptr(PitVerification) verification = g_new0(PitVerification, 1);
 
@@ -126,7 +135,7 @@ PitVerification *pit_verify_image(PitTask *task, PitReader *image, const PitDat 
     verification->result = "good";
     pit_task_attend(task, image);
 
-    const gboolean ok = examine(task, image, dat, verification, error);
+    const gboolean ok = examine(task, image, verification, error);
     pit_task_release(task, image);
     return ok ? g_steal_pointer(&verification) : NULL;
 }
@@ -136,7 +145,7 @@ void pit_verification_free(PitVerification *verification)
     for (int i = 0; i < PIT_MAX_TRACKS; i++)
         g_clear_pointer(&verification->rips[i].matches, g_array_unref);
     g_clear_pointer(&verification->verdict, pit_verdict_free);
-    g_free((char *)verification->match.name);
+    pit_dat_match_clear(&verification->match);
     pit_disc_unref(verification->disc);
     g_free(verification->name);
     g_free(verification);

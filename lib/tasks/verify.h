@@ -2,7 +2,7 @@
 #pragma once
 
 #include "check/accuraterip.h"
-#include "check/dat.h"
+#include "check/dat/matcher.h"
 #include "check/verify.h"
 #include "tasks/task.h"
 
@@ -13,17 +13,15 @@ typedef struct {
     const char *result; /* "good", "damaged" or "different" */
 
     gboolean has_dat;
-    PitDatMatch match; /* its name is this struct's own */
-    gboolean matches[PIT_MAX_TRACKS];
+    PitDatMatch match;                      /* it points into the task's DAT */
     PitAccurateResult rips[PIT_MAX_TRACKS]; /* by position; without `matches` if not compared */
 } PitVerification;
 
 /* pit_verify() as a pass of the task, which does not take in the findings. */
 PitVerdict *pit_task_check(PitTask *task, PitReader *image, gboolean with_hashes, GError **error);
 
-/* As pit_task_verify(). `dat` is the "dat" option's file, if the caller has loaded that already. */
-PitVerification *pit_verify_image(PitTask *task, PitReader *image, const PitDat *dat,
-                                  GError **error);
+/* As pit_task_verify(). */
+PitVerification *pit_verify_image(PitTask *task, PitReader *image, GError **error);
 void pit_verification_free(PitVerification *verification);
 
 /* Whether the database knows the track, and only with other samples. */

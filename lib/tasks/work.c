@@ -40,7 +40,7 @@ PitOutcome pit_task_convert(PitTask *task, PitReader *source, const char *path, 
 PitOutcome pit_task_verify(PitTask *task, PitReader *image, GError **error)
 {
     g_autoptr(PitVerification) verification =
-        begin(task, error) ? pit_verify_image(task, image, NULL, error) : NULL;
+        begin(task, error) ? pit_verify_image(task, image, error) : NULL;
 
     return end(task, verification ? pit_verification_to_json(verification) : NULL);
 }

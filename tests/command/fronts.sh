@@ -65,7 +65,7 @@ test_both_fronts_offer_each_option() {
     for format in odi chd cue iso mds ccd; do options_of $format; done | sort -u >of-command
     ASAN_OPTIONS=detect_leaks=0 list-elements pitlanddisc |
         awk '$1 == "property" && ($2 == "odisrc" || $2 == "discsink") { print $3 }' | sort -u >of-elements
-    same "$(comm -23 of-command of-elements | paste -sd' ')" 'drive force json map parent path quiet'
+    same "$(comm -23 of-command of-elements | paste -sd' ')" 'dat drive dry-run force json m3u map output parent path quiet verify'
     same "$(comm -13 of-command of-elements | paste -sd' ')" 'device format location overwrite parent-chd'
 }
 
@@ -76,7 +76,7 @@ test_library_takes_each_option() {
         exits 1 convert-disc none.cue a.odi "$name=1"
         sed -n 's/^there is no option //p' err
     done <names >unknown
-    same "$(paste -sd' ' unknown)" '"drive" "from" "json" "path" "quiet"'
+    same "$(paste -sd' ' unknown)" '"drive" "dry-run" "from" "json" "m3u" "missing" "output" "path" "quiet"'
 }
 
 run_tests

@@ -10,13 +10,14 @@ base:
 obs: base
 odb: base
 net: base
+archive: base
 cd: base
 codec: base cd
-image: base cd codec
+image: base archive cd codec
 drive: base cd codec iso9660
 iso9660: base cd codec
-check: base cd codec image drive iso9660
-tasks: base cd codec image drive iso9660 check net obs odb
+check: base archive cd codec image drive iso9660
+tasks: base archive cd codec image drive iso9660 check net obs odb
 LAYERS
 }
 

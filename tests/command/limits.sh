@@ -111,7 +111,7 @@ test_dat() {
     { echo '<game>' && repeat 600000 '<rom/>'; } >many.dat
     refuses 'more than 500000' verify disc.cue --dat many.dat
     truncate -s 1G many.dat
-    refuses 'at most 64 MiB' verify disc.cue --dat many.dat
+    refuses 'at most 128 MiB' verify disc.cue --dat many.dat
 }
 
 test_tables() {

@@ -61,7 +61,6 @@ test_no_input_is_lost() {
     printf 'FILE "gone.bin" BINARY\nTRACK 02 AUDIO\nINDEX 01 00:00:00\n' >>sheet.cue
     exits 1 pitland cue a/two.chd b/two.chd sheet.cue --force
     cmp two.bin expected
-    exits 2 pitland odi a/two.chd b/two.chd a
     exits 1 pitland odi a/two.chd b/two.chd --force
     says err 'two.odi: is one of the inputs, or the result of one'
     make-disc --dump two.odi | cmp - one.bin
@@ -84,7 +83,8 @@ test_folders() {
     make-disc two mode1:30 2
     mkdir folder
     exits 2 pitland odi one.cue two.cue new/
-    fails_with 'folder' pitland odi folder one.cue two.cue
+    exits 2 pitland odi folder new
+    exits 0 pitland odi folder one.cue two.cue
     [[ -e one.odi && -e two.odi ]]
 }
 

@@ -72,7 +72,7 @@ test_image_as_its_own_target() {
         spares pitland verify own.$task --map own.$task --force
     done
     ln -s disc.bin other.img
-    echo '<game><rom/></game>' >list.dat
+    echo '<game name="g"><rom name="g.bin" size="1" crc="00000001"/></game>' >list.dat
     spares pitland verify disc.cue --dat list.dat --map list.dat --force
     spares pitland ccd disc.cue other --force
     spares launch odisrc device=own.chd ! discsink location=own.chd

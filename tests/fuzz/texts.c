@@ -5,7 +5,7 @@
 #include "cd/disc_json.h"
 #include "cd/subchannel.h"
 #include "check/accuraterip.h"
-#include "check/dat.h"
+#include "check/dat/matcher.h"
 #include "fuzz.h"
 
 static PitReader *open_sheet(void)
@@ -63,12 +63,18 @@ static void use_description(const guint8 *bytes, gsize size)
 static void use_dat(const guint8 *bytes, gsize size)
 {
     GError *error = NULL;
-    gboolean matches[2];
+    static PitReader *reader;
 
+    reader = reader ? reader : open_sheet();
     fuzz_write("input", bytes, size);
-    g_autoptr(PitDat) dat = pit_dat_load("input", &error);
-    if (fuzz_check(dat != NULL, &error))
-        pit_dat_match(dat, (PitHashes[2]){ { .size = 1, .crc32 = "00000000" } }, 2, matches);
+    g_autoptr(PitDat) dat =
+        pit_dat_load((const char *[]){ "input", NULL }, &(PitWarner){ 0 }, &error);
+    if (fuzz_check(dat != NULL, &error)) {
+        g_autoptr(PitMatcher) matcher = pit_matcher_new(dat, reader->disc, FALSE);
+        g_auto(PitDatMatch) match = { 0 };
+
+        pit_matcher_conclude(matcher, NULL, "", &match);
+    }
 }
 
 static void use_response(const guint8 *bytes, gsize size)
@@ -93,6 +99,7 @@ void fuzz_lists(const guint8 *bytes, gsize size)
         use_description(bytes, size);
         break;
     case '<':
+    case 'c':
         use_dat(bytes, size);
         break;
     case 'S':

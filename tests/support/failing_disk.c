@@ -1,8 +1,8 @@
 /* A disk that fails, to be preloaded or linked in.
  *
  * PITLAND_FAIL is for writes to files under the current folder. With full:N the disk is full after
- * N bytes, with kill:N the process is killed there, with interrupt:N it gets SIGINT, and with flush
- * fsync() fails.
+ * N bytes, with kill:N the process is killed there, with interrupt:N it gets SIGINT, with rot:N
+ * that byte is silently changed, and with flush fsync() fails.
  *
  * PITLAND_REFUSE lists other calls that fail, as CALL=ERRNO or CALL:PATH=ERRNO with spaces between.
  */
@@ -46,6 +46,17 @@ static int is_refused(const char *call, const char *path)
     return 0;
 }
 
+static ssize_t write_with_rot(int fd, const unsigned char *bytes, size_t size, size_t place)
+{
+    const off_t start = lseek(fd, 0, SEEK_CUR);
+    const ssize_t written = syscall(SYS_write, fd, bytes, size);
+
+    if (place < size &&
+        pwrite(fd, &(unsigned char){ bytes[place] ^ 1 }, 1, start + (off_t)place) != 1)
+        return -1;
+    return written;
+}
+
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name) */
 EXPORT ssize_t write(int fd, const void *bytes, size_t size)
 {
@@ -56,6 +67,8 @@ EXPORT ssize_t write(int fd, const void *bytes, size_t size)
         const size_t room = strtoul(colon + 1, NULL, 10);
         const size_t before = __atomic_fetch_add(&written, size, __ATOMIC_RELAXED);
 
+        if (how[0] == 'r')
+            return write_with_rot(fd, bytes, size, room - before);
         if (before >= room && how[0] == 'k')
             raise(SIGKILL);
         if (before >= room && how[0] == 'i') {

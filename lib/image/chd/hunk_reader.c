@@ -192,8 +192,8 @@ static Job *decode_ahead(Units *units)
     const guint64 job_size = (guint64)units->job_hunks * units->header.hunk_size;
 
     if (!units->pool)
-        units->pool = pit_pool_new(
-            MIN((int)g_get_num_processors(), (int)(MAX_AHEAD / job_size / 3)), run_job, retire_job);
+        units->pool = pit_pool_new(MIN(pit_count_cores(), (int)(MAX_AHEAD / job_size / 3)), run_job,
+                                   retire_job);
     while (units->queued_end < units->count && !pit_pool_is_full(units->pool)) {
         Job *job = load_job(units, units->job_hunks);
 

@@ -65,7 +65,7 @@ static int count_threads(guint hunk_size)
 {
     const guint affordable = ALL_THREADS_SIZE / (THREAD_SIZE + THREAD_SIZE_IN_HUNKS * hunk_size);
 
-    return (int)MIN(g_get_num_processors(), MAX(affordable, 2));
+    return MIN(pit_count_cores(), (int)MAX(affordable, 2));
 }
 
 PitChdHunkWriter *pit_chd_hunk_writer_new(PitFile *file, const PitChdHeader *header,

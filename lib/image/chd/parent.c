@@ -4,6 +4,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "base/folder.h"
 #include "image/chd/hunk_reader.h"
 #include "image/locate.h"
 
@@ -54,7 +55,9 @@ static gboolean is_parent(const Member *member, const Member *child)
 static gboolean is_among(const char *path, const GArray *members)
 {
     for (guint i = 0; i < members->len; i++) {
-        if (pit_same_file(path, g_array_index(members, Member, i).path))
+        const char *other = g_array_index(members, Member, i).path;
+
+        if (g_str_equal(path, other) || pit_same_file(path, other))
             return TRUE;
     }
     return FALSE;
@@ -66,15 +69,19 @@ static void search_folder(Member *best, const char *folder, const GArray *line,
                           const GArray *dead_ends, const PitOpenOptions *options)
 {
     const Member *child = &g_array_index(line, Member, line->len - 1);
-    g_autoptr(GDir) listing = options->files ? NULL : g_dir_open(folder, 0, NULL);
+    const PitFileSystem *files = options->files;
+    g_autoptr(GPtrArray) paths = !files        ? pit_list_folder(folder, NULL)
+                                 : files->list ? files->list(files, folder)
+                                               : NULL;
 
-    for (const char *name; listing && (name = g_dir_read_name(listing));) {
-        g_autofree char *path = g_build_filename(folder, name, NULL);
+    for (guint i = 0; paths && i < paths->len; i++) {
+        const char *path = paths->pdata[i];
         g_auto(Member) member = { 0 };
 
         if (best->source && !best->header.has_parent)
             return;
-        if (!pit_has_extension(name, "chd") || !g_file_test(path, G_FILE_TEST_IS_REGULAR) ||
+        if (!pit_has_extension(path, "chd") ||
+            (!files && !g_file_test(path, G_FILE_TEST_IS_REGULAR)) ||
             !open_member(&member, path, options, NULL) || !is_parent(&member, child) ||
             is_among(path, dead_ends))
             continue;
@@ -88,7 +95,8 @@ static void search_folder(Member *best, const char *folder, const GArray *line,
 
 static gboolean names_folder(const PitOpenOptions *options)
 {
-    return !options->files && g_file_test(options->parent, G_FILE_TEST_IS_DIR);
+    return (!options->files || options->files->list) &&
+           g_file_test(options->parent, G_FILE_TEST_IS_DIR);
 }
 
 /* The option may name a further ancestor, or the parent of the file that is being written. */

@@ -236,5 +236,7 @@ PitReader *pit_chd_open(const PitImageFile *file, GError **error)
         !(chd->units = pit_chd_open_lineage(&header, file, reader->paths, error)) ||
         !read_extras(chd, &header, metadata, error) || !open_image(chd, file, error))
         return NULL;
+    for (gsize i = 0; i < PIT_CHD_SHA1_SIZE; i++)
+        g_snprintf(reader->checksum + 2 * i, 3, "%02x", header.sha1[i]);
     return g_steal_pointer(&reader);
 }

@@ -36,8 +36,8 @@ static const PitCueTrackType track_types[] = {
 static const struct {
     const char *word;
     guint8 bit;
-} flags[] = { { "DCP", PIT_FLAG_COPY_PERMITTED },
-              { "4CH", PIT_FLAG_FOUR_CHANNELS },
+} flags[] = { { "4CH", PIT_FLAG_FOUR_CHANNELS }, /* in Redump's order */
+              { "DCP", PIT_FLAG_COPY_PERMITTED },
               { "PRE", PIT_FLAG_PRE_EMPHASIS } };
 
 static G_GNUC_PRINTF(2, 3) void warn(Parser *parser, const char *format, ...)

@@ -13,6 +13,8 @@ typedef struct {
     PitCuePlacement placements[PIT_MAX_TRACKS], *current;
     int count;
     gboolean merged;
+    PitSheetTest test;
+    gconstpointer test_data;
     PitSoundWriter *sound;
     guint8 trimmed[PIT_BATCH_SECTORS * PIT_MODE2_SIZE];
 } CueWriter;
@@ -176,8 +178,35 @@ static gboolean finish(PitWriter *writer, GError **error)
     CueWriter *cue = (CueWriter *)writer;
     g_autoptr(GString) text =
         pit_cue_format_sheet(writer, &cue->options, cue->placements, cue->count, cue->cd_text_file);
+    gboolean drops_text = FALSE;
 
+    if (cue->test && !pit_cue_find_variant(text, cue->test, cue->test_data, &drops_text))
+        pit_report_add(
+            writer->report, PIT_NOTE,
+            "%s: the tracks are the DAT's, but its sheet says something that the source does not",
+            writer->path);
+    if (drops_text)
+        pit_writer_warn(writer, "titles or REM lines are left out, since the DAT's sheet has none");
     return close_sound(cue, error) && pit_file_append(cue->sheet, text->str, text->len, error);
+}
+
+PitFile *pit_cue_writer_get_track_file(const PitWriter *writer, int position)
+{
+    const CueWriter *cue = (const CueWriter *)writer;
+    const int count = writer->disc->n_tracks;
+
+    return writer->klass == &pit_cue_writer && cue->count == count &&
+                   (!cue->merged || count == 1) && !writer->strips_data &&
+                   !cue->placements[position].is_sound_file &&
+                   cue->placements[position].unstored_pregap == 0
+               ? cue->placements[position].file
+               : NULL;
+}
+
+void pit_cue_writer_set_test(PitWriter *writer, PitSheetTest test, gconstpointer data)
+{
+    ((CueWriter *)writer)->test = test;
+    ((CueWriter *)writer)->test_data = data;
 }
 
 static void finalize(PitWriter *writer)

@@ -9,7 +9,7 @@
 typedef struct {
     PitWriter writer;
     PitGdRun runs[PIT_MAX_TRACKS];
-    PitFile *files[PIT_MAX_TRACKS];
+    PitFile *sheet, *files[PIT_MAX_TRACKS];
     guint8 cooked[PIT_BATCH_SECTORS][PIT_USER_DATA_SIZE];
 } GdiWriter;
 
@@ -18,21 +18,13 @@ static gboolean holds(const PitMedium *medium)
     return medium == &pit_medium_gd_rom;
 }
 
-static gboolean add_track(GdiWriter *gdi, int position, GString *sheet, GError **error)
+static gboolean add_track(GdiWriter *gdi, int position, GError **error)
 {
-    const PitGdRun *run = &gdi->runs[position];
-    const gboolean is_audio = run->mode == PIT_TRACK_AUDIO;
+    const gboolean is_audio = gdi->runs[position].mode == PIT_TRACK_AUDIO;
     g_autofree char *ending = g_strdup_printf("%02d.%s", position + 1, is_audio ? "raw" : "bin");
 
-    if (!(gdi->files[position] = pit_writer_create(&gdi->writer, ending, error)))
-        return FALSE;
-
-    g_autofree char *name = g_path_get_basename(pit_file_get_path(gdi->files[position]));
-    const char *quote = strchr(name, ' ') ? "\"" : "";
-    g_string_append_printf(sheet, "%d %d %d %zu %s%s%s 0\n", position + 1, run->lba,
-                           is_audio ? PIT_GDI_AUDIO : PIT_GDI_DATA, pit_storage_size(run->storage),
-                           quote, name, quote);
-    return TRUE;
+    gdi->files[position] = pit_writer_create(&gdi->writer, ending, error);
+    return gdi->files[position] != NULL;
 }
 
 /* Whether a reader would put one elsewhere, since the sheet does not mark them. */
@@ -55,20 +47,17 @@ static gboolean has_odd_pregap(const GdiWriter *gdi)
 static gboolean start(PitWriter *writer, GError **error)
 {
     GdiWriter *gdi = (GdiWriter *)writer;
-    PitFile *file = pit_writer_create(writer, NULL, error);
-    g_autoptr(GString) sheet = g_string_new(NULL);
 
-    if (!file)
+    if (!(gdi->sheet = pit_writer_create(writer, NULL, error)))
         return FALSE;
     pit_writer_make_stem_quotable(writer);
     pit_gd_rom_plan(writer->disc, writer->request->layouts, gdi->runs);
-    g_string_printf(sheet, "%d\n", writer->disc->n_tracks);
     for (int i = 0; i < writer->disc->n_tracks; i++) {
-        if (!add_track(gdi, i, sheet, error))
+        if (!add_track(gdi, i, error))
             return FALSE;
     }
     pit_writer_warn_of_metadata(writer, has_odd_pregap(gdi) ? ~0U : ~(unsigned)PIT_LOSES_PREGAPS);
-    return pit_file_append(file, sheet->str, sheet->len, error);
+    return TRUE;
 }
 
 /* Takes what `sectors` have of that run and of the gap after it. */
@@ -98,6 +87,24 @@ static gboolean write_sectors(PitWriter *writer, const PitTrack *track, const Pi
            write_run((GdiWriter *)writer, position, sectors, error);
 }
 
+static gboolean finish(PitWriter *writer, GError **error)
+{
+    const GdiWriter *gdi = (GdiWriter *)writer;
+    g_autoptr(GString) sheet = g_string_new(NULL);
+
+    g_string_printf(sheet, "%d\n", writer->disc->n_tracks);
+    for (int i = 0; i < writer->disc->n_tracks; i++) {
+        const PitGdRun *run = &gdi->runs[i];
+        g_autofree char *name = g_path_get_basename(pit_file_get_path(gdi->files[i]));
+        const char *quote = strchr(name, ' ') ? "\"" : "";
+
+        g_string_append_printf(sheet, "%d %d %d %zu %s%s%s 0\n", i + 1, run->lba,
+                               run->mode == PIT_TRACK_AUDIO ? PIT_GDI_AUDIO : PIT_GDI_DATA,
+                               pit_storage_size(run->storage), quote, name, quote);
+    }
+    return pit_file_append(gdi->sheet, sheet->str, sheet->len, error);
+}
+
 const PitWriterClass pit_gdi_writer = {
     .name = "GDI",
     .description = "a GDI sheet and a file for each track, if it is a GD-ROM",
@@ -105,4 +112,5 @@ const PitWriterClass pit_gdi_writer = {
     .holds = holds,
     .start = start,
     .write = write_sectors,
+    .finish = finish,
 };

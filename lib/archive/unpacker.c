@@ -1,0 +1,326 @@
+#include "archive/unpacker.h"
+
+#include <archive.h>
+#include <archive_entry.h>
+#include <errno.h>
+#include <locale.h>
+#include <string.h>
+#include <zlib.h>
+
+#include "base/error.h"
+
+enum {
+    INPUT_SIZE = 64 << 10,
+    GZIP_WINDOW = MAX_WBITS + 16, /* inflateInit2()'s way to ask for a gzip header */
+};
+
+struct PitUnpacker {
+    struct archive *archive;
+    PitSource *file;
+    guint64 position;
+    const gint *cancel;
+    GError *input_error;
+    char *lone_name;
+
+    /* libarchive does not check a gzip's CRC, so zlib takes that layer off. */
+    gboolean is_gzip, is_between_members;
+    z_stream gzip;
+
+    /* Of the entry: the block that libarchive gave last, and how far the caller has come. */
+    const guint8 *block;
+    guint64 block_start, block_end, given, size;
+    gboolean has_ended;
+    GError *flaw; /* that came with the block */
+
+    guint8 input[INPUT_SIZE], inflated[INPUT_SIZE];
+};
+
+static gssize read_file(PitUnpacker *unpacker)
+{
+    const gsize size =
+        MIN(INPUT_SIZE, unpacker->file->size - MIN(unpacker->file->size, unpacker->position));
+
+    if (unpacker->input_error || !pit_check_cancel(unpacker->cancel, &unpacker->input_error) ||
+        (size > 0 && !pit_source_read(unpacker->file, unpacker->position, unpacker->input, size,
+                                      &unpacker->input_error)))
+        return -1;
+    unpacker->position += size;
+    return (gssize)size;
+}
+
+/* Several gzip files in a row are one. Anything else after them is padding. */
+static gssize inflate_some(PitUnpacker *unpacker)
+{
+    z_stream *gzip = &unpacker->gzip;
+
+    gzip->next_out = unpacker->inflated;
+    gzip->avail_out = INPUT_SIZE;
+    while (gzip->avail_out == INPUT_SIZE && !unpacker->input_error) {
+        if (gzip->avail_in == 0) {
+            const gssize size = read_file(unpacker);
+
+            gzip->avail_in = (uInt)MAX(size, 0);
+            gzip->next_in = unpacker->input;
+        }
+        if (unpacker->input_error ||
+            (unpacker->is_between_members && (gzip->avail_in == 0 || *gzip->next_in != 0x1f)))
+            break;
+
+        const int status = inflate(gzip, Z_NO_FLUSH);
+        unpacker->is_between_members = status == Z_STREAM_END && inflateReset(gzip) == Z_OK;
+        if (status != Z_OK && status != Z_STREAM_END)
+            g_set_error(&unpacker->input_error, PIT_ERROR, PIT_ERROR_CORRUPT, "gzip: %s",
+                        gzip->msg ? gzip->msg : "the file is truncated");
+    }
+    return gzip->avail_out == INPUT_SIZE && unpacker->input_error
+               ? -1
+               : INPUT_SIZE - (gssize)gzip->avail_out;
+}
+
+static la_ssize_t give_input(G_GNUC_UNUSED struct archive *archive, void *data, const void **bytes)
+{
+    PitUnpacker *unpacker = data;
+
+    *bytes = unpacker->is_gzip ? unpacker->inflated : unpacker->input;
+    return unpacker->is_gzip ? inflate_some(unpacker) : read_file(unpacker);
+}
+
+static la_int64_t seek_input(G_GNUC_UNUSED struct archive *archive, void *data, la_int64_t offset,
+                             int whence)
+{
+    PitUnpacker *unpacker = data;
+    const guint64 base = whence == SEEK_CUR   ? unpacker->position
+                         : whence == SEEK_END ? unpacker->file->size
+                                              : 0;
+
+    if (base + (guint64)offset > G_MAXINT64)
+        return ARCHIVE_FATAL;
+    unpacker->position = base + (guint64)offset;
+    return (la_int64_t)unpacker->position;
+}
+
+/* Not past the end, so that libarchive notices a file that is cut short. */
+static la_int64_t skip_input(G_GNUC_UNUSED struct archive *archive, void *data, la_int64_t size)
+{
+    PitUnpacker *unpacker = data;
+    const guint64 skipped =
+        MIN((guint64)size, unpacker->file->size - MIN(unpacker->file->size, unpacker->position));
+
+    unpacker->position += skipped;
+    return (la_int64_t)skipped;
+}
+
+static GError *describe_failure(PitUnpacker *unpacker)
+{
+    const char *text = archive_error_string(unpacker->archive);
+    g_autofree char *reason = g_strchomp(g_strdup(text ? text : "the data is damaged"));
+
+    if (unpacker->input_error)
+        return g_error_copy(unpacker->input_error);
+    /* libarchive 3.6 crashes if it is asked before it knows the format. */
+    if (strstr(reason, "ncrypt") || (archive_format(unpacker->archive) &&
+                                     archive_read_has_encrypted_entries(unpacker->archive) > 0))
+        return g_error_new(PIT_ERROR, PIT_ERROR_UNSUPPORTED,
+                           "it is encrypted; unpack it first, with its password");
+    if (strstr(reason, "nsupported") || strstr(reason, "not supported") ||
+        archive_errno(unpacker->archive) == ENOMEM)
+        return g_error_new(PIT_ERROR, PIT_ERROR_UNSUPPORTED, "%s; unpack it first", reason);
+    if (strstr(reason, "Unrecognized archive format"))
+        return g_error_new(PIT_ERROR, PIT_ERROR_CORRUPT, "the archive is cut short or damaged");
+    return g_error_new(PIT_ERROR, PIT_ERROR_CORRUPT, "%s", reason);
+}
+
+static gboolean fail(PitUnpacker *unpacker, GError **error)
+{
+    GError *failure = describe_failure(unpacker);
+
+    if (failure->code != PIT_ERROR_CANCELLED && failure->code != PIT_ERROR_IO)
+        g_prefix_error(&failure, "%s: ", unpacker->file->name);
+    g_propagate_error(error, failure);
+    return FALSE;
+}
+
+/* Only what is built in. For other kinds, libarchive would run programs. */
+static void choose_formats(struct archive *archive, PitPacking packing, gboolean is_lone)
+{
+    if (is_lone) {
+        archive_read_support_format_raw(archive);
+    } else {
+        archive_read_support_format_tar(archive);
+        archive_read_support_format_cpio(archive);
+    }
+    if (packing == PIT_ARCHIVE) {
+        archive_read_support_format_zip_seekable(archive);
+        archive_read_support_format_7zip(archive);
+        archive_read_support_format_rar(archive);
+        archive_read_support_format_rar5(archive);
+        archive_read_support_format_cab(archive);
+        archive_read_support_format_lha(archive);
+        archive_read_support_format_xar(archive);
+    } else if (packing == PIT_COMPRESSED) {
+        archive_read_support_filter_xz(archive);
+        archive_read_support_filter_zstd(archive);
+        archive_read_support_filter_bzip2(archive);
+        archive_read_support_filter_lz4(archive);
+        archive_read_support_filter_lzip(archive);
+    }
+}
+
+/* The name decides between a tar and a lone file, since the zeros that start an ISO end a tar. */
+static char *name_lone_file(const char *path)
+{
+    g_autofree char *name = g_path_get_basename(path);
+
+    if (g_regex_match_simple("\\.(tar\\.\\w+|cpio\\.\\w+|t[gxb]z2?|tzst)$", name,
+                             G_REGEX_CASELESS | G_REGEX_RAW, 0))
+        return NULL;
+    return pit_is_named_as_archive(name) ? g_strndup(name, (gsize)(strrchr(name, '.') - name))
+                                         : g_strdup(name);
+}
+
+/* libarchive gives names in the locale's code page, and loses those that it lacks. */
+static locale_t use_utf8(void)
+{
+    static locale_t utf8;
+    static gsize is_made;
+
+    if (g_once_init_enter(&is_made)) {
+        utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+        g_once_init_leave(&is_made, 1);
+    }
+    return uselocale(utf8);
+}
+
+PitUnpacker *pit_unpacker_new(const char *path, GError **error)
+{
+    PitSource *file = pit_source_open(path, error);
+
+    if (!file)
+        return NULL;
+
+    const PitPacking packing = pit_find_packing(file);
+    g_autoptr(PitUnpacker) unpacker = g_new0(PitUnpacker, 1);
+    struct archive *archive = unpacker->archive = archive_read_new();
+    unpacker->file = file;
+    unpacker->is_gzip = packing == PIT_GZIP && inflateInit2(&unpacker->gzip, GZIP_WINDOW) == Z_OK;
+    unpacker->lone_name = packing > PIT_ARCHIVE ? name_lone_file(path) : NULL;
+    choose_formats(archive, packing, unpacker->lone_name != NULL);
+    archive_read_set_callback_data(archive, unpacker);
+    archive_read_set_read_callback(archive, give_input);
+    if (packing == PIT_ARCHIVE) {
+        archive_read_set_seek_callback(archive, seek_input);
+        archive_read_set_skip_callback(archive, skip_input);
+    }
+    locale_t before = use_utf8();
+    const int status = archive_read_open1(archive);
+    uselocale(before);
+    return status >= ARCHIVE_WARN || fail(unpacker, error) ? g_steal_pointer(&unpacker) : NULL;
+}
+
+void pit_unpacker_free(PitUnpacker *unpacker)
+{
+    archive_read_free(unpacker->archive);
+    if (unpacker->is_gzip)
+        inflateEnd(&unpacker->gzip);
+    g_clear_error(&unpacker->input_error);
+    g_clear_error(&unpacker->flaw);
+    pit_source_unref(unpacker->file);
+    g_free(unpacker->lone_name);
+    g_free(unpacker);
+}
+
+void pit_unpacker_set_cancel(PitUnpacker *unpacker, const gint *cancel)
+{
+    unpacker->cancel = cancel;
+}
+
+/* A gzip's CRC comes after the tar's own end. */
+static gboolean finish(PitUnpacker *unpacker, GError **error)
+{
+    while (unpacker->is_gzip && !unpacker->lone_name && inflate_some(unpacker) > 0)
+        continue;
+    return !unpacker->input_error || fail(unpacker, error);
+}
+
+gboolean pit_unpacker_next(PitUnpacker *unpacker, PitUnpackerEntry *entry, GError **error)
+{
+    struct archive_entry *header = NULL;
+
+    *entry = (PitUnpackerEntry){ 0 };
+    /* To learn that nothing follows a lone file, libarchive would unpack it. */
+    if (unpacker->lone_name && archive_file_count(unpacker->archive) > 0)
+        return TRUE;
+
+    locale_t before = use_utf8();
+    const int status = archive_read_next_header(unpacker->archive, &header);
+    const char *name =
+        status == ARCHIVE_OK || status == ARCHIVE_WARN ? archive_entry_pathname(header) : NULL;
+    uselocale(before);
+    if (status == ARCHIVE_EOF)
+        return finish(unpacker, error);
+    if (!name || archive_entry_is_encrypted(header))
+        return fail(unpacker, error);
+    *entry = (PitUnpackerEntry){
+        unpacker->lone_name ? unpacker->lone_name : name,
+        archive_entry_size_is_set(header) ? MAX(archive_entry_size(header), 0) : -1,
+        archive_entry_filetype(header) == AE_IFREG,
+    };
+    unpacker->block_start = unpacker->block_end = unpacker->given = 0;
+    unpacker->size = (guint64)MAX(entry->size, 0);
+    unpacker->has_ended = FALSE;
+    g_clear_error(&unpacker->flaw);
+    return TRUE;
+}
+
+gboolean pit_unpacker_skips_freely(const PitUnpacker *unpacker)
+{
+    const int format = archive_format(unpacker->archive) & ARCHIVE_FORMAT_BASE_MASK;
+
+    return !unpacker->is_gzip && archive_filter_count(unpacker->archive) == 1 &&
+           (format == ARCHIVE_FORMAT_ZIP || format == ARCHIVE_FORMAT_TAR ||
+            format == ARCHIVE_FORMAT_LHA);
+}
+
+/* A wrong checksum is told along with the last block. */
+static void take_block(PitUnpacker *unpacker)
+{
+    const void *block = NULL;
+    size_t size = 0;
+    la_int64_t offset = 0;
+    const int status = archive_read_data_block(unpacker->archive, &block, &size, &offset);
+    const gboolean has_data = status != ARCHIVE_FATAL && status != ARCHIVE_EOF && block && size > 0;
+
+    if (status != ARCHIVE_OK && status != ARCHIVE_EOF)
+        unpacker->flaw = describe_failure(unpacker);
+    unpacker->has_ended = status != ARCHIVE_OK;
+    /* A tar leaves out the holes of a sparse file, even at its end. */
+    if (status == ARCHIVE_EOF &&
+        (archive_format(unpacker->archive) & ARCHIVE_FORMAT_BASE_MASK) == ARCHIVE_FORMAT_TAR)
+        unpacker->block_start = unpacker->block_end = MAX(unpacker->size, unpacker->given);
+    if (!has_data)
+        return;
+    unpacker->block = block;
+    unpacker->block_start = MAX((guint64)offset, unpacker->given);
+    unpacker->block_end = unpacker->block_start + size;
+}
+
+gssize pit_unpacker_read(PitUnpacker *unpacker, guint8 *into, gsize size, GError **error)
+{
+    while (unpacker->given == unpacker->block_end && !unpacker->has_ended)
+        take_block(unpacker);
+    if (unpacker->given == unpacker->block_end) {
+        const GError *flaw = unpacker->flaw ? unpacker->flaw : unpacker->input_error;
+
+        if (flaw)
+            g_propagate_error(error, g_error_copy(flaw));
+        return flaw ? -1 : 0;
+    }
+    const gboolean is_hole = unpacker->given < unpacker->block_start;
+    size = MIN(size, (is_hole ? unpacker->block_start : unpacker->block_end) - unpacker->given);
+    if (is_hole)
+        memset(into, 0, size);
+    else
+        memcpy(into, unpacker->block + (unpacker->given - unpacker->block_start), size);
+    unpacker->given += size;
+    return (gssize)size;
+}
