@@ -52,8 +52,8 @@ static Samples find_chunk(PitSource *file, guint64 at, const Container *containe
     return (Samples){ 0 };
 }
 
-/* Taggers put ID3v2 in front of anything. Its size has seven bits in each byte. */
-static guint64 skip_tag(PitSource *file)
+/* The tag's size has seven bits in each byte. */
+guint64 pit_sound_skip_tag(PitSource *file)
 {
     guint8 head[ID3_HEAD_SIZE];
 
@@ -64,7 +64,7 @@ static guint64 skip_tag(PitSource *file)
 
 static Samples find_samples(PitSource *file)
 {
-    const guint64 start = skip_tag(file);
+    const guint64 start = pit_sound_skip_tag(file);
     guint8 head[RF64_DATA_SIZE + sizeof(guint64)];
     Samples samples = { 0 };
 
@@ -96,7 +96,7 @@ gboolean pit_sound_get_md5(PitSource *file, guint8 *md5)
 {
     guint8 head[FLAC_MD5_OFFSET + PIT_MD5_SIZE];
 
-    if (!pit_source_read(file, skip_tag(file), head, sizeof head, NULL) ||
+    if (!pit_source_read(file, pit_sound_skip_tag(file), head, sizeof head, NULL) ||
         memcmp(head, "fLaC", NAME_SIZE) != 0)
         return FALSE;
     memcpy(md5, head + FLAC_MD5_OFFSET, PIT_MD5_SIZE);

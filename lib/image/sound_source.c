@@ -10,7 +10,7 @@ gboolean pit_is_sound_file(PitSource *file)
 {
     guint8 head[12];
 
-    return pit_source_read(file, 0, head, sizeof head, NULL) &&
+    return pit_source_read(file, pit_sound_skip_tag(file), head, sizeof head, NULL) &&
            (memcmp(head, "fLaC", 4) == 0 ||
             (memcmp(head, "RIFF", 4) == 0 && memcmp(head + 8, "WAVE", 4) == 0) ||
             (memcmp(head, "FORM", 4) == 0 && memcmp(head + 8, "AIF", 3) == 0));

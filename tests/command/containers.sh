@@ -228,6 +228,14 @@ test_flac_with_a_comment() {
     metaflac --import-cuesheet-from=sheet album.flac
     with_comment '/ISRC\|CATALOG\|FLAGS/d'
     same_disc album.flac truth.cue
+    { printf 'ID3\3\0\0\0\0\1\0%128s' '' && cat album.flac; } >tagged.flac
+    same_disc tagged.flac truth.cue
+}
+
+test_sheet_with_a_line_of_a_toc() {
+    make-disc truth 'audio:30 audio:30'
+    sed '1i CD_DA' truth.cue >mixed.cue
+    same "$(layout mixed.cue)" "$(layout truth.cue)"
 }
 
 # with_comment SED_SCRIPT
@@ -239,6 +247,9 @@ test_flac_with_a_wrong_sheet() {
     make_album
     with_comment '/TRACK 02/i FILE "other.wav" WAVE'
     warns album.flac 'names several files, and so is not used'
+    same "$(layout album.flac)" '[[1,0,0,675]]'
+    with_comment 's/00:05:/09:05:/'
+    warns album.flac 'is that of a longer file'
     same "$(layout album.flac)" '[[1,0,0,675]]'
     with_comment 's/00:05:00/00:65:00/'
     fails_with 'the CUESHEET comment: line' pitland info album.flac
@@ -261,7 +272,7 @@ test_libcrypt_beside_any_image() {
         says out "1 sector with LibCrypt's Q; LBA 13955"
     done
     pitland ccd game.cue
-    cmp <(tail -c +$((13955 * 96 + 13)) game.sub | head -c 12) <(tail -c 12 game.lsd)
+    cmp <(dd if=game.sub bs=12 skip=$((13955 * 8 + 1)) count=1 status=none) <(tail -c 12 game.lsd)
     printf 'SBI\0\3\10\20\1\101\1\1\7\6\20\0\43\10\20' >game.sbi
     exits 0 pitland verify --no-hashes game.cue
     says out "1 sector with LibCrypt's Q; LBA 13960"

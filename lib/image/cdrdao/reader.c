@@ -350,8 +350,10 @@ static void add_cd_text(PitCdrdaoTitles *titles, const PitImageFile *file, const
 
 gboolean pit_cdrdao_recognise(const guint8 *head, gsize size)
 {
-    return pit_sheet_text_matches(head, size,
-                                  TRACK_LINE "|^[ \t]*CD_(DA|ROM|ROM_XA|I)[ \t]*(//|$)");
+    /* A CUE sheet that was made from one may still have its first line. Its tracks have numbers. */
+    return pit_sheet_text_matches(head, size, TRACK_LINE) ||
+           (pit_sheet_text_matches(head, size, "^[ \t]*CD_(DA|ROM|ROM_XA|I)[ \t]*(//|$)") &&
+            !pit_sheet_text_matches(head, size, "^[ \t]*TRACK\\s+\\d"));
 }
 
 /* Only comments may come before the type of the disc, so a text that quotes a sheet is none. */

@@ -85,7 +85,7 @@ static void complete_titles(PitCdText *text, PitCdText *tags)
     }
 }
 
-gboolean pit_cue_find_embedded(const PitImageFile *file, const PitReader *reader,
+gboolean pit_cue_find_embedded(const PitImageFile *file, guint64 sectors, const PitReader *reader,
                                PitCueSheet **sheet, GError **error)
 {
     g_auto(PitFlacSheets) sheets = { 0 };
@@ -98,6 +98,12 @@ gboolean pit_cue_find_embedded(const PitImageFile *file, const PitReader *reader
     /* Some rippers put the album's sheet into each of its tracks. */
     if (comment.sheet && comment.sheet->files->len > 1) {
         pit_reader_warn(reader, "its CUESHEET comment names several files, and so is not used");
+        g_clear_pointer(&comment.sheet, pit_cue_sheet_free);
+    }
+    if (comment.sheet &&
+        find_start(comment.sheet, comment.sheet->n_tracks - 1) >= (gint64)sectors) {
+        pit_reader_warn(reader,
+                        "its CUESHEET comment is that of a longer file, and so is not used");
         g_clear_pointer(&comment.sheet, pit_cue_sheet_free);
     }
     if (sheets.has_other_block)

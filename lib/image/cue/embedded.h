@@ -4,5 +4,5 @@
 #include "image/cue/sheet.h"
 
 /* Sets `*sheet`, or leaves it NULL if the file has none that is about its own tracks. */
-gboolean pit_cue_find_embedded(const PitImageFile *file, const PitReader *reader,
+gboolean pit_cue_find_embedded(const PitImageFile *file, guint64 sectors, const PitReader *reader,
                                PitCueSheet **sheet, GError **error);

@@ -2,6 +2,7 @@
 #include "image/cue/flac_sheet.h"
 
 #include "base/bytes.h"
+#include "image/sound_header.h"
 
 enum {
     MAGIC_SIZE = 4,
@@ -143,10 +144,10 @@ static gboolean read_block(PitFlacSheets *sheets, PitSource *file, int type, gui
 gboolean pit_flac_sheets_read(PitFlacSheets *sheets, PitSource *file, GError **error)
 {
     guint8 head[BLOCK_HEAD_SIZE] = { 0 };
-    guint64 at = MAGIC_SIZE;
+    guint64 at = pit_sound_skip_tag(file) + MAGIC_SIZE;
 
     *sheets = (PitFlacSheets){ .titles = pit_cd_text_decode(NULL) };
-    if (!pit_source_read(file, 0, head, MAGIC_SIZE, error))
+    if (!pit_source_read(file, at - MAGIC_SIZE, head, MAGIC_SIZE, error))
         return FALSE;
     if (memcmp(head, "fLaC", MAGIC_SIZE) != 0)
         return TRUE;

@@ -284,7 +284,7 @@ gboolean pit_cue_open_embedded(const PitImageFile *file, PitSource *samples,
     PitReader *reader = &image->reader;
     g_autoptr(PitCueSheet) sheet = NULL;
 
-    if (!pit_cue_find_embedded(file, reader, &sheet, error))
+    if (!pit_cue_find_embedded(file, samples->size / PIT_SECTOR_SIZE, reader, &sheet, error))
         return FALSE;
     *has_sheet = sheet != NULL;
     if (!sheet)
