@@ -366,6 +366,56 @@ job_large_dvd() {
     rm 1.chd 10.chd
 }
 
+# make_games FOLDER COUNT SECTORS: two thirds of each disc are data. A quarter of them are in zip files,
+# and a quarter in 7z.
+make_games() {
+    local n data=$(($3 * 2 / 3)) audio=$(($3 / 3))
+    mkdir "$1"
+    for ((n = 0; n < $2; n++)); do
+        dd if=data.iso bs=2048 skip=$((n * data % (sectors - data))) count=$data status=none | make-disc --frame >"$1/$n (Track 1).bin"
+        dd if=audio.bin of="$1/$n (Track 2).bin" bs=2352 skip=$((n * audio % (sectors - audio))) count=$audio status=none
+        printf 'FILE "%s (Track %d).bin" BINARY\n  TRACK 0%d %s\n    INDEX 01 00:00:00\n' \
+            $n 1 1 MODE1/2352 $n 2 2 AUDIO >"$1/$n.cue"
+        ((n % 4 != 1)) || zip -qjm "$1/$n.zip" "$1/$n"{.cue,\ *}
+        ((n % 4 != 3)) || 7z a -sdel "$1/$n.7z" "./$1/$n"{.cue,\ *} >/dev/null
+    done
+}
+
+# What a user would write, with one job more than there are cores, so that none idles.
+by_script() {
+    mkdir out
+    # shellcheck disable=SC2016 # the job's own variables
+    find "$1" -type f ! -name '*.bin' | parallel --jobs +1 '
+        sheet={}
+        case {} in *.cue) ;; *) 7z x -oout/{/.} {} && sheet=out/{/.}/{/.}.cue ;; esac
+        chdman createcd -np 4 -i "$sheet" -o out/{/.}.chd && rm -rf out/{/.}' >/dev/null
+}
+
+large_collection() { measured pitland odi --quiet "games$1" --output out; rm -r out; }
+
+job_collection() {
+    local list
+    list=$(dirname "$music")/dat/saturn.dat.gz
+    need_audio
+    need_data
+    make_games small 200 600
+    make_games large 4 36000
+    against_slow '200 small discs to CHD' 'pitland chd small --output out' script 'by_script small' 2 1
+    against_slow '4 large discs to CHD' 'pitland chd large --output out' script 'by_script large' 2 1
+    rm -r small large
+
+    make_games games1 200 30
+    make_games games10 2000 30
+    scaling '200 tiny discs to ODI' large_collection
+    # Redump's largest list, the PlayStation's, has 10,909 discs. This has 12,280.
+    [[ -e $list ]] || return 0
+    { echo '<datafile>' && for _ in 1 2 3 4 5; do zcat "$list" | sed -n '/<game /,/<\/game>/p'; done && echo '</datafile>'; } >big.dat
+    zip -q big.zip big.dat
+    printf '%-26s %6.3f s for %d MB; target 1 s\n' 'loading a zipped DAT' \
+        "$(seconds 'pitland odi --dry-run games1/0.cue --dat big.zip')" $(($(wc -c <big.dat) / 1000000))
+    rm -r games1 games10 big.*
+}
+
 job_kernels() {
     need_audio
     need_data

@@ -35,12 +35,14 @@ test_clone_with_each_feature_off() {
     truncate -s 4M udf.iso
     /usr/sbin/mkudffs -b 2048 -m hd udf.iso
     without udf 'without libudfread' ls udf.iso
+    gzip -k plain.iso
+    without archive 'libarchive' info plain.iso.gz
     without obs 'unknown task' obs setups
 }
 
 # without FEATURE MESSAGE ARGUMENT...: the rest works, and what needs it says so.
 without() {
-    meson configure build -D{zstd,chd,sndfile,libcdio,curl,lz4,udf,obs}=enabled
+    meson configure build -D{zstd,chd,sndfile,libcdio,curl,archive,lz4,udf,obs}=enabled
     meson configure build "-D$1=disabled"
     ninja -C build
     build/cli/pitland odi truth.cue --force

@@ -79,16 +79,12 @@ make_collection() {
 
 test_collection() {
     make_collection
-    mv games/lost.bin aside
-    exits 1 recipe 1
-    same "$(recipe 2)" '1 pitland chd --quiet --force games/lost.cue chd/games/lost.chd'
-    mv aside games/lost.bin
-    recipe 1
-    same "$(recipe 2)$(wc -l <convert.log)" 5
-    make-disc --dump 'chd/games/A & B/Game (USA).chd' | cmp - 'games/A & B/Game (USA).bin'
-    printf rot | poke chd/games/lost.chd 500
-    same "$(recipe 3)" 'damaged: chd/games/lost.chd'
-    same "$(wc -l <verify.jsonl)" 3
+    pitland verify games --json | jq -r '"<game name=\"g\"><rom name=\"g.bin\" sha1=\"\(.tracks[0].sha1)\"/></game>"' |
+        sed '1i <datafile>' | sed '$a </datafile>' >redump.dat
+    zip -q redump.zip redump.dat
+    exits 0 recipe 1
+    same "$(tail -4 out | tr -s ' ' | paste -sd,)" 'Good 3,Different 0,Damaged 0,Failed 0'
+    make-disc --dump 'chd/A & B/Game (USA).chd' | cmp - 'games/A & B/Game (USA).bin'
 }
 
 test_collection_on_several_machines() {
@@ -98,8 +94,7 @@ test_collection_on_several_machines() {
     printf '#!/bin/sh\necho "$1" >>"$HOME/logins"; shift; [ "$1" != -- ] || shift; cd && SHELL=/bin/sh exec sh -c "$*"\n' >bin/ssh
     chmod +x bin/ssh
     printf '%s\n' first second >hosts
-    find games -iname '*.cue' -print0 >sheets
-    PATH=$PWD/bin:$PATH recipe 4
+    PATH=$PWD/bin:$PATH recipe 3
     same "$(sort -u logins | paste -sd' ')" 'first second'
     same "$(jq -r .result verify.jsonl | paste -sd' ')" 'good good good'
 }

@@ -11,13 +11,14 @@ static const struct {
     const char *name;
     FuzzTarget *run;
 } targets[] = {
-    { "ccd", fuzz_image },   { "cd-text", fuzz_cd_text }, { "chd", fuzz_image },
-    { "csv", fuzz_csv },     { "cue", fuzz_image },       { "drive", fuzz_drive },
-    { "ecm", fuzz_ecm },     { "frames", fuzz_frames },   { "iso9660", fuzz_iso9660 },
-    { "lists", fuzz_lists }, { "mds", fuzz_image },       { "obs", fuzz_obs },
-    { "odb", fuzz_odb },     { "odi", fuzz_odi },         { "cso", fuzz_image },
-    { "gdi", fuzz_image },   { "udf", fuzz_udf },         { "nrg", fuzz_image },
-    { "cdi", fuzz_image },   { "toc", fuzz_image },       { "flac", fuzz_flac },
+    { "ccd", fuzz_image },     { "cd-text", fuzz_cd_text }, { "chd", fuzz_image },
+    { "csv", fuzz_csv },       { "cue", fuzz_image },       { "drive", fuzz_drive },
+    { "ecm", fuzz_ecm },       { "frames", fuzz_frames },   { "iso9660", fuzz_iso9660 },
+    { "lists", fuzz_lists },   { "mds", fuzz_image },       { "obs", fuzz_obs },
+    { "odb", fuzz_odb },       { "odi", fuzz_odi },         { "cso", fuzz_image },
+    { "gdi", fuzz_image },     { "udf", fuzz_udf },         { "nrg", fuzz_image },
+    { "cdi", fuzz_image },     { "toc", fuzz_image },       { "flac", fuzz_flac },
+    { "archive", fuzz_image },
 };
 
 static void ignore_warning(G_GNUC_UNUSED gpointer data, G_GNUC_UNUSED gboolean is_damage,

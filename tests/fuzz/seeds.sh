@@ -71,6 +71,16 @@ seed_cso() {
     done
 }
 
+seed_archive() {
+    make-disc disc 'mode1:1 audio:1'
+    zip -q0 seeds/stored.zip disc.*
+    zip -q seeds/packed.zip disc.*
+    7z a seeds/solid.7z disc.* >/dev/null
+    7z a -mx0 -mhc=off seeds/stored.7z disc.* >/dev/null
+    tar cb1 disc.* >seeds/plain.tar
+    gzip <disc.bin >seeds/lone.gz
+}
+
 seed_gdi() {
     make-disc data mode1:300
     make-disc 'some sound' audio:300
@@ -203,6 +213,8 @@ seed_lists() {
     printf 'SBI\0\0\2\3\1AAAAAAAAAA\0\2\4\3BBB' >seeds/sbi
     printf 'L\2\3AAAAAAAAAAAA' >seeds/lsd
     echo '<datafile><game name="a"><rom name="a.bin" size="1" crc="00000000" md5="" sha1=""/></game></datafile>' >seeds/dat
+    echo '<softwarelist><software name="a"><description>A</description><part><diskarea><disk name="a" sha1="0"/></diskarea></part></software></softwarelist>' >seeds/mame
+    printf 'clrmamepro (\n name "x"\n)\ngame (\n name "a (b)"\n rom ( name "a (Track 1).bin" size 28224 crc 1D65B6FC )\n)\n' >seeds/clrmamepro
 }
 
 mkdir seeds
