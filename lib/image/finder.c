@@ -282,7 +282,8 @@ static void clear_file(gpointer data)
 GArray *pit_find_discs(const GArray *listed, gboolean are_named, GHashTable *claimed,
                        const PitOpenOptions *options)
 {
-    g_autoptr(GArray) files = g_array_set_size(g_array_new(FALSE, TRUE, sizeof(File)), listed->len);
+    g_autoptr(GArray) files =
+        g_array_set_size(g_array_sized_new(FALSE, TRUE, sizeof(File), 1), listed->len);
     g_autoptr(GHashTable) sheets = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
                           doubted = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
                           by_path = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);

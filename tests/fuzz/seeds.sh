@@ -77,7 +77,7 @@ seed_archive() {
     zip -q seeds/packed.zip disc.*
     7z a seeds/solid.7z disc.* >/dev/null
     7z a -mx0 -mhc=off seeds/stored.7z disc.* >/dev/null
-    tar cb1 disc.* >seeds/plain.tar
+    tar -c -b1 disc.* >seeds/plain.tar
     gzip <disc.bin >seeds/lone.gz
 }
 
@@ -98,7 +98,9 @@ contain() {
 
 seed_nrg() {
     make-disc disc 'catalog=4006381333931 mode1:1 audio:1+2,index=1,isrc=USABC1234567 | mode2:1'
-    contain nrg1 nrg2 tao1 tao2
+    contain nrg1 nrg2
+    make-disc disc 'mode1:1 audio:150+1'
+    contain tao1 tao2
 }
 
 seed_cdi() {
