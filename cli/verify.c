@@ -70,7 +70,7 @@ ExitStatus cli_verify(char **arguments)
     gboolean lists_missing = FALSE;
 
     cli_options_add_json(options);
-    cli_options_add_set(options, &pit_task_options, "no-hashes accuraterip map force");
+    cli_options_add_set(options, &pit_task_options, "no-hashes accuraterip ctdb map force");
     cli_options_add_dats(options, &dats);
     cli_options_add_flag(options, "missing", &lists_missing,
                          "List the games of the DAT that none of the images is");

@@ -20,6 +20,8 @@ static const PitOption options[] = {
     { "accuraterip", "Compare with AccurateRip. Without a value, its server is asked",
       PIT_OPTION_TEXT, MEMBER(accuraterip), .operand = "FILE|URL",
       .implied = "http://www.accuraterip.com/accuraterip/" },
+    { "ctdb", "Compare with the CUETools database. Without a value, its server is asked",
+      PIT_OPTION_TEXT, MEMBER(ctdb), .operand = "URL", .implied = "http://db.cuetools.net/" },
     { 0 },
 };
 

@@ -5,7 +5,7 @@
 
 typedef struct {
     gboolean force, no_hashes, verify;
-    const char *format, *refine, *map, *dat, *accuraterip;
+    const char *format, *refine, *map, *dat, *accuraterip, *ctdb;
 } PitTaskOptions;
 
 extern const PitOptionSet pit_task_options;
