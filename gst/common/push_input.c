@@ -9,6 +9,8 @@
 #define NEAR_BYTES (256 << 10)
 /* Pads refuse seeks while they flush, and that flush may still be on its way to us. */
 #define FLUSH_PATIENCE (500 * G_TIME_SPAN_MILLISECOND)
+/* Nothing signals that a state lock has come free. */
+#define LOCK_POLL_INTERVAL G_TIME_SPAN_MILLISECOND
 
 #define NO_STOP      G_MAXUINT64
 #define UNKNOWN_STOP 0
@@ -22,6 +24,7 @@ struct GstPushInput {
     GCond changed;
     GQueue buffers;
     gsize queued_bytes;
+    gsize limit;  /* below which the next buffer may join them */
     guint64 next; /* the offset that is expected after them */
     guint64 stop; /* that upstream was last given */
     guint64 seek_target, skip_target;
@@ -32,7 +35,7 @@ struct GstPushInput {
     gboolean rewound; /* ... and upstream has gone back to write over it */
     gboolean stands;  /* upstream has got as far as a buffer or its end, so we have been plugged */
     gboolean flushing[2]; /* for someone else, and for our seek: the two may overlap */
-    gboolean nudged, refused, ended, interrupted, resting, shut;
+    gboolean refused, ended, interrupted, resting, shut;
 };
 
 GstPushInput *gst_push_input_new(GstPad *sink, GstInputUnit unit)
@@ -42,6 +45,7 @@ GstPushInput *gst_push_input_new(GstPad *sink, GstInputUnit unit)
     input->sink = sink;
     input->unit = unit;
     input->in_bytes = unit.format == GST_FORMAT_BYTES;
+    input->limit = MAX_QUEUED_BYTES;
     input->stop = NO_STOP;
     g_mutex_init(&input->lock);
     g_cond_init(&input->changed);
@@ -77,10 +81,9 @@ GstFlowReturn gst_push_input_chain(GstPushInput *input, GstBuffer *buffer)
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
     const gsize size = gst_buffer_get_size(owned);
 
-    while (input->queued_bytes >= (input->nudged ? MAX_NUDGED_BYTES : MAX_QUEUED_BYTES) &&
-           !is_flushing(input) && !input->shut)
+    while (input->queued_bytes >= input->limit && !is_flushing(input) && !input->shut)
         g_cond_wait(&input->changed, &input->lock);
-    input->nudged = FALSE;
+    input->limit = MAX_QUEUED_BYTES;
     if (is_flushing(input) || input->shut)
         return GST_FLOW_FLUSHING;
 
@@ -160,7 +163,10 @@ void gst_push_input_rest(GstPushInput *input)
 
 void gst_push_input_nudge(GstPushInput *input)
 {
-    set_flag(input, &input->nudged, TRUE);
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&input->lock);
+
+    input->limit = MAX_NUDGED_BYTES;
+    g_cond_broadcast(&input->changed);
 }
 
 void gst_push_input_lose_track(GstPushInput *input)
@@ -183,7 +189,7 @@ static gint64 to_seek_position(const GstPushInput *input, guint64 offset)
 }
 
 /* Called with the lock held; drops it meanwhile. */
-static void seek(GstPushInput *input, guint64 offset, guint64 stop)
+static void send_seek(GstPushInput *input, guint64 offset, guint64 stop)
 {
     GstEvent *event = gst_event_new_seek(
         1.0, input->unit.format, GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE, GST_SEEK_TYPE_SET,
@@ -204,7 +210,51 @@ static void seek(GstPushInput *input, guint64 offset, guint64 stop)
     input->seeking &= accepted;
 }
 
-/* Only a stream that still runs on towards `offset` can skip. Called like seek(). */
+/* The element at the head of the stream, or NULL. */
+static GstElement *find_source(GstPad *sink)
+{
+    GstElement *source = NULL;
+
+    for (GstPad *next = gst_pad_get_peer(sink); next;) {
+        g_autoptr(GstPad) pad = next;
+        g_autoptr(GstPad) before = gst_pad_get_single_internal_link(pad);
+
+        next = before ? gst_pad_get_peer(before) : NULL;
+        if (!next)
+            source = gst_pad_get_parent_element(pad);
+    }
+    return source;
+}
+
+/* Two flushes at once lose each other's events, and leave a source or a queue stuck. An application
+ * sends its own under the source's state lock, so ours takes that too. The holder may be waiting
+ * for this thread, so it only tries, and returns FALSE if it could not. Called like send_seek(). */
+static gboolean try_seek(GstPushInput *input, guint64 offset, guint64 stop)
+{
+    g_mutex_unlock(&input->lock);
+    g_autoptr(GstElement) source = find_source(input->sink);
+    g_mutex_lock(&input->lock);
+
+    if (source && !GST_STATE_TRYLOCK(source))
+        return FALSE;
+    send_seek(input, offset, stop);
+    if (source)
+        GST_STATE_UNLOCK(source);
+    return TRUE;
+}
+
+/* The holder may be sending an EOS, which waits for the streaming thread. So that gets room for one
+ * more buffer, however many there are. */
+static void wait_for_source(GstPushInput *input)
+{
+    input->limit = G_MAXSIZE;
+    g_cond_broadcast(&input->changed);
+    g_mutex_unlock(&input->lock);
+    g_usleep(LOCK_POLL_INTERVAL);
+    g_mutex_lock(&input->lock);
+}
+
+/* Only a stream that still runs on towards `offset` can skip. Called like send_seek(). */
 static gboolean skip(GstPushInput *input, guint64 offset, guint64 stop)
 {
     if (!input->unit.new_skip || input->stop != NO_STOP)
@@ -257,7 +307,10 @@ GstBuffer *gst_push_input_fetch(GstPushInput *input, guint64 offset, guint64 sto
             has_moved = skip(input, offset, stop);
             may_skip = FALSE;
         } else if (must_move && input->stands) {
-            seek(input, offset, stop);
+            if (!try_seek(input, offset, stop)) {
+                wait_for_source(input);
+                continue;
+            }
             has_moved = TRUE;
             refusal_holds_from = input->refused ? g_get_monotonic_time() + FLUSH_PATIENCE : 0;
         } else if ((has_passed || (input->ended && !oldest)) &&

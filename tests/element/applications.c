@@ -338,6 +338,137 @@ static void test_flush_overtakes_our_seek(void)
     test_pipeline_free(pipeline);
 }
 
+/* Long enough for another thread to get in, if nothing keeps it out. */
+#define RACE_WINDOW (100 * G_TIME_SPAN_MILLISECOND)
+
+typedef struct {
+    GstElement *pipeline;
+    gint is_held, flushes, early_seeks; /* atomic */
+} Race;
+
+static void watch(Race *race, const char *element, const char *name, GstPadProbeType type,
+                  GstPadProbeCallback callback, gpointer data)
+{
+    g_autoptr(GstPad) pad = gst_element_get_static_pad(test_element(race->pipeline, element), name);
+
+    gst_pad_add_probe(pad, type, callback, data, NULL);
+}
+
+static void seek_to_second(GstElement *element, int second)
+{
+    g_assert_true(gst_element_seek_simple(element, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH,
+                                          second * GST_SECOND));
+}
+
+/* From there, the demuxer reaches the start only by a seek of its own. */
+static void preroll_in_the_middle(Race *race, const char *source)
+{
+    race->pipeline = test_pipeline("%s ! odidemux name=demux ! " TEST_SINK, source);
+    test_preroll(race->pipeline);
+    seek_to_second(race->pipeline, SECONDS / 2);
+    test_preroll(race->pipeline);
+}
+
+static void assert_gives_the_audio(GstElement *pipeline)
+{
+    g_autoptr(GBytes) got = test_collect(pipeline);
+
+    assert_same_bytes(got, audio);
+    test_pipeline_free(pipeline);
+}
+
+static GstPadProbeReturn hold_flush_start(G_GNUC_UNUSED GstPad *pad,
+                                          G_GNUC_UNUSED GstPadProbeInfo *info, gpointer data)
+{
+    g_atomic_int_set(&((Race *)data)->is_held, TRUE);
+    g_usleep(RACE_WINDOW);
+    return GST_PAD_PROBE_REMOVE;
+}
+
+/* A pad that is flushing drops a flush-start, and the flush-stop then waits for a source that
+ * nothing has stopped. */
+static void test_flush_starts_during_our_seek(gconstpointer source)
+{
+    Race race = { 0 };
+
+    preroll_in_the_middle(&race, source);
+    watch(&race, "demux", "sink", GST_PAD_PROBE_TYPE_EVENT_FLUSH, hold_flush_start, &race);
+    seek_to_second(race.pipeline, 0);
+    while (!g_atomic_int_get(&race.is_held))
+        g_usleep(1000);
+    watch(&race, "out", "sink", GST_PAD_PROBE_TYPE_EVENT_FLUSH, count_flush, &race.flushes);
+    gst_element_send_event(race.pipeline, gst_event_new_flush_start());
+    g_assert_cmpint(g_atomic_int_get(&race.flushes), ==, 1);
+    gst_element_send_event(race.pipeline, gst_event_new_flush_stop(TRUE));
+    assert_gives_the_audio(race.pipeline);
+}
+
+/* The demuxer has had it, and the elements before it have yet to restart. */
+static GstPadProbeReturn hold_flush_stop(GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+    Race *race = data;
+    g_autoptr(GstPad) peer = gst_pad_get_peer(pad);
+
+    if (GST_EVENT_TYPE(GST_PAD_PROBE_INFO_EVENT(info)) != GST_EVENT_FLUSH_STOP ||
+        g_atomic_int_add(&race->flushes, 1) > 0)
+        return GST_PAD_PROBE_OK;
+    g_atomic_int_set(&race->is_held, TRUE);
+    gst_pad_send_event(peer, GST_PAD_PROBE_INFO_EVENT(info));
+    g_usleep(RACE_WINDOW);
+    g_atomic_int_set(&race->is_held, FALSE);
+    return GST_PAD_PROBE_HANDLED;
+}
+
+static GstPadProbeReturn count_early_seek(G_GNUC_UNUSED GstPad *pad, GstPadProbeInfo *info,
+                                          gpointer data)
+{
+    Race *race = data;
+
+    if (GST_EVENT_TYPE(GST_PAD_PROBE_INFO_EVENT(info)) != GST_EVENT_SEEK ||
+        !g_atomic_int_get(&race->is_held))
+        return GST_PAD_PROBE_OK;
+    g_atomic_int_inc(&race->early_seeks);
+    return GST_PAD_PROBE_DROP;
+}
+
+static void test_our_seek_waits_for_flush_stop(gconstpointer source)
+{
+    Race race = { 0 };
+
+    preroll_in_the_middle(&race, source);
+    seek_to_second(race.pipeline, 0);
+    test_preroll(race.pipeline);
+    gst_element_send_event(race.pipeline, gst_event_new_flush_start());
+    watch(&race, "last", "src", GST_PAD_PROBE_TYPE_EVENT_FLUSH, hold_flush_stop, &race);
+    watch(&race, "demux", "sink", GST_PAD_PROBE_TYPE_EVENT_UPSTREAM, count_early_seek, &race);
+    gst_element_send_event(race.pipeline, gst_event_new_flush_stop(TRUE));
+    g_assert_cmpint(g_atomic_int_get(&race.early_seeks), ==, 0);
+    assert_gives_the_audio(race.pipeline);
+}
+
+static gpointer send_eos(gpointer element)
+{
+    gst_element_send_event(element, gst_event_new_eos());
+    return NULL;
+}
+
+/* The EOS waits for the source's thread, and that for room in the demuxer. */
+static void test_our_seek_waits_for_eos(void)
+{
+    Race race = { 0 };
+
+    preroll_in_the_middle(&race, "filesrc name=in location=disc.odi ! queue max-size-buffers=1");
+    g_usleep(RACE_WINDOW);
+
+    GThread *sender = g_thread_new("eos", send_eos, test_element(race.pipeline, "in"));
+    g_usleep(RACE_WINDOW);
+    seek_to_second(race.pipeline, 0);
+    g_assert_cmpint(gst_element_get_state(race.pipeline, NULL, NULL, 20 * GST_SECOND), ==,
+                    GST_STATE_CHANGE_SUCCESS);
+    g_thread_join(sender);
+    test_pipeline_free(race.pipeline);
+}
+
 static void test_flush_takes_the_whole_file(void)
 {
     g_autoptr(GBytes) expected = test_launch_and_collect("filesrc location=voice.oor ! obsdemux");
@@ -388,6 +519,15 @@ static void add_for_reader(const char *name, const Reader *reader, GTestDataFunc
     g_test_add_data_func(path, reader, test);
 }
 
+static void add_races(const char *name, const char *source)
+{
+    g_autofree char *start = g_strconcat("/applications/flush-during-our-seek/", name, NULL);
+    g_autofree char *stop = g_strconcat("/applications/our-seek-waits/flush-stop/", name, NULL);
+
+    g_test_add_data_func(start, source, test_flush_starts_during_our_seek);
+    g_test_add_data_func(stop, source, test_our_seek_waits_for_flush_stop);
+}
+
 int main(int argc, char **argv)
 {
     test_gst_init(&argc, &argv);
@@ -411,6 +551,11 @@ int main(int argc, char **argv)
     g_test_add_func("/applications/seek-does-not-outlive", test_seek_does_not_outlive_the_file);
     g_test_add_func("/applications/no-flush", test_reaches_the_audio_without_a_flush);
     g_test_add_func("/applications/flush-overtakes-our-seek", test_flush_overtakes_our_seek);
+    add_races("sectors", "odisrc name=last device=disc.cue");
+    add_races("bytes", "filesrc location=disc.odi ! queue name=last");
+    add_races("bin",
+              "( filesrc location=disc.odi ! identity name=inner ) inner. ! queue name=last");
+    g_test_add_func("/applications/our-seek-waits/eos", test_our_seek_waits_for_eos);
     g_test_add_func("/applications/flush-takes-the-file", test_flush_takes_the_whole_file);
     g_test_add_func("/applications/categories", test_every_element_has_a_category);
 
