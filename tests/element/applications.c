@@ -452,21 +452,31 @@ static gpointer send_eos(gpointer element)
     return NULL;
 }
 
-/* The EOS waits for the source's thread, and that for room in the demuxer. */
+/* The EOS waits for the source's thread, and that for room in the decoder. odidemux would not do,
+ * since it reads ahead to the end of this file. */
 static void test_our_seek_waits_for_eos(void)
 {
-    Race race = { 0 };
+    GstElement *pipeline =
+        test_pipeline("filesrc name=in location=disc.odi.ecm blocksize=1000 ! "
+                      "queue name=queue max-size-buffers=20 ! ecmdec ! " TEST_SINK);
+    g_autoptr(GstPad) pad = gst_element_get_static_pad(test_element(pipeline, "in"), "src");
 
-    preroll_in_the_middle(&race, "filesrc name=in location=disc.odi ! queue max-size-buffers=1");
+    test_preroll(pipeline);
+    g_assert_true(
+        gst_element_seek_simple(pipeline, GST_FORMAT_BYTES, GST_SEEK_FLAG_FLUSH, 2 << 20));
+    test_preroll(pipeline);
     g_usleep(RACE_WINDOW);
+    g_assert_false(GST_PAD_IS_EOS(pad));
+    /* Now it takes more than one buffer to release the source. */
+    g_object_set(test_element(pipeline, "queue"), "max-size-buffers", 1, NULL);
 
-    GThread *sender = g_thread_new("eos", send_eos, test_element(race.pipeline, "in"));
+    GThread *sender = g_thread_new("eos", send_eos, test_element(pipeline, "in"));
     g_usleep(RACE_WINDOW);
-    seek_to_second(race.pipeline, 0);
-    g_assert_cmpint(gst_element_get_state(race.pipeline, NULL, NULL, 20 * GST_SECOND), ==,
-                    GST_STATE_CHANGE_SUCCESS);
+    g_assert_true(
+        gst_element_seek_simple(pipeline, GST_FORMAT_BYTES, GST_SEEK_FLAG_FLUSH, 1 << 20));
+    test_preroll(pipeline);
     g_thread_join(sender);
-    test_pipeline_free(race.pipeline);
+    test_pipeline_free(pipeline);
 }
 
 static void test_flush_takes_the_whole_file(void)
