@@ -21,7 +21,7 @@ typedef enum {
 
 struct GstInput {
     GstPad *sink;
-    gboolean is_pulled;
+    gboolean is_pulled, is_download;
     GstInputNeed need;
 
     /* The streaming thread's. */
@@ -48,12 +48,25 @@ typedef struct {
     GstInput *input;
 } InputSource;
 
+/* Only for the pad's activation. GstBaseSrc starts itself to answer, so from the task this could
+ * meet a change of state and make filesrc stop twice, which closes descriptor 0. */
+static gboolean is_download(GstPad *sink)
+{
+    g_autoptr(GstQuery) query = gst_query_new_scheduling();
+    GstSchedulingFlags flags = 0;
+
+    if (gst_pad_peer_query(sink, query))
+        gst_query_parse_scheduling(query, &flags, NULL, NULL, NULL);
+    return (flags & GST_SCHEDULING_FLAG_BANDWIDTH_LIMITED) != 0;
+}
+
 GstInput *gst_input_new(GstPad *sink, gboolean pull, GstInputNeed need)
 {
     GstInput *input = g_new0(GstInput, 1);
 
     input->sink = sink;
     input->is_pulled = pull;
+    input->is_download = pull && is_download(sink);
     input->need = need;
     input->mode = pull ? PULLED : UNDECIDED;
     if (pull)
@@ -353,16 +366,6 @@ gboolean gst_input_check_going(GstInput *input, GError **error)
     return pit_check_cancel(&input->cancel, error);
 }
 
-static gboolean is_download(GstInput *input)
-{
-    g_autoptr(GstQuery) query = gst_query_new_scheduling();
-    GstSchedulingFlags flags = 0;
-
-    if (gst_pad_peer_query(input->sink, query))
-        gst_query_parse_scheduling(query, &flags, NULL, NULL, NULL);
-    return (flags & GST_SCHEDULING_FLAG_BANDWIDTH_LIMITED) != 0;
-}
-
 static gboolean pull_into_spool(GstInput *input, GError **error)
 {
     g_autoptr(PitFile) file = pit_file_create_spool(error);
@@ -385,7 +388,7 @@ static gboolean pull_into_spool(GstInput *input, GError **error)
  * known once the first byte has come. */
 static gboolean prepare_to_pull(GstInput *input, GError **error)
 {
-    const gboolean is_in_doubt = input->mode == PULLED && !input->spool && is_download(input);
+    const gboolean is_in_doubt = input->mode == PULLED && !input->spool && input->is_download;
     guint8 first;
 
     if (is_in_doubt && gst_input_read(input, 0, &first, 1, error) < 0)

@@ -169,6 +169,34 @@ static void test_stops_while_a_pull_waits(gconstpointer data)
     test_pipeline_free(pipeline);
 }
 
+static GThread *main_thread;
+
+static GstPadProbeReturn count_stray_query(G_GNUC_UNUSED GstPad *pad, GstPadProbeInfo *info,
+                                           gpointer count)
+{
+    if (GST_QUERY_TYPE(GST_PAD_PROBE_INFO_QUERY(info)) == GST_QUERY_SCHEDULING &&
+        g_thread_self() != main_thread)
+        g_atomic_int_inc((gint *)count);
+    return GST_PAD_PROBE_OK;
+}
+
+/* A source that has stopped starts again to answer. If that meets a change of state, filesrc stops
+ * twice, and the second time it closes descriptor 0. */
+static void test_task_asks_no_scheduling(gconstpointer data)
+{
+    const Reader *reader = data;
+    GstElement *pipeline =
+        test_pipeline("filesrc name=in location=%s ! %s ! fakesink", reader->file, reader->chain);
+    g_autoptr(GstPad) pad = gst_element_get_static_pad(test_element(pipeline, "in"), "src");
+    gint queries = 0;
+
+    main_thread = g_thread_self();
+    gst_pad_add_probe(pad, GST_PAD_PROBE_TYPE_QUERY_UPSTREAM, count_stray_query, &queries, NULL);
+    assert_quiet(test_play(pipeline));
+    test_pipeline_free(pipeline);
+    g_assert_cmpint(queries, ==, 0);
+}
+
 /* Its source has ended long ago, and so passes no EOS on. */
 static void test_demuxer_takes_eos(void)
 {
@@ -547,6 +575,9 @@ int main(int argc, char **argv)
         add_for_reader("sink-fails-silently", reader, test_sink_fails_silently);
         add_for_reader("application-ends", reader, test_application_ends);
         add_for_reader("stops-while-a-pull-waits", reader, test_stops_while_a_pull_waits);
+        /* decodebin activates what it plugs from a thread of its own. */
+        if (!g_str_equal(reader->name, "decodebin"))
+            add_for_reader("task-asks-no-scheduling", reader, test_task_asks_no_scheduling);
         /* Vorbis has block sizes of its own. */
         if (reader->is_audio && !g_str_equal(reader->name, "oor"))
             add_for_reader("buffers-are-short", reader, test_buffers_are_short);
