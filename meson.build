@@ -16,7 +16,7 @@ add_project_arguments(
 glib = dependency('glib-2.0', version: '>= 2.74')
 libcrypto = dependency('libcrypto', version: '>= 3.0')
 sndfile = dependency('sndfile', version: '>= 1.1', required: get_option('sndfile'))
-flac = dependency('flac', required: get_option('chd'))
+flac = dependency('flac', required: get_option('chd').enabled() or get_option('rip').disabled() ? get_option('chd') : get_option('rip'))
 liblzma = dependency('liblzma', version: '>= 5.4', required: get_option('chd'))
 libcurl = dependency('libcurl', version: '>= 7.87', required: get_option('curl'))
 libarchive = dependency('libarchive', version: '>= 3.6', required: get_option('archive'))

@@ -36,6 +36,15 @@ void cli_print(const char *format, ...)
     va_end(arguments);
 }
 
+void cli_tell(const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    put_line(stderr, "", format, arguments);
+    va_end(arguments);
+}
+
 void cli_print_json(JsonObject *object)
 {
     g_autofree char *text = pit_json_to_string(object);

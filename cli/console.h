@@ -16,6 +16,8 @@ extern gboolean cli_quiet, cli_json;
 
 /* One line of the result. */
 void cli_print(const char *format, ...) G_GNUC_PRINTF(1, 2);
+/* One line to standard error, even with --quiet. */
+void cli_tell(const char *format, ...) G_GNUC_PRINTF(1, 2);
 void cli_print_json(JsonObject *object);
 /* The same with the task's warnings. It takes over `result`. */
 void cli_print_result(const PitTask *task, JsonObject *result);

@@ -15,6 +15,7 @@ static const struct {
     { "info", "describe a disc, an image, audio or a table", cli_info },
     { "verify", "check images, and match them with a DAT or AccurateRip", cli_verify },
     { "repair", "mend an image, from its own ECC and from other copies", cli_repair },
+    { "rip", "rip an album as tagged FLAC files", cli_rip },
     { "ls", "list the files on a disc", cli_ls },
     { "extract", "copy files out of a disc", cli_extract },
     { "inject", "replace or add files on a disc", cli_inject },

@@ -10,6 +10,7 @@ ExitStatus cli_unecm(char **arguments);
 ExitStatus cli_info(char **arguments);
 ExitStatus cli_verify(char **arguments);
 ExitStatus cli_repair(char **arguments);
+ExitStatus cli_rip(char **arguments);
 ExitStatus cli_ls(char **arguments);
 ExitStatus cli_extract(char **arguments);
 ExitStatus cli_inject(char **arguments);

@@ -7,21 +7,9 @@
 
 static void print_rip(const PitAccurateResult *rip)
 {
-    g_autoptr(GString) line = g_string_new(NULL);
+    g_autofree char *text = pit_accurate_result_to_string(rip);
 
-    g_string_printf(line, "            AccurateRip v1 %08x  v2 %08x: ", rip->v1, rip->v2);
-    for (guint i = 0; i < rip->matches->len; i++) {
-        const PitAccurateMatch *match = &g_array_index(rip->matches, PitAccurateMatch, i);
-
-        g_string_append_printf(line, "%saccurate", i ? "; " : "");
-        if (match->offset)
-            g_string_append_printf(line, " at offset %+d", match->offset);
-        g_string_append_printf(line, " (v%d, %d of %d rips)", match->version, match->confidence,
-                               rip->submissions);
-    }
-    if (pit_rip_is_inaccurate(rip))
-        g_string_append_printf(line, "matches none of %d rips", rip->submissions);
-    cli_print("%s%s", line->str, rip->submissions ? "" : "not in the database");
+    cli_print("            %s", text);
 }
 
 static void print_tracks(const PitVerification *verification)

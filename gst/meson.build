@@ -45,7 +45,6 @@ plugin_dependencies = {
     drive_finder_dep,
     dependency('gstreamer-audio-1.0'),
     dependency('gstreamer-tag-1.0'),
-    dependency('libdiscid'),
   ],
   'pitlandecm': [],
   'pitlandodb': [],

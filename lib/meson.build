@@ -2,6 +2,13 @@ public_include = include_directories('include')
 internal_includes = [include_directories('.'), public_include, config_include]
 
 core_sources = files(
+  'album/album.c',
+  'album/cover.c',
+  'album/loudness.c',
+  'album/musicbrainz.c',
+  'album/names.c',
+  'album/pieces.c',
+  'album/sheet.c',
   'archive/archive.c',
   'archive/cache.c',
   'archive/packing.c',
@@ -23,9 +30,11 @@ core_sources = files(
   'base/text.c',
   'base/transcode.c',
   'base/window.c',
+  'base/xml_tree.c',
   'cd/audit.c',
   'cd/cd_text.c',
   'cd/disc.c',
+  'cd/disc_id.c',
   'cd/disc_json.c',
   'cd/ecc.c',
   'cd/edc.c',
@@ -209,6 +218,12 @@ core_sources = files(
   'tasks/pump.c',
   'tasks/repair.c',
   'tasks/results.c',
+  'tasks/rip/encode.c',
+  'tasks/rip/files.c',
+  'tasks/rip/log.c',
+  'tasks/rip/rip.c',
+  'tasks/rip/services.c',
+  'tasks/rip/survey.c',
   'tasks/rip_database.c',
   'tasks/task.c',
   'tasks/verify.c',
@@ -241,6 +256,7 @@ core_dependencies = [
   cc.find_library('m'),
   dependency('json-glib-1.0'),
   dependency('libdeflate'),
+  dependency('libdiscid'),
   dependency('uchardet'),
   libcrypto,
   libcurl,
@@ -249,7 +265,7 @@ core_dependencies = [
   udfread,
 ]
 if has_chd
-  core_dependencies += [flac, liblzma, zstd]
+  core_dependencies += [liblzma, zstd]
   core_sources += files(
     'image/chd/codecs.c',
     'image/chd/decoder.c',
@@ -274,6 +290,8 @@ else
   core_sources += files('image/chd/absent.c')
 endif
 core_sources += files(udfread.found() ? ['iso9660/udf.c', 'iso9660/udf_input.c'] : 'iso9660/udf_absent.c')
+core_dependencies += flac
+core_sources += files(flac.found() and get_option('rip').allowed() ? 'album/flac_file.c' : 'album/flac_absent.c')
 if libarchive.found()
   core_dependencies += [libarchive, dependency('zlib')]
 endif

@@ -143,7 +143,7 @@ command_tests = {'builds': 'builds', 'desktop': 'desktop', 'install': 'install',
 foreach name : ['archives', 'chd', 'chd_kin', 'collections', 'containers', 'convert', 'dats',
                 'drive', 'dvd', 'ecm', 'files', 'fronts', 'gd_rom', 'info', 'inject',
                 'later_session', 'layers', 'limits', 'manual', 'names', 'obs', 'obs_ogg', 'odb', 'odi', 'operands',
-                'peers', 'play', 'released', 'repair', 'sheets', 'trust', 'udf', 'verify', 'writers']
+                'peers', 'play', 'released', 'repair', 'rip', 'rip_services', 'sheets', 'trust', 'udf', 'verify', 'writers']
   command_tests += {name: 'command'}
 endforeach
 foreach name, suite : command_tests

@@ -1,8 +1,8 @@
 #include "disc/disc_tags.h"
 
-#include <discid/discid.h>
 #include <gst/tag/tag.h>
 
+#include "cd/disc_id.h"
 #include "disc/sector_stream.h"
 
 /* Encoders that know no pre-emphasis tag still store this. */
@@ -33,50 +33,16 @@ static void add_string(GstTagList *tags, const char *tag, const char *value)
         gst_tag_list_add(tags, GST_TAG_MERGE_APPEND, tag, value, NULL);
 }
 
-/* Hashes the tracks up to `last`, taking the disc to end at `lead_out`. */
-static DiscId *identify(const PitDisc *disc, const PitTrack *last, int lead_out)
+static void add_ids(GstTagList *tags, const PitDisc *disc)
 {
-    int offsets[PIT_MAX_TRACKS + 1] = { lead_out + PIT_PREGAP_SECTORS };
-    DiscId *id = discid_new();
+    g_auto(PitDiscId) cddb = { 0 }, musicbrainz = { 0 };
 
-    for (const PitTrack *track = disc->tracks; track <= last; track++)
-        offsets[track->number] = track->index[1] + PIT_PREGAP_SECTORS;
-    if (discid_put(id, disc->tracks[0].number, last->number, offsets))
-        return id;
-    discid_free(id);
-    return NULL;
-}
-
-static void add_cddb_ids(GstTagList *tags, const PitDisc *disc)
-{
-    DiscId *id = identify(disc, &disc->tracks[disc->n_tracks - 1], pit_disc_lead_out(disc));
-
-    if (!id)
-        return;
-    g_autoptr(GString) full = g_string_new(discid_get_freedb_id(id));
-    add_string(tags, GST_TAG_CDDA_CDDB_DISCID, full->str);
-    g_string_append_printf(full, " %d", disc->n_tracks);
-    for (int i = 0; i < disc->n_tracks; i++)
-        g_string_append_printf(full, " %d", disc->tracks[i].index[1] + PIT_PREGAP_SECTORS);
-    g_string_append_printf(full, " %d", discid_get_sectors(id) / PIT_SECTORS_PER_SECOND);
-    add_string(tags, GST_TAG_CDDA_CDDB_DISCID_FULL, full->str);
-    discid_free(id);
-}
-
-/* MusicBrainz leaves out the data after the audio, and a session gap before it. */
-static void add_musicbrainz_ids(GstTagList *tags, const PitDisc *disc)
-{
-    const PitTrack *final = &disc->tracks[disc->n_tracks - 1], *last = final;
-    const int gap = pit_lead_out_sectors(0) + PIT_SESSION_HEAD_SECTORS;
-
-    while (last > disc->tracks && last->mode != PIT_TRACK_AUDIO)
-        last--;
-    DiscId *id = identify(disc, last, last == final ? last->end : last[1].index[1] - gap);
-    if (!id)
-        return;
-    add_string(tags, GST_TAG_CDDA_MUSICBRAINZ_DISCID, discid_get_id(id));
-    add_string(tags, GST_TAG_CDDA_MUSICBRAINZ_DISCID_FULL, discid_get_toc_string(id));
-    discid_free(id);
+    pit_disc_get_cddb_id(disc, &cddb);
+    pit_disc_get_musicbrainz_id(disc, &musicbrainz);
+    add_string(tags, GST_TAG_CDDA_CDDB_DISCID, cddb.id);
+    add_string(tags, GST_TAG_CDDA_CDDB_DISCID_FULL, cddb.toc);
+    add_string(tags, GST_TAG_CDDA_MUSICBRAINZ_DISCID, musicbrainz.id);
+    add_string(tags, GST_TAG_CDDA_MUSICBRAINZ_DISCID_FULL, musicbrainz.toc);
 }
 
 GstTagList *gst_cd_disc_tags(const PitDisc *disc, const PitCdText *text)
@@ -88,8 +54,7 @@ GstTagList *gst_cd_disc_tags(const PitDisc *disc, const PitCdText *text)
         if (album_tags[field])
             add_string(tags, album_tags[field], text->fields[0][field]);
     }
-    add_cddb_ids(tags, disc);
-    add_musicbrainz_ids(tags, disc);
+    add_ids(tags, disc);
     return tags;
 }
 

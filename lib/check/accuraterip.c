@@ -301,3 +301,24 @@ gboolean pit_accuraterip_check(const PitAccurateRip *rips, PitReader *reader, co
         result->submissions += g_array_index(entries, Entry, i).confidence;
     return TRUE;
 }
+
+char *pit_accurate_result_to_string(const PitAccurateResult *result)
+{
+    GString *line = g_string_new(NULL);
+
+    g_string_printf(line, "AccurateRip v1 %08x  v2 %08x: ", result->v1, result->v2);
+    for (guint i = 0; i < result->matches->len; i++) {
+        const PitAccurateMatch *match = &g_array_index(result->matches, PitAccurateMatch, i);
+
+        g_string_append_printf(line, "%saccurate", i ? "; " : "");
+        if (match->offset)
+            g_string_append_printf(line, " at offset %+d", match->offset);
+        g_string_append_printf(line, " (v%d, %d of %d rips)", match->version, match->confidence,
+                               result->submissions);
+    }
+    if (result->submissions == 0)
+        g_string_append(line, "not in the database");
+    else if (result->matches->len == 0)
+        g_string_append_printf(line, "matches none of %d rips", result->submissions);
+    return g_string_free(line, FALSE);
+}

@@ -30,4 +30,7 @@ gboolean pit_accuraterip_knows(const PitAccurateRip *rips, const PitTrack *track
 gboolean pit_accuraterip_check(const PitAccurateRip *rips, PitReader *reader, const PitTrack *track,
                                gboolean all_offsets, PitAccurateResult *result, GError **error);
 
+/* The checksums and the verdict, in one line. */
+char *pit_accurate_result_to_string(const PitAccurateResult *result);
+
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(PitAccurateRip, pit_accuraterip_free)

@@ -2,6 +2,7 @@
 
 #include "drive/options.h"
 #include "image/formats.h"
+#include "tasks/rip/rip.h"
 
 #define MEMBER(member) .offset = G_STRUCT_OFFSET(PitTaskOptions, member)
 
@@ -32,7 +33,8 @@ const PitOptionSet pit_task_options = { options, &defaults, sizeof defaults };
 const PitOptionSet *pit_find_option_set(const char *name)
 {
     static const PitOptionSet *const sets[] = { &pit_task_options, &pit_image_options,
-                                                &pit_drive_options, &pit_track_options };
+                                                &pit_drive_options, &pit_track_options,
+                                                &pit_rip_options };
 
     for (gsize i = 0; i < G_N_ELEMENTS(sets); i++) {
         if (pit_option_find(sets[i], name))

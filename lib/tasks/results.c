@@ -11,13 +11,13 @@ static JsonArray *describe_strings(char *const *strings, guint count)
     return array;
 }
 
-static void add_files(JsonObject *report, char **files)
+void pit_json_add_files(JsonObject *report, char **files)
 {
     json_object_set_array_member(report, "files", describe_strings(files, g_strv_length(files)));
 }
 
-static void add_ranges(JsonObject *report, const char *name, const GArray *ranges,
-                       gboolean with_status)
+void pit_json_add_ranges(JsonObject *report, const char *name, const GArray *ranges,
+                         gboolean with_status)
 {
     JsonArray *array = json_array_new();
 
@@ -64,11 +64,11 @@ JsonObject *pit_conversion_to_json(const PitConversion *conversion)
     json_object_set_object_member(report, "sectors", counts);
     if (conversion->medium_reason)
         json_object_set_string_member(report, "medium_reason", conversion->medium_reason);
-    add_ranges(report, "ranges", tally->ranges, TRUE);
+    pit_json_add_ranges(report, "ranges", tally->ranges, TRUE);
     json_object_set_int_member(report, "padded_samples", conversion->padded_samples);
     if (conversion->has_dat)
         add_match(report, &conversion->match);
-    add_files(report, conversion->files);
+    pit_json_add_files(report, conversion->files);
     return report;
 }
 
@@ -76,15 +76,15 @@ JsonObject *pit_repair_to_json(const PitRepair *repair)
 {
     JsonObject *report = json_object_new();
 
-    add_ranges(report, "corrected", repair->corrected, FALSE);
-    add_ranges(report, "copied", repair->copied, FALSE);
-    add_ranges(report, "q_mended", repair->q_mended, FALSE);
-    add_ranges(report, "still_bad", repair->still_bad, FALSE);
-    add_files(report, repair->files);
+    pit_json_add_ranges(report, "corrected", repair->corrected, FALSE);
+    pit_json_add_ranges(report, "copied", repair->copied, FALSE);
+    pit_json_add_ranges(report, "q_mended", repair->q_mended, FALSE);
+    pit_json_add_ranges(report, "still_bad", repair->still_bad, FALSE);
+    pit_json_add_files(report, repair->files);
     return report;
 }
 
-static JsonObject *describe_rip(const PitAccurateResult *rip)
+JsonObject *pit_accurate_result_to_json(const PitAccurateResult *rip)
 {
     g_autofree char *v1 = g_strdup_printf("%08x", rip->v1), *v2 = g_strdup_printf("%08x", rip->v2);
     JsonObject *object = json_object_new();
@@ -120,7 +120,7 @@ static void describe_track(const PitVerification *verification, int position, Js
         json_object_set_boolean_member(track, "matches_dat", verification->match.tracks[position]);
     if (verification->rips[position].matches)
         json_object_set_object_member(track, "accuraterip",
-                                      describe_rip(&verification->rips[position]));
+                                      pit_accurate_result_to_json(&verification->rips[position]));
 }
 
 static JsonObject *describe_finding(const PitDisc *disc, const PitFinding *finding)

@@ -2,6 +2,7 @@
 #include <pitland/work.h>
 
 #include "tasks/results.h"
+#include "tasks/rip/log.h"
 
 /* One outcome and one set of findings could not tell two pieces of work apart. */
 static gboolean begin(PitTask *task, GError **error)
@@ -43,6 +44,14 @@ PitOutcome pit_task_verify(PitTask *task, PitReader *image, GError **error)
         begin(task, error) ? pit_verify_image(task, image, error) : NULL;
 
     return end(task, verification ? pit_verification_to_json(verification) : NULL);
+}
+
+PitOutcome pit_task_rip(PitTask *task, PitReader *source, const char *folder, GError **error)
+{
+    g_autoptr(PitRip) rip =
+        begin(task, error) ? pit_rip(task, source, folder ? folder : "", NULL, error) : NULL;
+
+    return end(task, rip ? pit_rip_to_json(rip) : NULL);
 }
 
 PitOutcome pit_task_repair(PitTask *task, PitReader *image, PitReader *const *copies, guint count,

@@ -17,7 +17,8 @@ image: base archive cd codec
 drive: base cd codec iso9660
 iso9660: base cd codec
 check: base archive cd codec image drive iso9660
-tasks: base archive cd codec image drive iso9660 check net obs odb
+album: base cd image
+tasks: album base archive cd codec image drive iso9660 check net obs odb
 LAYERS
 }
 

@@ -26,9 +26,7 @@ static void put_time(const Sheet *sheet, const char *command, int frames)
              frames / PIT_SECTORS_PER_SECOND % 60, frames % PIT_SECTORS_PER_SECOND);
 }
 
-/* Nothing escapes in a sheet, so what would end the line, or with `quoted` the text, is replaced.
- */
-static char *defuse(const char *text, gboolean quoted)
+char *pit_cue_defuse(const char *text, gboolean quoted)
 {
     g_autofree char *valid = g_utf8_make_valid(text, -1);
     GString *safe = g_string_new(NULL);
@@ -52,7 +50,7 @@ gboolean pit_cue_needs_cd_text_file(const PitDisc *disc)
         for (int field = 0; field < PIT_TEXT_FIELDS; field++) {
             g_autofree char *original = text->fields[track][field];
 
-            text->fields[track][field] = original ? defuse(original, TRUE) : NULL;
+            text->fields[track][field] = original ? pit_cue_defuse(original, TRUE) : NULL;
         }
     }
     return disc->cd_text && !(pit_cd_text_encode(text, again, NULL) && again->cd_text &&
@@ -62,7 +60,7 @@ gboolean pit_cue_needs_cd_text_file(const PitDisc *disc)
 static void put_text(const Sheet *sheet, int number, const char *indent)
 {
     for (char **remark = sheet->writer->disc->remarks; remark && *remark; remark++) {
-        g_autofree char *safe = defuse(pit_remark_text(*remark), FALSE);
+        g_autofree char *safe = pit_cue_defuse(pit_remark_text(*remark), FALSE);
 
         if (pit_remark_track(*remark) == number && pit_cue_is_mere_remark(safe))
             put_line(sheet, "%sREM %s", indent, safe);
@@ -70,7 +68,7 @@ static void put_text(const Sheet *sheet, int number, const char *indent)
     for (int field = 0; field < PIT_TEXT_FIELDS; field++) {
         const char *value = sheet->text->fields[number][field];
         g_autofree char *keyword = g_ascii_strup(pit_text_field_name(field), -1);
-        g_autofree char *safe = value ? defuse(value, TRUE) : NULL;
+        g_autofree char *safe = value ? pit_cue_defuse(value, TRUE) : NULL;
 
         /* The later fields are no standard commands, and some readers stop at those. */
         if (safe)

@@ -12,6 +12,9 @@ typedef struct {
     int unstored_pregap;
 } PitCuePlacement;
 
+/* Nothing escapes in a sheet, so what would end the line, or with `quoted` the text, is replaced.
+ */
+char *pit_cue_defuse(const char *text, gboolean quoted);
 /* Whether a sheet's lines cannot give the disc's CD-Text back exactly. */
 gboolean pit_cue_needs_cd_text_file(const PitDisc *disc);
 /* `cd_text_file` may be NULL. */

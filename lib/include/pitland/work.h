@@ -27,6 +27,13 @@ PIT_API PitOutcome pit_task_verify(PitTask *task, PitReader *image, GError **err
 PIT_API PitOutcome pit_task_repair(PitTask *task, PitReader *image, PitReader *const *copies,
                                    guint count, const char *path, GError **error);
 
+/* Writes the audio tracks below `folder` as tagged FLAC files, with a sheet, a playlist and a log.
+ * All appear together at the end. The network is used only for the options that name a service. If
+ * MusicBrainz has several releases and the "release" option names none, it fails before the long
+ * reading, with a finding for each of them. */
+PIT_API PitOutcome pit_task_rip(PitTask *task, PitReader *source, const char *folder,
+                                GError **error);
+
 G_END_DECLS
 
 #endif
