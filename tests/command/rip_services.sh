@@ -5,6 +5,7 @@ source "$(dirname "$0")/../support/tap.sh"
 # shellcheck source=../support/albums.sh
 source "$(dirname "$0")/../support/albums.sh"
 
+export no_proxy=127.0.0.1
 release=11111111-1111-4111-8111-111111111111
 other=22222222-2222-4222-8222-222222222222
 
