@@ -22,11 +22,17 @@ static void summarise(const PitRepair *repair)
     if (!cli_quiet) {
         print_ranges(repair->corrected, "corrected from ECC");
         print_ranges(repair->copied, "mended from another copy");
+        print_ranges(repair->from_ctdb, "mended or confirmed by the CUETools database");
         print_ranges(repair->q_mended, "with Q mended");
     }
     print_ranges(repair->still_bad, "still bad");
     if (cli_quiet)
         return;
+    if (repair->ctdb) {
+        g_autofree char *verdict = pit_ctdb_check_to_string(repair->ctdb);
+
+        cli_print("CUETools database: %s", verdict);
+    }
     if (!repair->had_damage)
         cli_print("Nothing needed mending");
     cli_print_files(repair->files);
@@ -54,7 +60,7 @@ ExitStatus cli_repair(char **arguments)
     g_auto(GStrv) others = NULL;
 
     cli_options_add_json(options);
-    cli_options_add_set(options, &pit_task_options, "force");
+    cli_options_add_set(options, &pit_task_options, "ctdb force");
     cli_options_add_entry(options,
                           (GOptionEntry){ "from", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &others,
                                           "Another copy of the disc; may be repeated", "OTHER" });

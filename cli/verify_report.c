@@ -24,6 +24,12 @@ static void print_rip(const PitAccurateResult *rip)
     cli_print("%s%s", line->str, rip->submissions ? "" : "not in the database");
 }
 
+static void print_ctdb_track(const PitCtdbCheck *check, int position)
+{
+    cli_print("            CUETools: the same as %d of %d rip%s", check->track_confidence[position],
+              check->submissions, check->submissions == 1 ? "" : "s");
+}
+
 static void print_tracks(const PitVerification *verification)
 {
     const PitDisc *disc = verification->disc;
@@ -42,6 +48,8 @@ static void print_tracks(const PitVerification *verification)
                       : "");
         if (verification->rips[i].matches)
             print_rip(&verification->rips[i]);
+        if (verification->ctdb && pit_ctdb_check_has_track(verification->ctdb, i))
+            print_ctdb_track(verification->ctdb, i);
     }
 }
 
@@ -98,6 +106,11 @@ void cli_print_verification(const PitVerification *verification)
     cli_print("%s: %s", verification->name, verification->result);
     if (verification->has_dat)
         cli_print_match("  ", &verification->match);
+    if (verification->ctdb) {
+        g_autofree char *verdict = pit_ctdb_check_to_string(verification->ctdb);
+
+        cli_print("  CUETools database: %s", verdict);
+    }
     if (!cli_quiet)
         print_tracks(verification);
     for (PitFault fault = PIT_FAULT_NONE + 1; fault < PIT_FAULT_COUNT; fault++)

@@ -70,6 +70,7 @@ unit_tests = {
   'chd': support_dep,
   'check': support_dep,
   'code_page': support_dep,
+  'ctdb': support_dep,
   'cue': support_dep,
   'disc': support_dep,
   'drive': simulator_dep,
@@ -140,7 +141,7 @@ test('trust', executable('tasks-trust', 'tasks/trust.c', 'tasks/fixtures.c', dep
 )
 
 command_tests = {'builds': 'builds', 'desktop': 'desktop', 'install': 'install', 'qemu': 'qemu', 'threads': 'threads'}
-foreach name : ['archives', 'chd', 'chd_kin', 'collections', 'containers', 'convert', 'dats',
+foreach name : ['archives', 'chd', 'chd_kin', 'collections', 'containers', 'convert', 'ctdb', 'dats',
                 'drive', 'dvd', 'ecm', 'files', 'fronts', 'gd_rom', 'info', 'inject',
                 'later_session', 'layers', 'limits', 'manual', 'names', 'obs', 'obs_ogg', 'odb', 'odi', 'operands',
                 'peers', 'play', 'released', 'repair', 'sheets', 'trust', 'udf', 'verify', 'writers']

@@ -9,6 +9,12 @@ GBytes *pit_http_get(const char *url, gsize max_size, const gint *cancel, GError
     return pit_http_get_within(url, max_size, NULL, cancel, error);
 }
 
+GBytes *pit_http_get_range(const char *url, G_GNUC_UNUSED gsize *start, G_GNUC_UNUSED gsize end,
+                           gsize max_size, const gint *cancel, GError **error)
+{
+    return pit_http_get(url, max_size, cancel, error);
+}
+
 GBytes *pit_http_get_within(const char *url, G_GNUC_UNUSED gsize max_size,
                             G_GNUC_UNUSED const PitHttpLimits *limits,
                             G_GNUC_UNUSED const gint *cancel, GError **error)

@@ -17,11 +17,25 @@
 /* From RFC 9110, section 15, and for 429 RFC 6585. */
 enum {
     STATUS_OK = 200,
+    STATUS_PARTIAL = 206,
     STATUS_NOT_FOUND = 404,
     STATUS_GONE = 410,
     STATUS_TOO_MANY_REQUESTS = 429,
     STATUS_UNAVAILABLE = 503,
 };
+
+static const PitHttpLimits usual_limits = {
+    .connect_ms = 15 * 1000,
+    .stall_ms = 30 * 1000,
+    .total_ms = 600 * 1000,
+    .first_wait_ms = 1000,
+    .max_wait_ms = 60 * 1000,
+};
+
+typedef struct {
+    const char *text; /* "FIRST-LAST" */
+    gsize start;      /* that is asked for, and then that the reply has */
+} Range;
 
 typedef struct {
     const char *url;
@@ -29,6 +43,7 @@ typedef struct {
     const PitHttpLimits *limits;
     const gint *cancel;
     gint64 deadline;
+    Range *range; /* NULL for the whole file */
 } Request;
 
 /* One try, with its redirects. */
@@ -88,20 +103,30 @@ static size_t take_body(char *bytes, G_GNUC_UNUSED size_t one, size_t size, void
     return size;
 }
 
+/* MusicBrainz asks for a way to reach the makers. Without the package_origin option, the origin is
+ * a file on this machine, which is no server's business. */
+static const char *get_user_agent(void)
+{
+    return g_str_has_prefix(PIT_ORIGIN, "file:") ? "Pitland/" PIT_VERSION
+                                                 : "Pitland/" PIT_VERSION " ( " PIT_ORIGIN " )";
+}
+
 static gboolean set_options(Transfer *transfer)
 {
+    const Range *range = transfer->request->range;
     const gboolean is_secure = g_ascii_strncasecmp(transfer->request->url, "https:", 6) == 0;
 
 #define SET(option, value) (curl_easy_setopt(transfer->easy, CURLOPT_##option, value) == CURLE_OK)
-    return SET(URL, transfer->request->url) && SET(USERAGENT, "Pitland/" PIT_VERSION) &&
+    return SET(URL, transfer->request->url) && SET(USERAGENT, get_user_agent()) &&
            SET(NOSIGNAL, 1L) && SET(ERRORBUFFER, transfer->reason) &&
            SET(CONNECTTIMEOUT_MS, (long)transfer->request->limits->connect_ms) &&
            /* By default, redirects have no end and may lead to FTP, or away from TLS. */
            SET(FOLLOWLOCATION, 1L) && SET(MAXREDIRS, MAX_REDIRECTS) &&
            SET(PROTOCOLS_STR, PROTOCOLS) &&
            SET(REDIR_PROTOCOLS_STR, is_secure ? "https" : PROTOCOLS) &&
-           /* This offers every compression that libcurl can undo. */
-           SET(ACCEPT_ENCODING, "") &&
+           /* This offers every compression that libcurl can undo. A range would then count
+            * compressed bytes. */
+           (range ? SET(RANGE, range->text) : SET(ACCEPT_ENCODING, "")) &&
            /* An error page is not worth waiting for. */
            SET(FAILONERROR, 1L) &&
            /* Otherwise giving up waits for a name lookup, whose thread now ends on its own. */
@@ -179,7 +204,8 @@ static gboolean check_reply(const Transfer *transfer, GError **error)
 
     if (status == STATUS_NOT_FOUND || status == STATUS_GONE)
         return PIT_FAIL(error, NOT_FOUND, "the server has no such file (HTTP status %ld)", status);
-    if (status != 0 && status != STATUS_OK)
+    if (status != 0 && status != STATUS_OK &&
+        !(status == STATUS_PARTIAL && transfer->request->range))
         return PIT_FAIL(error, IO, "the server answered with HTTP status %ld", status);
     if (transfer->is_too_large)
         return PIT_FAIL(error, IO, "the reply is too large: over %" G_GSIZE_FORMAT " bytes",
@@ -197,6 +223,25 @@ static gboolean check_reply(const Transfer *transfer, GError **error)
     g_autofree char *reason = pit_url_hide_password(
         transfer->reason[0] ? transfer->reason : curl_easy_strerror(transfer->result));
     return PIT_FAIL(error, IO, "%s", reason);
+}
+
+static gboolean check_range(const Transfer *transfer, GError **error)
+{
+    Range *range = transfer->request->range;
+    struct curl_header *header = NULL;
+
+    if (!range)
+        return TRUE;
+    if (get_status(transfer) == STATUS_OK) {
+        range->start = 0;
+        return TRUE;
+    }
+
+    g_autofree char *expected = g_strdup_printf("bytes %" G_GSIZE_FORMAT "-", range->start);
+    return (curl_easy_header(transfer->easy, "Content-Range", 0, CURLH_HEADER, -1, &header) ==
+                CURLHE_OK &&
+            g_ascii_strncasecmp(header->value, expected, strlen(expected)) == 0) ||
+           PIT_FAIL(error, IO, "the server sent another part of the file than was asked for");
 }
 
 /* Waits, and returns whether a busy server may then be asked again. */
@@ -243,7 +288,7 @@ static GBytes *fetch(const Request *request, GError **error)
 
         const long status = get_status(&transfer);
         if (status != STATUS_TOO_MANY_REQUESTS && status != STATUS_UNAVAILABLE)
-            return check_reply(&transfer, error)
+            return check_reply(&transfer, error) && check_range(&transfer, error)
                        ? g_string_free_to_bytes(g_steal_pointer(&transfer.body))
                        : NULL;
         if (!wait_to_retry(&transfer, retries, error))
@@ -251,27 +296,40 @@ static GBytes *fetch(const Request *request, GError **error)
     }
 }
 
-GBytes *pit_http_get_within(const char *url, gsize max_size, const PitHttpLimits *limits,
-                            const gint *cancel, GError **error)
+static GBytes *fetch_and_name(const Request *request, GError **error)
 {
-    const Request request = { url, max_size, limits, cancel, now_ms() + limits->total_ms };
-    g_autofree char *name = pit_url_hide_password(url);
-    GBytes *body = fetch(&request, error);
+    g_autofree char *name = pit_url_hide_password(request->url);
+    GBytes *body = fetch(request, error);
 
     if (!body)
         g_prefix_error(error, "%s: ", name);
     return body;
 }
 
+GBytes *pit_http_get_within(const char *url, gsize max_size, const PitHttpLimits *limits,
+                            const gint *cancel, GError **error)
+{
+    const Request request = { url, max_size, limits, cancel, now_ms() + limits->total_ms, NULL };
+
+    return fetch_and_name(&request, error);
+}
+
 GBytes *pit_http_get(const char *url, gsize max_size, const gint *cancel, GError **error)
 {
-    static const PitHttpLimits limits = {
-        .connect_ms = 15 * 1000,
-        .stall_ms = 30 * 1000,
-        .total_ms = 600 * 1000,
-        .first_wait_ms = 1000,
-        .max_wait_ms = 60 * 1000,
-    };
+    return pit_http_get_within(url, max_size, &usual_limits, cancel, error);
+}
 
-    return pit_http_get_within(url, max_size, &limits, cancel, error);
+GBytes *pit_http_get_range(const char *url, gsize *start, gsize end, gsize max_size,
+                           const gint *cancel, GError **error)
+{
+    g_autofree char *text =
+        g_strdup_printf("%" G_GSIZE_FORMAT "-%" G_GSIZE_FORMAT, *start, end - 1);
+    Range range = { text, *start };
+    const Request request = {
+        url, max_size, &usual_limits, cancel, now_ms() + usual_limits.total_ms, &range
+    };
+    GBytes *body = fetch_and_name(&request, error);
+
+    *start = range.start;
+    return body;
 }

@@ -8,6 +8,11 @@
  * threads may call it at once. */
 GBytes *pit_http_get(const char *url, gsize max_size, const gint *cancel, GError **error);
 
+/* The same for the bytes from `*start` up to `end`; a shorter file gives fewer. A server may ignore
+ * that and send the whole file, and then `*start` becomes 0. */
+GBytes *pit_http_get_range(const char *url, gsize *start, gsize end, gsize max_size,
+                           const gint *cancel, GError **error);
+
 typedef struct {
     int connect_ms;
     int stall_ms;      /* without a byte from the server; connecting counts too */

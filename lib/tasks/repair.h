@@ -2,11 +2,12 @@
 #pragma once
 
 #include "check/mend.h"
-#include "tasks/task.h"
+#include "tasks/ctdb.h"
 
 /* Arrays of PitRange. */
 typedef struct {
-    GArray *corrected, *copied, *q_mended, *still_bad;
+    GArray *corrected, *copied, *from_ctdb, *q_mended, *still_bad;
+    PitCtdbCheck *ctdb; /* of what was written; NULL if not asked for */
     gboolean had_damage;
     char **files;
 } PitRepair;

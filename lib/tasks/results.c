@@ -78,8 +78,11 @@ JsonObject *pit_repair_to_json(const PitRepair *repair)
 
     add_ranges(report, "corrected", repair->corrected, FALSE);
     add_ranges(report, "copied", repair->copied, FALSE);
+    add_ranges(report, "from_ctdb", repair->from_ctdb, FALSE);
     add_ranges(report, "q_mended", repair->q_mended, FALSE);
     add_ranges(report, "still_bad", repair->still_bad, FALSE);
+    if (repair->ctdb)
+        json_object_set_object_member(report, "ctdb", pit_ctdb_check_to_json(repair->ctdb));
     add_files(report, repair->files);
     return report;
 }
@@ -121,6 +124,9 @@ static void describe_track(const PitVerification *verification, int position, Js
     if (verification->rips[position].matches)
         json_object_set_object_member(track, "accuraterip",
                                       describe_rip(&verification->rips[position]));
+    if (verification->ctdb && pit_ctdb_check_has_track(verification->ctdb, position))
+        json_object_set_int_member(track, "ctdb_confidence",
+                                   verification->ctdb->track_confidence[position]);
 }
 
 static JsonObject *describe_finding(const PitDisc *disc, const PitFinding *finding)
@@ -159,5 +165,7 @@ JsonObject *pit_verification_to_json(const PitVerification *verification)
     json_object_set_array_member(report, "findings", found);
     if (verification->has_dat)
         add_match(report, &verification->match);
+    if (verification->ctdb)
+        json_object_set_object_member(report, "ctdb", pit_ctdb_check_to_json(verification->ctdb));
     return report;
 }

@@ -8,6 +8,7 @@ typedef struct {
     PitTask *task;
     const PitDisc *disc;
     PitMatcher *matcher;
+    PitCtdbCheck *ctdb;
 } Pass;
 
 static gboolean advance(const PitSectors *sectors, gpointer data, GError **error)
@@ -16,21 +17,23 @@ static gboolean advance(const PitSectors *sectors, gpointer data, GError **error
 
     if (pass->matcher)
         pit_matcher_add(pass->matcher, sectors);
+    if (pass->ctdb)
+        pit_ctdb_check_add(pass->ctdb, sectors);
     return pit_task_advance_to(pass->task, pass->disc, sectors->lba + sectors->count, error);
 }
 
 static PitVerdict *check(PitTask *task, PitReader *image, gboolean with_hashes, PitMatcher *matcher,
-                         GError **error)
+                         PitCtdbCheck *ctdb, GError **error)
 {
     return pit_task_advance_to(task, image->disc, PIT_FIRST_LBA, error)
-               ? pit_verify(image, with_hashes, advance, &(Pass){ task, image->disc, matcher },
-                            error)
+               ? pit_verify(image, with_hashes, advance,
+                            &(Pass){ task, image->disc, matcher, ctdb }, error)
                : NULL;
 }
 
 PitVerdict *pit_task_check(PitTask *task, PitReader *image, gboolean with_hashes, GError **error)
 {
-    return check(task, image, with_hashes, NULL, error);
+    return check(task, image, with_hashes, NULL, NULL, error);
 }
 
 static GArray *list_marks(const PitVerdict *verdict)
@@ -88,6 +91,13 @@ static gboolean compare_rips(PitTask *task, PitReader *image, PitVerification *v
     return rips != NULL;
 }
 
+static void compare_with_ctdb(PitTask *task, PitVerification *verification)
+{
+    pit_ctdb_check_finish(verification->ctdb);
+    if (verification->ctdb->verdict == PIT_CTDB_DIFFERS)
+        note_difference(task, verification, "matches no rip in the CUETools database");
+}
+
 static void compare_with_dat(PitTask *task, const PitReader *image, PitMatcher *matcher,
                              PitVerification *verification)
 {
@@ -112,11 +122,15 @@ static gboolean examine(PitTask *task, PitReader *image, PitVerification *verifi
     g_autoptr(PitMatcher) matcher =
         task->dat ? pit_matcher_new(task->dat, image->disc, TRUE) : NULL;
     if (!pit_map_create(task, image, &map, error) ||
-        !(verification->verdict = check(task, image, !options->no_hashes, matcher, error)))
+        (options->ctdb && !(verification->ctdb = pit_task_start_ctdb(task, image->disc, error))) ||
+        !(verification->verdict =
+              check(task, image, !options->no_hashes, matcher, verification->ctdb, error)))
         return FALSE;
     pit_task_add_findings(task, verification->verdict->findings, FALSE);
     if (options->accuraterip && !compare_rips(task, image, verification, error))
         return FALSE;
+    if (verification->ctdb)
+        compare_with_ctdb(task, verification);
     if (matcher)
         compare_with_dat(task, image, matcher, verification);
     if (verification->verdict->is_damaged)
@@ -145,6 +159,7 @@ void pit_verification_free(PitVerification *verification)
     for (int i = 0; i < PIT_MAX_TRACKS; i++)
         g_clear_pointer(&verification->rips[i].matches, g_array_unref);
     g_clear_pointer(&verification->verdict, pit_verdict_free);
+    pit_ctdb_check_free(verification->ctdb);
     pit_dat_match_clear(&verification->match);
     pit_disc_unref(verification->disc);
     g_free(verification->name);

@@ -1,10 +1,10 @@
-/* Checks an image, and compares it with a DAT and with AccurateRip. */
+/* Checks an image, and compares it with a DAT, AccurateRip and the CUETools database. */
 #pragma once
 
 #include "check/accuraterip.h"
 #include "check/dat/matcher.h"
 #include "check/verify.h"
-#include "tasks/task.h"
+#include "tasks/ctdb.h"
 
 typedef struct {
     char *name;
@@ -15,6 +15,7 @@ typedef struct {
     gboolean has_dat;
     PitDatMatch match;                      /* it points into the task's DAT */
     PitAccurateResult rips[PIT_MAX_TRACKS]; /* by position; without `matches` if not compared */
+    PitCtdbCheck *ctdb;                     /* NULL if not asked for */
 } PitVerification;
 
 /* pit_verify() as a pass of the task, which does not take in the findings. */

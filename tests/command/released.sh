@@ -2,6 +2,8 @@
 # What has been released keeps working. Files in tests/released are added to, and never made again.
 # shellcheck source=../support/tap.sh
 source "$(dirname "$0")/../support/tap.sh"
+# shellcheck source=../support/ctdb.sh
+source "$(dirname "$0")/../support/ctdb.sh"
 
 released=$PITLAND_SOURCE/tests/released
 
@@ -78,6 +80,10 @@ list_disc_json() {
     echo "<a><game name='g'><rom crc='$(pitland verify disc.cue --json | jq -r '.tracks[0].crc32')'/></game></a>" >list.dat
     make-disc music 'audio:500 audio:480'
     report verify pitland verify music.cue --accuraterip="$(make-response music.bin 2 0 0 500)"
+    serve_ctdb 0:500:980 music.bin,npar=4
+    report verify pitland verify music.cue --ctdb="$ctdb"
+    echo rot | poke music.bin 99999
+    report repair pitland repair music.cue mended.odi --ctdb="$ctdb"
     report verify pitland verify copy.odi nothing --dat list.dat
     with_drive "$drive;dead=600" pitland odi /dev/null scratched --read-correction=0 >/dev/null 2>&1 || (($? == 3))
     report verify pitland verify scratched.odi

@@ -216,6 +216,7 @@ seed_lists() {
     printf 'L\2\3AAAAAAAAAAAA' >seeds/lsd
     echo '<datafile><game name="a"><rom name="a.bin" size="1" crc="00000000" md5="" sha1=""/></game></datafile>' >seeds/dat
     echo '<softwarelist><software name="a"><description>A</description><part><diskarea><disk name="a" sha1="0"/></diskarea></part></software></softwarelist>' >seeds/mame
+    echo '<ctdb><entry confidence="8" crc32="e0a03be5" hasparity="/1" npar="4" stride="5880" syndrome="U5VQSKpJeu0=" toc="0:50:100" trackcrcs="c6858467 bd788446"/><entry confidence="1" crc32="1" parity="U5VQSKpJeu1+GUqT6KNUrw==" stride="5880" toc="-0:9:109:-11509:12000"/></ctdb>' >seeds/ctdb
     printf 'clrmamepro (\n name "x"\n)\ngame (\n name "a (b)"\n rom ( name "a (Track 1).bin" size 28224 crc 1D65B6FC )\n)\n' >seeds/clrmamepro
 }
 

@@ -5,6 +5,7 @@
 #include "cd/disc_json.h"
 #include "cd/subchannel.h"
 #include "check/accuraterip.h"
+#include "check/ctdb/reply.h"
 #include "check/dat/matcher.h"
 #include "fuzz.h"
 
@@ -91,6 +92,23 @@ static void use_response(const guint8 *bytes, gsize size)
         g_array_unref(result.matches);
 }
 
+static void use_ctdb_reply(const guint8 *bytes, gsize size)
+{
+    g_autoptr(GBytes) reply = g_bytes_new(bytes, size);
+    PitCtdbLayout layout;
+    GError *error = NULL;
+
+    g_assert_true(pit_ctdb_layout_from_toc("0:50:100", &layout));
+    g_autoptr(GArray) entries = pit_ctdb_parse_reply(reply, &layout, &error);
+    for (guint i = 0; fuzz_check(entries != NULL, &error) && i < entries->len; i++) {
+        const PitCtdbEntry *entry = &g_array_index(entries, PitCtdbEntry, i);
+
+        g_assert_cmpint(entry->confidence, >, 0);
+        g_assert_cmpint(entry->n_syndromes, <=, PIT_CTDB_MAX_SYNDROMES);
+        g_assert_true(!entry->parity_url || entry->n_syndromes > 0);
+    }
+}
+
 /* The small formats, told apart by their first byte. */
 void fuzz_lists(const guint8 *bytes, gsize size)
 {
@@ -99,6 +117,9 @@ void fuzz_lists(const guint8 *bytes, gsize size)
         use_description(bytes, size);
         break;
     case '<':
+        use_ctdb_reply(bytes, size);
+        use_dat(bytes, size);
+        break;
     case 'c':
         use_dat(bytes, size);
         break;

@@ -183,7 +183,35 @@ static void test_threads(void)
         threads[i] = g_thread_new("client", get_hello, server->url);
     for (gsize i = 0; i < G_N_ELEMENTS(threads); i++)
         g_thread_join(threads[i]);
-    assert_asked(server, "\r\nUser-Agent: Pitland/" PIT_VERSION "\r\n");
+    assert_asked(server, g_str_has_prefix(PIT_ORIGIN, "file:")
+                             ? "\r\nUser-Agent: Pitland/" PIT_VERSION "\r\n"
+                             : "\r\nUser-Agent: Pitland/" PIT_VERSION " ( " PIT_ORIGIN " )\r\n");
+}
+
+static void test_ranges(void)
+{
+    g_autoptr(Server) server =
+        SERVE({ .text = HEAD("206 Partial Content", "Content-Range: bytes 2-3/5\r\n") "ll" },
+              { .text = HELLO },
+              { .text = HEAD("206 Partial Content", "Content-Range: bytes 20-21/50\r\n") "ll" },
+              { .text = HEAD("206 Partial Content", "") "ll" });
+    const char *const bodies[] = { "ll", "hello", NULL, NULL };
+
+    for (gsize i = 0; i < G_N_ELEMENTS(bodies); i++) {
+        gsize start = 2;
+        g_autoptr(GError) error = NULL;
+        g_autoptr(GBytes) body = pit_http_get_range(server->url, &start, 4, MAX_SIZE, NULL, &error);
+
+        assert_asked(server, "\r\nRange: bytes=2-3\r\n");
+        if (!bodies[i]) {
+            g_assert_error(error, PIT_ERROR, PIT_ERROR_IO);
+            continue;
+        }
+        g_assert_no_error(error);
+        g_assert_cmpmem(g_bytes_get_data(body, NULL), g_bytes_get_size(body), bodies[i],
+                        strlen(bodies[i]));
+        g_assert_cmpuint(start, ==, i == 0 ? 2 : 0);
+    }
 }
 
 static void test_framings(void)
@@ -458,6 +486,7 @@ int main(int argc, char **argv)
     test_init(&argc, &argv);
     g_test_add_func("/http/threads", test_threads);
     g_test_add_func("/http/framings", test_framings);
+    g_test_add_func("/http/ranges", test_ranges);
     g_test_add_func("/http/statuses", test_statuses);
     g_test_add_func("/http/cut-short", test_cut_short);
     g_test_add_func("/http/size", test_size);
