@@ -119,6 +119,29 @@ test_cover() {
     says err 'no JPEG or PNG'
 }
 
+test_mended_from_the_cuetools_database() {
+    local disc='audio:300 audio:20+300'
+    make-disc disc "$disc"
+    cp disc.bin truth
+    mkfifo url
+    python3 "$PITLAND_SOURCE/tests/support/ctdb_server.py" 0:320:620 truth,confidence=5,offset=6 >url 2>requests &
+    trap 'kill $!' EXIT
+    read -r root <url
+    exits 0 pitland rip disc.cue "--ctdb=$root" --output good
+    says good/*/*.log 'CUETools database: the same as 5 of 5 rips'
+    exits 0 with_drive "disc=$disc;dead=395,20" pitland rip /dev/null --read-correction=0 "--ctdb=$root" --output mended
+    cmp <(pcm mended/*/*.flac) truth
+    says mended/*/*.log 'Corrected: 0:01.00-0:01.26'
+    printf rot | poke disc.bin 200000
+    exits 0 pitland rip disc.cue "--ctdb=$root" --output unseen
+    cmp <(pcm unseen/*/*.flac) truth
+    head -c 300000 /dev/zero | poke disc.bin 200000
+    exits 3 pitland rip disc.cue "--ctdb=$root" --output beyond
+    says beyond/*/*.log 'Result: in doubt: Track 01'
+    exits 0 pitland rip disc.cue "--ctdb=${root%/}/cut" --output unasked
+    says err warning
+}
+
 # sheet_of REPLY: a silent disc with the offsets that the real one has.
 sheet_of() {
     local number=0 offset
