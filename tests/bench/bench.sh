@@ -416,6 +416,19 @@ job_collection() {
     rm -r games1 games10 big.*
 }
 
+# The peer gets its tracks as WAV files, and measures no loudness.
+job_rip() {
+    local level n
+    need_audio
+    { echo 'FILE "audio.bin" BINARY' && for n in {0..9}; do printf 'TRACK %d AUDIO\nINDEX 01 %d:00:00\n' $((n + 1)) $((n * 10 / 3)); done; } >album.cue
+    pitland cue --quiet album.cue wav/album --merge-tracks=false --audio-file-format=wav
+    for level in 5 8; do
+        compare "rip at level $level" "pitland rip album.cue --output out --level $level" flac \
+            "sh -c 'mkdir out && cd wav && printf \"%s\\0\" *.wav | xargs -0 -n1 -P$(nproc) flac -s -$level --output-prefix=../out/'" faster 1
+    done
+    rm -r wav album.cue
+}
+
 job_kernels() {
     need_audio
     need_data

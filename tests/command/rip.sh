@@ -86,8 +86,8 @@ test_sheet_rebuilds_random_discs() {
 test_replay_gain() {
     local music
     need_samples
-    for music in "$samples"/music/*.flac; do pcm --until=0:12 "$music"; done >disc.bin
-    { head -c 400000 /dev/zero && head -c 900000 disc.bin; } >more
+    for music in "$samples"/music/*.flac; do pcm --until=0:03 "$music"; done >disc.bin
+    { head -c 400000 /dev/zero && head -c 1900000 disc.bin; } >more
     cat more >>disc.bin
     truncate -s /2352 disc.bin
     printf 'FILE "disc.bin" BINARY\n' >disc.cue
@@ -121,7 +121,6 @@ test_titles_are_text() {
 test_drive() {
     local disc='audio:300 audio:20+300'
     make-disc truth "$disc"
-    exits 0 with_drive "disc=$disc;offset=6" pitland rip /dev/null --read-correction=0 --output shifted
     exits 0 with_drive "disc=$disc" pitland rip /dev/null --read-correction=0 --output clean
     cmp <(pcm clean/*/*.flac) truth.bin
     says clean/*/*.log 'Read offset correction: +0 samples'

@@ -125,7 +125,8 @@ test_mended_from_the_cuetools_database() {
     cp disc.bin truth
     mkfifo url
     python3 "$PITLAND_SOURCE/tests/support/ctdb_server.py" 0:320:620 truth,confidence=5,offset=6 >url 2>requests &
-    trap 'kill $!' EXIT
+    # shellcheck disable=SC2064 # this process
+    trap "kill $!" EXIT
     read -r root <url
     exits 0 pitland rip disc.cue "--ctdb=$root" --output good
     says good/*/*.log 'CUETools database: the same as 5 of 5 rips'

@@ -101,13 +101,6 @@ static void put_toc(GString *log, const PitDisc *disc)
     }
 }
 
-static int get_ctdb_confidence(const PitRip *rip, const PitPiece *piece)
-{
-    return rip->ctdb && rip->ctdb->verdict >= PIT_CTDB_DIFFERS && piece->kind == PIT_PIECE_TRACK
-               ? rip->ctdb->track_confidence[piece->track - rip->disc->tracks]
-               : -1;
-}
-
 static void put_piece(GString *log, const PitRip *rip, const PitRippedPiece *ripped)
 {
     g_autofree char *name = pit_ripped_name(ripped);
@@ -116,7 +109,7 @@ static void put_piece(GString *log, const PitRip *rip, const PitRippedPiece *rip
     g_autofree char *rips =
         ripped->accuraterip.matches ? pit_accurate_result_to_string(&ripped->accuraterip) : NULL;
     const char *peak = pit_tags_get(ripped->tags, "REPLAYGAIN_TRACK_PEAK");
-    const int confidence = get_ctdb_confidence(rip, ripped->piece);
+    const int confidence = pit_rip_get_ctdb_confidence(rip, ripped->piece);
 
     g_string_append_printf(log, "\n%s: %s\n", name,
                            pit_ripped_is_in_doubt(ripped) ? "IN DOUBT" : "good");
@@ -171,7 +164,7 @@ GString *pit_rip_format_log(const PitRip *rip, const PitTask *task)
 static JsonObject *describe_piece(const PitRip *rip, const PitRippedPiece *ripped)
 {
     g_autofree char *crc = g_strdup_printf("%08x", ripped->crc32);
-    const int confidence = get_ctdb_confidence(rip, ripped->piece);
+    const int confidence = pit_rip_get_ctdb_confidence(rip, ripped->piece);
     JsonObject *object = json_object_new();
 
     json_object_set_int_member(object, "number", pit_piece_number(ripped->piece));

@@ -141,14 +141,23 @@ static gboolean consult_accuraterip(PitRip *rip, PitTask *task, PitReader *audio
     return pit_check_cancel(task->cancel, error);
 }
 
+int pit_rip_get_ctdb_confidence(const PitRip *rip, const PitPiece *piece)
+{
+    const int position = (int)(piece->track - rip->disc->tracks);
+
+    return rip->ctdb && piece->kind == PIT_PIECE_TRACK &&
+                   pit_ctdb_check_has_track(rip->ctdb, position)
+               ? rip->ctdb->track_confidence[position]
+               : -1;
+}
+
 static void judge(const PitRip *rip, PitTask *task, PitRippedPiece *ripped)
 {
     const PitPiece *piece = ripped->piece;
     g_autofree char *name = pit_ripped_name(ripped),
                     *times = pit_ripped_format_ranges(ripped, ripped->doubts, MAX_NAMED_RANGES);
     const gboolean differs_from_ctdb =
-        rip->ctdb && rip->ctdb->verdict == PIT_CTDB_DIFFERS && piece->kind == PIT_PIECE_TRACK &&
-        rip->ctdb->track_confidence[piece->track - rip->disc->tracks] == 0;
+        pit_rip_get_ctdb_confidence(rip, piece) == 0 && rip->ctdb->verdict == PIT_CTDB_DIFFERS;
 
     *name = g_ascii_tolower(*name);
     ripped->differs = differs_from_ctdb || pit_rip_is_inaccurate(&ripped->accuraterip);

@@ -59,6 +59,9 @@ PitRip *pit_rip(PitTask *task, PitReader *source, const char *output, PitChooseF
                 GError **error);
 void pit_rip_free(PitRip *rip);
 
+/* -1 if the piece was not compared. */
+int pit_rip_get_ctdb_confidence(const PitRip *rip, const PitPiece *piece);
+
 static inline gboolean pit_ripped_is_in_doubt(const PitRippedPiece *ripped)
 {
     return ripped->doubts->len > 0 || ripped->differs;
