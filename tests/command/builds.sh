@@ -37,12 +37,14 @@ test_clone_with_each_feature_off() {
     without udf 'without libudfread' ls udf.iso
     gzip -k plain.iso
     without archive 'libarchive' info plain.iso.gz
+    make-disc album audio:9
+    without rip 'without libFLAC' rip album.cue
     without obs 'unknown task' obs setups
 }
 
 # without FEATURE MESSAGE ARGUMENT...: the rest works, and what needs it says so.
 without() {
-    meson configure build -D{zstd,chd,sndfile,libcdio,curl,archive,lz4,udf,obs}=enabled
+    meson configure build -D{zstd,chd,sndfile,libcdio,curl,archive,rip,lz4,udf,obs}=enabled
     meson configure build "-D$1=disabled"
     ninja -C build
     build/cli/pitland odi truth.cue --force

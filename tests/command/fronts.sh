@@ -71,7 +71,7 @@ test_both_fronts_offer_each_option() {
 
 test_library_takes_each_option() {
     local name
-    for name in odi chd cue iso mds ccd verify repair; do options_of $name; done | sort -u >names
+    for name in odi chd cue iso mds ccd verify repair rip; do options_of $name; done | sort -u >names
     while read -r name; do
         exits 1 convert-disc none.cue a.odi "$name=1"
         sed -n 's/^there is no option //p' err
