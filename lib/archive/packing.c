@@ -37,14 +37,16 @@ PitPacking pit_find_packing(PitSource *file)
         if (memcmp(head + marks[i].offset, marks[i].magic, marks[i].size) == 0)
             return marks[i].packing;
     }
-    return PIT_NO_ARCHIVE;
+    /* The old LZMA format has no mark of its own. */
+    return g_str_has_suffix(file->name, ".lzma") ? PIT_COMPRESSED : PIT_NO_ARCHIVE;
 }
 
 gboolean pit_is_named_as_archive(const char *path)
 {
-    static const char *const extensions[] = { ".zip", ".7z",  ".rar", ".tar", ".tgz", ".txz",
-                                              ".gz",  ".xz",  ".zst", ".bz2", ".lz4", ".lz",
-                                              ".lzh", ".lha", ".cab", ".xar", ".cpio" };
+    static const char *const extensions[] = { ".zip",  ".7z",   ".rar",  ".tar", ".tgz",  ".txz",
+                                              ".gz",   ".xz",   ".zst",  ".bz2", ".lz4",  ".lz",
+                                              ".lzh",  ".lha",  ".cab",  ".xar", ".cpio", ".tbz",
+                                              ".tbz2", ".tzst", ".lzma", ".zipx" };
     const char *dot = strrchr(path, '.');
 
     for (gsize i = 0; dot && i < G_N_ELEMENTS(extensions); i++) {

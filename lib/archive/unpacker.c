@@ -11,6 +11,8 @@
 
 enum {
     INPUT_SIZE = 64 << 10,
+    TAR_HEADER_SIZE = 512,
+    TAR_MAGIC_OFFSET = 257,
     GZIP_WINDOW = MAX_WBITS + 16, /* inflateInit2()'s way to ask for a gzip header */
 };
 
@@ -22,9 +24,12 @@ struct PitUnpacker {
     GError *input_error;
     char *lone_name;
 
-    /* libarchive does not check a gzip's CRC, so zlib takes that layer off. */
+    /* Compression around the whole file is taken off apart, since its checksum comes after a tar's
+     * own end. libarchive does not check a gzip's CRC at all, so zlib does that. */
+    struct archive *outer;
     gboolean is_gzip, is_between_members;
     z_stream gzip;
+    gsize held; /* the bytes of `inflated` that have been looked at, and not yet given */
 
     /* Of the entry: the block that libarchive gave last, and how far the caller has come. */
     const guint8 *block;
@@ -55,7 +60,7 @@ static gssize inflate_some(PitUnpacker *unpacker)
 
     gzip->next_out = unpacker->inflated;
     gzip->avail_out = INPUT_SIZE;
-    while (gzip->avail_out == INPUT_SIZE && !unpacker->input_error) {
+    while (gzip->avail_out > INPUT_SIZE - TAR_HEADER_SIZE && !unpacker->input_error) {
         if (gzip->avail_in == 0) {
             const gssize size = read_file(unpacker);
 
@@ -77,12 +82,53 @@ static gssize inflate_some(PitUnpacker *unpacker)
                : INPUT_SIZE - (gssize)gzip->avail_out;
 }
 
-static la_ssize_t give_input(G_GNUC_UNUSED struct archive *archive, void *data, const void **bytes)
+static gboolean is_compressed(const PitUnpacker *unpacker)
 {
-    PitUnpacker *unpacker = data;
+    return unpacker->is_gzip || unpacker->outer;
+}
 
-    *bytes = unpacker->is_gzip ? unpacker->inflated : unpacker->input;
-    return unpacker->is_gzip ? inflate_some(unpacker) : read_file(unpacker);
+static void note_outer_failure(PitUnpacker *unpacker)
+{
+    const char *text = archive_error_string(unpacker->outer);
+
+    if (!unpacker->input_error)
+        g_set_error_literal(&unpacker->input_error, PIT_ERROR,
+                            archive_errno(unpacker->outer) == ENOMEM ? PIT_ERROR_UNSUPPORTED
+                                                                     : PIT_ERROR_CORRUPT,
+                            text ? text : "the data is damaged");
+}
+
+/* Fills `inflated`. */
+static gssize decompress_some(PitUnpacker *unpacker)
+{
+    gssize size = (gssize)unpacker->held;
+
+    unpacker->held = 0;
+    if (size > 0)
+        return size;
+    if (unpacker->is_gzip)
+        return inflate_some(unpacker);
+    if (!pit_check_cancel(unpacker->cancel,
+                          unpacker->input_error ? NULL : &unpacker->input_error) ||
+        unpacker->input_error)
+        return -1;
+    size = archive_read_data(unpacker->outer, unpacker->inflated, INPUT_SIZE);
+    if (size < 0)
+        note_outer_failure(unpacker);
+    return MAX(size, -1);
+}
+
+static la_ssize_t give_file(G_GNUC_UNUSED struct archive *archive, void *data, const void **bytes)
+{
+    *bytes = ((PitUnpacker *)data)->input;
+    return read_file(data);
+}
+
+static la_ssize_t give_decompressed(G_GNUC_UNUSED struct archive *archive, void *data,
+                                    const void **bytes)
+{
+    *bytes = ((PitUnpacker *)data)->inflated;
+    return decompress_some(data);
 }
 
 static la_int64_t seek_input(G_GNUC_UNUSED struct archive *archive, void *data, la_int64_t offset,
@@ -123,7 +169,7 @@ static GError *describe_failure(PitUnpacker *unpacker)
         return g_error_new(PIT_ERROR, PIT_ERROR_UNSUPPORTED,
                            "it is encrypted; unpack it first, with its password");
     if (strstr(reason, "nsupported") || strstr(reason, "not supported") ||
-        archive_errno(unpacker->archive) == ENOMEM)
+        strstr(reason, " codec") || archive_errno(unpacker->archive) == ENOMEM)
         return g_error_new(PIT_ERROR, PIT_ERROR_UNSUPPORTED, "%s; unpack it first", reason);
     if (strstr(reason, "Unrecognized archive format"))
         return g_error_new(PIT_ERROR, PIT_ERROR_CORRUPT, "the archive is cut short or damaged");
@@ -157,21 +203,43 @@ static void choose_formats(struct archive *archive, PitPacking packing, gboolean
         archive_read_support_format_cab(archive);
         archive_read_support_format_lha(archive);
         archive_read_support_format_xar(archive);
-    } else if (packing == PIT_COMPRESSED) {
-        archive_read_support_filter_xz(archive);
-        archive_read_support_filter_zstd(archive);
-        archive_read_support_filter_bzip2(archive);
-        archive_read_support_filter_lz4(archive);
-        archive_read_support_filter_lzip(archive);
     }
 }
 
-/* The name decides between a tar and a lone file, since the zeros that start an ISO end a tar. */
-static char *name_lone_file(const char *path)
+static void open_outer(PitUnpacker *unpacker)
+{
+    struct archive *outer = unpacker->outer = archive_read_new();
+    struct archive_entry *header = NULL;
+
+    archive_read_support_format_raw(outer);
+    archive_read_support_filter_xz(outer);
+    archive_read_support_filter_zstd(outer);
+    archive_read_support_filter_bzip2(outer);
+    archive_read_support_filter_lz4(outer);
+    archive_read_support_filter_lzip(outer);
+    archive_read_support_filter_lzma(outer);
+    if (archive_read_open(outer, unpacker, NULL, give_file, NULL) < ARCHIVE_WARN ||
+        archive_read_next_header(outer, &header) != ARCHIVE_OK)
+        note_outer_failure(unpacker);
+}
+
+/* A download may be called "games.tar (1).gz". */
+static gboolean starts_as_tar(PitUnpacker *unpacker)
+{
+    const gssize size = decompress_some(unpacker);
+
+    unpacker->held = (gsize)MAX(size, 0);
+    return size >= TAR_HEADER_SIZE &&
+           memcmp(unpacker->inflated + TAR_MAGIC_OFFSET, "ustar", strlen("ustar")) == 0;
+}
+
+/* libarchive cannot tell a tar from a lone file, since the zeros that start an ISO end a tar. */
+static char *name_lone_file(PitUnpacker *unpacker, const char *path)
 {
     g_autofree char *name = g_path_get_basename(path);
 
-    if (g_regex_match_simple("\\.(tar\\.\\w+|cpio\\.\\w+|t[gxb]z2?|tzst)$", name,
+    if (starts_as_tar(unpacker) ||
+        g_regex_match_simple("\\.(tar\\.\\w+|cpio\\.\\w+|t[gxb]z2?|tzst)$", name,
                              G_REGEX_CASELESS | G_REGEX_RAW, 0))
         return NULL;
     return pit_is_named_as_archive(name) ? g_strndup(name, (gsize)(strrchr(name, '.') - name))
@@ -203,10 +271,13 @@ PitUnpacker *pit_unpacker_new(const char *path, GError **error)
     struct archive *archive = unpacker->archive = archive_read_new();
     unpacker->file = file;
     unpacker->is_gzip = packing == PIT_GZIP && inflateInit2(&unpacker->gzip, GZIP_WINDOW) == Z_OK;
-    unpacker->lone_name = packing > PIT_ARCHIVE ? name_lone_file(path) : NULL;
+    if (packing == PIT_COMPRESSED)
+        open_outer(unpacker);
+    unpacker->lone_name = is_compressed(unpacker) ? name_lone_file(unpacker, path) : NULL;
     choose_formats(archive, packing, unpacker->lone_name != NULL);
     archive_read_set_callback_data(archive, unpacker);
-    archive_read_set_read_callback(archive, give_input);
+    archive_read_set_read_callback(archive,
+                                   is_compressed(unpacker) ? give_decompressed : give_file);
     if (packing == PIT_ARCHIVE) {
         archive_read_set_seek_callback(archive, seek_input);
         archive_read_set_skip_callback(archive, skip_input);
@@ -220,6 +291,7 @@ PitUnpacker *pit_unpacker_new(const char *path, GError **error)
 void pit_unpacker_free(PitUnpacker *unpacker)
 {
     archive_read_free(unpacker->archive);
+    g_clear_pointer(&unpacker->outer, archive_read_free);
     if (unpacker->is_gzip)
         inflateEnd(&unpacker->gzip);
     g_clear_error(&unpacker->input_error);
@@ -234,10 +306,10 @@ void pit_unpacker_set_cancel(PitUnpacker *unpacker, const gint *cancel)
     unpacker->cancel = cancel;
 }
 
-/* A gzip's CRC comes after the tar's own end. */
+/* Reads on to the checksum of the compression. */
 static gboolean finish(PitUnpacker *unpacker, GError **error)
 {
-    while (unpacker->is_gzip && !unpacker->lone_name && inflate_some(unpacker) > 0)
+    while (is_compressed(unpacker) && !unpacker->lone_name && decompress_some(unpacker) > 0)
         continue;
     return !unpacker->input_error || fail(unpacker, error);
 }
@@ -276,7 +348,7 @@ gboolean pit_unpacker_skips_freely(const PitUnpacker *unpacker)
 {
     const int format = archive_format(unpacker->archive) & ARCHIVE_FORMAT_BASE_MASK;
 
-    return !unpacker->is_gzip && archive_filter_count(unpacker->archive) == 1 &&
+    return !is_compressed(unpacker) &&
            (format == ARCHIVE_FORMAT_ZIP || format == ARCHIVE_FORMAT_TAR ||
             format == ARCHIVE_FORMAT_LHA);
 }

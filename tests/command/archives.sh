@@ -109,6 +109,34 @@ test_crc() {
     fails_with cut.zip pitland odi cut.zip --quiet
 }
 
+# The checksum comes after the tar's own end, and noise is stored as it is.
+test_checksum_of_a_compressed_tar() {
+    local kind
+    make-disc disc audio:500
+    head -c $((500 * 2352)) /dev/urandom >disc.bin
+    for kind in gzip:gz xz:xz zstd:zst; do
+        tar c -b 1024 disc.* | ${kind%:*} >"a.tar.${kind#*:}"
+        printf rot | poke "a.tar.${kind#*:}" 600000
+        fails_with "a.tar.${kind#*:}" pitland cue "a.tar.${kind#*:}" bad --quiet
+    done
+}
+
+test_other_names_of_a_tar() {
+    local name
+    make-disc disc mode1:20
+    tar cf plain disc.*
+    gzip <plain >'a.tar (1).gz'
+    zstd -q <plain >a.tzst
+    xz --format=lzma <plain >a.tar.lzma
+    for name in a.*; do
+        mkdir games
+        mv "$name" games
+        pitland cue games --output made --quiet
+        cmp made/disc.bin disc.bin
+        rm -r games made
+    done
+}
+
 test_names_stay_inside() {
     make-disc disc mode1:20
     mkdir -p deep/er
