@@ -92,10 +92,11 @@ static gboolean list_members(PitCache *cache, const gint *cancel, GError **error
         if (cache->is_solid && entry.size > (gint64)PIT_MAX_MEMBER_SIZE)
             return PIT_FAIL(error, UNSUPPORTED, "%s: %s has more than %d GiB, which no disc has",
                             cache->path, entry.name, (int)(PIT_MAX_MEMBER_SIZE >> 30));
-        if (entry.is_file)
+        if (entry.is_file || entry.is_link)
             g_array_append_vals(cache->members,
                                 &(PitMember){ clean_name(entry.name), count,
                                               (guint64)MAX(entry.size, 0), entry.size >= 0,
+                                              .is_link = entry.is_link,
                                               .may_stream = is_plain_sectors(entry.name) },
                                 1);
     }
@@ -198,6 +199,9 @@ static gboolean check_openable(PitArchive *archive, PitMember *member, const cha
         return PIT_FAIL(error, NOT_FOUND, "%s: the archive has no such file", path);
     if (member->is_ambiguous)
         return PIT_FAIL(error, CORRUPT, "%s: the archive has several files of this name", path);
+    if (member->is_link)
+        return PIT_FAIL(error, UNSUPPORTED, "%s: is a link in its archive; unpack that first",
+                        path);
     if (member->size > PIT_MAX_MEMBER_SIZE)
         return PIT_FAIL(error, UNSUPPORTED, "%s: has more than %d GiB, which no disc has", path,
                         (int)(PIT_MAX_MEMBER_SIZE >> 30));

@@ -212,7 +212,7 @@ static gboolean leave_member(PitCache *cache, GError **error)
     const PitMember *member = cache->current;
 
     if (member && cache->is_solid && !cache->is_broken && !member->is_unwanted &&
-        !is_kept(member) && member->size <= PIT_MAX_MEMBER_SIZE &&
+        !member->is_link && !is_kept(member) && member->size <= PIT_MAX_MEMBER_SIZE &&
         head_size(member) >= cache->position)
         return drain(cache, TRUE, error);
     cache->current = NULL;

@@ -14,7 +14,7 @@ typedef struct {
     char *name;  /* inside the archive, with no "." or ".." in it */
     guint entry; /* its place there, folders counted */
     guint64 size;
-    gboolean has_size, is_ambiguous;
+    gboolean has_size, is_ambiguous, is_link;
     gboolean may_stream;  /* its name says that it is plain sectors */
     gboolean is_unwanted; /* see pit_archive_pass_over() */
     gboolean was_opened;

@@ -41,6 +41,13 @@ PitPacking pit_find_packing(PitSource *file)
     return g_str_has_suffix(file->name, ".lzma") ? PIT_COMPRESSED : PIT_NO_ARCHIVE;
 }
 
+gboolean pit_is_named_as_first_piece(const char *path)
+{
+    return g_str_has_suffix(path, ".001") &&
+           g_regex_match_simple("\\.(7z|zip|rar|tar|tgz|gz|xz|zst|bz2|iso|bin|img|chd)\\.001$",
+                                path, G_REGEX_CASELESS | G_REGEX_RAW, 0);
+}
+
 gboolean pit_is_named_as_archive(const char *path)
 {
     static const char *const extensions[] = { ".zip",  ".7z",   ".rar",  ".tar", ".tgz",  ".txz",

@@ -332,10 +332,14 @@ gboolean pit_unpacker_next(PitUnpacker *unpacker, PitUnpackerEntry *entry, GErro
         return finish(unpacker, error);
     if (!name || archive_entry_is_encrypted(header))
         return fail(unpacker, error);
+
+    const gboolean is_link = archive_entry_filetype(header) == AE_IFLNK ||
+                             (archive_entry_hardlink(header) && archive_entry_size(header) == 0);
     *entry = (PitUnpackerEntry){
         unpacker->lone_name ? unpacker->lone_name : name,
         archive_entry_size_is_set(header) ? MAX(archive_entry_size(header), 0) : -1,
-        archive_entry_filetype(header) == AE_IFREG,
+        archive_entry_filetype(header) == AE_IFREG && !is_link,
+        is_link,
     };
     unpacker->block_start = unpacker->block_end = unpacker->given = 0;
     unpacker->size = (guint64)MAX(entry->size, 0);

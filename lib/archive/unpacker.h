@@ -10,6 +10,7 @@ typedef struct {
     const char *name; /* as it is stored, and until the next call; NULL after the last entry */
     gint64 size;      /* -1 if it is not stated */
     gboolean is_file;
+    gboolean is_link; /* hard or symbolic; it is no file then */
 } PitUnpackerEntry;
 
 typedef enum {
@@ -23,6 +24,8 @@ typedef enum {
 PitPacking pit_find_packing(PitSource *file);
 /* For a folder's files, of which most need not be opened. */
 gboolean pit_is_named_as_archive(const char *path);
+/* Of an archive or image that 7-Zip has cut into volumes, as "game.7z.001". */
+gboolean pit_is_named_as_first_piece(const char *path);
 
 PitUnpacker *pit_unpacker_new(const char *path, GError **error);
 void pit_unpacker_free(PitUnpacker *unpacker);

@@ -79,13 +79,14 @@ static void classify(File *file)
         file->kind = SHEET;
     else if (find_extension(plain, LIST("chd", "odi", "nrg", "cdi", "cso", "zso", "mdx", "pbp",
                                         "isz", "daa", "uif", "b5t", "b6t", "c2d", "aaruf", "wbfs",
-                                        "rvz", "gcz")) >= 0)
+                                        "rvz", "gcz", "wia", "ciso", "dax", "jso", "gbi")) >= 0)
         file->kind = IMAGE;
-    else if (find_extension(plain, LIST("iso", "mdf")) >= 0)
+    else if (find_extension(plain, LIST("iso", "mdf", "gcm", "toast")) >= 0)
         file->kind = DATA;
     else if (find_extension(plain, LIST("flac", "wav")) >= 0)
         file->kind = TRACK_SOUND;
-    else if (is_packed || find_extension(plain, LIST("bin", "img", "raw")) >= 0)
+    else if (is_packed ||
+             find_extension(plain, LIST("bin", "img", "raw", "cdr", "udf", "cif")) >= 0)
         file->kind = MAYBE_DATA;
 }
 
@@ -124,6 +125,17 @@ static void add_file(const Finder *finder, File *file)
         g_hash_table_insert(finder->sheets, g_strconcat(folder, "/", NULL), file);
 }
 
+/* "Game.iso" may be a disc of its own beside a "Game.cue" whose data lies elsewhere. */
+static gboolean is_customary(const File *sheet, const File *file)
+{
+    const char *path = file->listed->path;
+    g_autofree char *plain = pit_has_extension(path, "ecm") ? pit_path_stem(path) : g_strdup(path);
+
+    return pit_has_extension(plain, pit_has_extension(sheet->listed->path, "ccd")   ? "img"
+                                    : pit_has_extension(sheet->listed->path, "mds") ? "mdf"
+                                                                                    : "bin");
+}
+
 /* Redump has "Game (Track 2).bin", chdman "Game02.raw" for a GDI, and TOSEC "track02.raw". */
 static void presume_owner(const Finder *finder, File *file, const GRegex *numbered)
 {
@@ -142,7 +154,7 @@ static void presume_owner(const Finder *finder, File *file, const GRegex *number
     file->owner = sheet;
     if (sheet)
         sheet->parts++;
-    if (!sheet || (sheet->is_whole && sheet->parts > 1))
+    if (!sheet || (sheet->is_whole && (sheet->parts > 1 || !is_customary(sheet, file))))
         doubt(finder, file);
 }
 

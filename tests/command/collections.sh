@@ -111,6 +111,24 @@ test_each_disc_once() {
     same "$(jq -r .image out | wc -l)" 4
 }
 
+test_no_disc_is_passed_over() {
+    mkdir -p games/data tree split
+    genisoimage -quiet -o games/Game.iso tree
+    make-disc games/data/Game mode1:20
+    sed 's|Game.bin|data/Game.bin|' games/data/Game.cue >games/Game.cue
+    rm games/data/Game.cue
+    cp games/Game.iso games/mac.cdr
+    head -c 9999 /dev/urandom >games/drawing.cdr
+    exits 0 pitland verify games --json
+    same "$(jq -r .image out | paste -sd' ')" 'games/Game.cue games/Game.iso games/mac.cdr'
+    7z a -mx0 -v100k split/a.7z games/Game.iso >/dev/null
+    fails_with 'a.7z.001: is the first piece' pitland verify split
+    ln games/Game.iso games/twin.iso
+    tar czf links.tgz -C games Game.iso twin.iso mac.cdr
+    fails_with 'twin.iso: is a link' pitland verify links.tgz --json
+    same "$(results)" 'good failed good'
+}
+
 test_results_among_the_inputs() {
     make_games
     pitland chd games --output games/chd --quiet

@@ -48,11 +48,23 @@ static void add_failure(const Search *search, const char *path, const char *fold
     entry->error = error;
 }
 
+static gboolean may_hold_discs(const char *path)
+{
+    return (pit_is_named_as_archive(path) || pit_is_named_as_first_piece(path)) &&
+           !pit_is_litter(path);
+}
+
 static void search_archive(const Search *search, const char *path, const char *folder)
 {
     GError *error = NULL;
-    g_autoptr(PitArchive) archive = pit_archive_open(path, search->options.cancel, &error);
 
+    if (pit_is_named_as_first_piece(path)) {
+        g_set_error(&error, PIT_ERROR, PIT_ERROR_UNSUPPORTED,
+                    "%s: is the first piece of a split file; join the pieces first", path);
+        add_failure(search, path, folder, error);
+        return;
+    }
+    g_autoptr(PitArchive) archive = pit_archive_open(path, search->options.cancel, &error);
     if (!archive) {
         add_failure(search, path, folder, error);
         return;
@@ -69,7 +81,7 @@ static void search_archive(const Search *search, const char *path, const char *f
     for (guint i = 0; i < members->len; i++) {
         const char *member = g_array_index(members, PitListedFile, i).path;
 
-        if (pit_is_named_as_archive(member) && !pit_is_litter(member))
+        if (may_hold_discs(member))
             add_failure(
                 search, member, folder,
                 g_error_new(PIT_ERROR, PIT_ERROR_UNSUPPORTED,
@@ -131,7 +143,7 @@ static void search_folder(const Search *search, const Folder *folder, GQueue *pe
             g_queue_push_nth(pending, g_memdup2(&inner, sizeof inner), (int)found++);
         } else if (S_ISREG(info.st_mode)) {
             list_file(search, files, path, (guint64)info.st_size);
-            if (pit_is_named_as_archive(path) && !pit_is_litter(path))
+            if (may_hold_discs(path))
                 g_ptr_array_add(archives, path);
         }
     }
