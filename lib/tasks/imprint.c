@@ -91,6 +91,17 @@ static gboolean advance(const PitImprint *imprint, Place *place)
     return !place->track || place->count % STRETCH == 0;
 }
 
+/* A writer that cuts sectors down corrects them first, and may have done so by now. */
+static gboolean may_be_mended(const PitWriter *writer, int lba, PitStatus status)
+{
+    if (!writer->strips_data)
+        return FALSE;
+
+    const PitFault fault = pit_audit_fault(writer->audit, lba);
+    return pit_fault_is_suspect(fault) ||
+           (fault == PIT_FAULT_CORRECTED && status != PIT_STATUS_CORRECTED);
+}
+
 void pit_imprint_add(PitImprint *imprint, const PitSectors *sectors)
 {
     const PitWriter *writer = imprint->writer;
@@ -100,8 +111,7 @@ void pit_imprint_add(PitImprint *imprint, const PitSectors *sectors)
         const int i = place->lba - sectors->lba;
 
         if (pit_status_is_damage(sectors->status[i]) ||
-            (writer->strips_data &&
-             pit_fault_is_suspect(pit_audit_fault(writer->audit, place->lba))))
+            may_be_mended(writer, place->lba, sectors->status[i]))
             pit_ranges_add(imprint->skipped, place->lba, PIT_STATUS_GOOD);
         else
             digest(imprint, place, sectors->data[i], sectors->subchannel[i]);

@@ -75,6 +75,15 @@ test_verify_sees_a_bad_write() {
     same "$(files)" 'data.bin data.cue disc.bin disc.cue'
 }
 
+test_verify_allows_for_a_corrected_sector() {
+    make-disc disc mode1:100
+    pitland iso disc.cue good.iso --quiet
+    printf x | poke disc.bin 21300
+    exits 0 pitland iso disc.cue mended.iso --verify
+    cmp mended.iso good.iso
+    exits 0 pitland cue disc.cue trimmed --trim-data-tracks --verify
+}
+
 test_failures_do_not_stop_the_others() {
     make_games
     printf 'x%.0s' {1..999} | poke games/d.img 3000
