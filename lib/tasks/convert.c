@@ -1,6 +1,7 @@
 #include "tasks/convert.h"
 
 #include <glib/gstdio.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/stream.h"
@@ -208,11 +209,29 @@ static gboolean take_as_done(const Job *job, GError **error)
                      difference->message));
 }
 
+/* A better dump or a patch may have taken the source's place, and start as it did. An unpacker
+ * sets a file's mtime back, but not its ctime. */
+static gboolean is_source_newer(const Job *job)
+{
+    struct stat result, source;
+
+    if (stat(pit_file_get_path(job->writer->files->pdata[0]), &result) != 0)
+        return FALSE;
+    for (guint i = 0; i < job->reader->paths->len; i++) {
+        if (stat(job->reader->paths->pdata[i], &source) == 0 &&
+            (source.st_ctim.tv_sec != result.st_mtim.tv_sec
+                 ? source.st_ctim.tv_sec > result.st_mtim.tv_sec
+                 : source.st_ctim.tv_nsec >= result.st_mtim.tv_nsec))
+            return TRUE;
+    }
+    return FALSE;
+}
+
 /* Only all of a disc can tell which game it is, and so which name to look under. */
 static gboolean look_for_result(Job *job, GError **error)
 {
     const gboolean identifies = is_named_late(job);
-    const gboolean is_thorough = pit_task_get_options(job->task)->verify;
+    const gboolean is_thorough = pit_task_get_options(job->task)->verify || is_source_newer(job);
 
     if (!result_exists(job) &&
         !(identifies && pit_any_guess_exists(job->writer, job->task->dat, job->matcher)))

@@ -89,6 +89,19 @@ test_nothing_is_unpacked_over_and_over() {
     fails_with 'holds 6 discs; name one' pitland info set.7z
 }
 
+test_solid_archives_with_one_name_inside() {
+    local n
+    for n in 1 2; do
+        make-disc disc mode1:7200 $n
+        7z a -mx0 game$n.7z disc.* >/dev/null
+    done
+    pitland cue game1.7z --output made --quiet
+    touch -d tomorrow made/*
+    fails_with 'not as a copy of game2.7z' pitland cue game2.7z --output made
+    cp game1.7z disc.7z
+    same "$(unpackings pitland cue disc.7z --output made)" '0 0'
+}
+
 # Audio has no checksum but the archive's.
 test_crc() {
     local task

@@ -107,8 +107,10 @@ test_one_name_for_two() {
     make-disc --dump made/disc.chd | cmp - a/disc.bin
     fails_with 'already exists, but not as a copy of b/disc.cue' pitland chd b --output made
     make-disc --dump made/disc.chd | cmp - a/disc.bin
-    # Only --verify compares all of a result that is there.
+    # All of a result is compared if its source has changed since, or with --verify.
     printf 'x' | poke a/disc.bin 900000
+    fails_with 'differs from the source within LBA 256-383' pitland chd a --output made
+    touch -d tomorrow made/disc.chd
     fails_with 'differs from the source within LBA 256-383' pitland chd a --output made --verify
 }
 

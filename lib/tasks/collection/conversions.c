@@ -1,5 +1,6 @@
 #include "tasks/collection/conversions.h"
 
+#include <string.h>
 #include <sys/stat.h>
 
 #include "base/file.h"
@@ -109,8 +110,20 @@ static void name_results(Plan *plan)
     }
 }
 
+/* Every game's sheet may be called "disc.gdi", and all GD-ROMs have one size. */
+static gboolean is_named_after_archive(const PitEntry *entry)
+{
+    g_autofree char *archive = g_path_get_basename(pit_archive_get_path(entry->archive)),
+                    *name = g_path_get_basename(entry->path);
+    g_autofree char *stem = pit_path_stem(archive);
+
+    if (pit_has_extension(stem, "tar"))
+        *strrchr(stem, '.') = '\0';
+    return g_str_has_prefix(name, stem) && !g_ascii_isalnum(name[strlen(stem)]);
+}
+
 /* Even to open a disc in a solid archive may take unpacking all of it. So a result that is newer
- * than the archive, and has as many sectors as its files, is taken on trust. */
+ * than the archive, is named after it, and has as many sectors as its files, is taken on trust. */
 static gboolean seems_done(const Plan *plan, const PitEntry *entry)
 {
     const PitOpenOptions *given = pit_options_get(entry->task->options, &pit_image_options);
@@ -118,9 +131,9 @@ static gboolean seems_done(const Plan *plan, const PitEntry *entry)
 
     if (!entry->archive || !pit_archive_is_solid(entry->archive) ||
         entry->size < QUICKLY_UNPACKED || plan->options->force || plan->options->verify ||
-        entry->task->dat || stat(entry->target, &result) != 0 ||
+        entry->task->dat || !is_named_after_archive(entry) || stat(entry->target, &result) != 0 ||
         stat(pit_archive_get_path(entry->archive), &source) != 0 ||
-        result.st_mtime < source.st_ctime)
+        result.st_mtime <= source.st_ctime)
         return FALSE;
 
     g_autoptr(PitReader) image =
