@@ -76,6 +76,11 @@ test_dialects() {
     exits 0 pitland verify whole.cue --dat libretro.dat
     says out 'identified but not verified'
 
+    sed '/Track 2/s|/>| status="baddump"/>|' one | list >bad.dat
+    same "$(verdict whole.cue bad.dat)" 'good identified One'
+    sed '$i <rom name="cover.png" size="5" crc="12345678"/>' one | list >cover.dat
+    same "$(verdict whole.cue cover.dat)" 'good verified One'
+
     chdman createcd -i dump/One.cue -o one.chd 2>/dev/null
     sha1=$(chdman info -i one.chd | awk '/^SHA1/ { print $2 }')
     echo "<softwarelist name='x'><software name='one'><description>One</description><part name='cdrom'>

@@ -113,14 +113,14 @@ static gboolean has_any_extension(const char *name, const char *const *extension
 gboolean pit_dat_add_file(PitDatBuilder *builder, const PitDatFields *fields, GError **error)
 {
     static const char *const sheets[] = { "cue", "gdi", "ccd", "mds", "toc", NULL };
-    static const char *const companions[] = {
-        "sub", "sbi", "lsd", "m3u", "log", "txt", "nfo", NULL
-    };
+    static const char *const companions[] = { "sub", "sbi", "lsd", "m3u", "log", "txt",
+                                              "nfo", "pdf", "jpg", "png", NULL };
     const char *name = fields->name ? fields->name : "", *size = fields->size ? fields->size : "";
     PitDatGame *game = &builder->game;
     PitDatFile file = { .size =
                             g_ascii_strtoull(size, NULL, g_str_has_prefix(size, "0x") ? 16 : 10),
-                        .track = find_track_number(name) };
+                        .track = find_track_number(name),
+                        .is_bad = g_strcmp0(fields->status, "baddump") == 0 };
 
     if (!count_item(builder, error))
         return FALSE;
@@ -170,6 +170,7 @@ static void add_game(PitDat *dat, PitDatGame game)
     for (guint i = game.first; i < dat->files->len; i++) {
         g_array_index(dat->files, PitDatFile, i).game = dat->games->len;
         has_hash |= pit_dat_file(dat, i)->kind != PIT_HASH_NONE;
+        game.is_bad |= pit_dat_file(dat, i)->is_bad;
     }
     if (!has_hash) {
         g_array_set_size(dat->files, game.first);

@@ -21,8 +21,9 @@ typedef struct {
     /* The strongest that is listed. */
     guint8 hash[PIT_MAX_HASH_SIZE];
     guint8 kind;
-    guint8 track; /* the number in its name, or 0 */
-    guint game;   /* its position in the DAT */
+    guint8 track;  /* the number in its name, or 0 */
+    guint8 is_bad; /* the list calls it a bad dump */
+    guint game;    /* its position in the DAT */
 } PitDatFile;
 
 typedef struct {
@@ -32,6 +33,7 @@ typedef struct {
     PitDatFile cue;                 /* without a name if none is listed */
     gboolean has_sheet;             /* of any format, which shows that all tracks are listed */
     gboolean is_chd;                /* its one file has a CHD's own SHA-1 */
+    gboolean is_bad;                /* the list says that it has the hash of a bad dump */
 } PitDatGame;
 
 typedef struct {

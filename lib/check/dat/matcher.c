@@ -262,6 +262,8 @@ static void consider(const PitMatcher *matcher, guint position, PitDatMatch *bes
 
     match.level = game->is_chd ? match_all(matcher->disc, match.tracks)
                                : match_game(matcher, game, match.tracks);
+    if (game->is_bad)
+        match.level = MIN(match.level, PIT_MATCH_IDENTIFIED);
     if (match.level >= PIT_MATCH_IDENTIFIED)
         g_array_append_val(best->found, position);
 
