@@ -23,6 +23,8 @@ struct PitUnpacker {
     const gint *cancel;
     GError *input_error;
     char *lone_name;
+    gboolean is_empty; /* libarchive takes that for damage */
+    gboolean has_begun;
 
     /* Compression around the whole file is taken off apart, since its checksum comes after a tar's
      * own end. libarchive does not check a gzip's CRC at all, so zlib does that. */
@@ -104,7 +106,7 @@ static gssize decompress_some(PitUnpacker *unpacker)
     gssize size = (gssize)unpacker->held;
 
     unpacker->held = 0;
-    if (size > 0)
+    if (size > 0 || unpacker->is_empty)
         return size;
     if (unpacker->is_gzip)
         return inflate_some(unpacker);
@@ -212,14 +214,19 @@ static void open_outer(PitUnpacker *unpacker)
     struct archive_entry *header = NULL;
 
     archive_read_support_format_raw(outer);
+    archive_read_support_format_empty(outer);
     archive_read_support_filter_xz(outer);
     archive_read_support_filter_zstd(outer);
     archive_read_support_filter_bzip2(outer);
     archive_read_support_filter_lz4(outer);
     archive_read_support_filter_lzip(outer);
     archive_read_support_filter_lzma(outer);
-    if (archive_read_open(outer, unpacker, NULL, give_file, NULL) < ARCHIVE_WARN ||
-        archive_read_next_header(outer, &header) != ARCHIVE_OK)
+
+    const int status = archive_read_open(outer, unpacker, NULL, give_file, NULL) < ARCHIVE_WARN
+                           ? ARCHIVE_FATAL
+                           : archive_read_next_header(outer, &header);
+    unpacker->is_empty = status == ARCHIVE_EOF && archive_filter_count(outer) > 1;
+    if (status != ARCHIVE_OK && !unpacker->is_empty)
         note_outer_failure(unpacker);
 }
 
@@ -229,6 +236,7 @@ static gboolean starts_as_tar(PitUnpacker *unpacker)
     const gssize size = decompress_some(unpacker);
 
     unpacker->held = (gsize)MAX(size, 0);
+    unpacker->is_empty = size == 0;
     return size >= TAR_HEADER_SIZE &&
            memcmp(unpacker->inflated + TAR_MAGIC_OFFSET, "ustar", strlen("ustar")) == 0;
 }
@@ -244,6 +252,16 @@ static char *name_lone_file(PitUnpacker *unpacker, const char *path)
         return NULL;
     return pit_is_named_as_archive(name) ? g_strndup(name, (gsize)(strrchr(name, '.') - name))
                                          : g_strdup(name);
+}
+
+/* It is only the record that ends a zip. */
+static gboolean is_empty_zip(PitSource *file)
+{
+    static const guint8 empty[22] = "PK\5\6";
+    guint8 found[sizeof empty];
+
+    return file->size == sizeof empty && pit_source_read(file, 0, found, sizeof found, NULL) &&
+           memcmp(found, empty, sizeof empty) == 0;
 }
 
 /* libarchive gives names in the locale's code page, and loses those that it lacks. */
@@ -274,6 +292,10 @@ PitUnpacker *pit_unpacker_new(const char *path, GError **error)
     if (packing == PIT_COMPRESSED)
         open_outer(unpacker);
     unpacker->lone_name = is_compressed(unpacker) ? name_lone_file(unpacker, path) : NULL;
+    if (unpacker->is_empty || is_empty_zip(file)) {
+        unpacker->is_empty = unpacker->has_ended = TRUE;
+        return g_steal_pointer(&unpacker);
+    }
     choose_formats(archive, packing, unpacker->lone_name != NULL);
     archive_read_set_callback_data(archive, unpacker);
     archive_read_set_read_callback(archive,
@@ -320,8 +342,13 @@ gboolean pit_unpacker_next(PitUnpacker *unpacker, PitUnpackerEntry *entry, GErro
 
     *entry = (PitUnpackerEntry){ 0 };
     /* To learn that nothing follows a lone file, libarchive would unpack it. */
-    if (unpacker->lone_name && archive_file_count(unpacker->archive) > 0)
+    if (unpacker->lone_name && unpacker->has_begun)
         return TRUE;
+    unpacker->has_begun = TRUE;
+    if (unpacker->is_empty) {
+        *entry = (PitUnpackerEntry){ unpacker->lone_name, .is_file = TRUE };
+        return TRUE;
+    }
 
     locale_t before = use_utf8();
     const int status = archive_read_next_header(unpacker->archive, &header);

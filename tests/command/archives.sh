@@ -16,7 +16,7 @@ holds_game() {
 # unpackings COMMAND...: how often an archive is gone through, and how many members are spooled.
 unpackings() {
     G_MESSAGES_DEBUG=all "$@" >/dev/null 2>log
-    echo "$(grep -c 'unpacked from its start' log) $(grep -c 'bin is kept whole' log || true)"
+    echo "$(grep -c 'unpacked from its start' log || true) $(grep -c 'bin is kept whole' log || true)"
 }
 
 test_each_kind() {
@@ -148,6 +148,16 @@ test_other_names_of_a_tar() {
         cmp made/disc.bin disc.bin
         rm -r games made
     done
+}
+
+test_empty_archives() {
+    mkdir games
+    gzip </dev/null >games/notes.txt.gz
+    xz </dev/null >games/notes.txt.xz
+    python3 -c 'import zipfile; zipfile.ZipFile("games/none.zip", "w").close()'
+    exits 0 pitland verify games
+    gzip </dev/null >games/disc.iso.gz
+    fails_with disc.iso pitland verify games
 }
 
 test_names_stay_inside() {
