@@ -75,6 +75,9 @@ test_dialects() {
     same "$(verdict whole.cue libretro.dat)" 'good identified One (a)'
     exits 0 pitland verify whole.cue --dat libretro.dat
     says out 'identified but not verified'
+    printf 'game (\nrom ( name "a.bin"size 1 crc 12345678 )\n)\ngame (name "Tight" rom (name "t.bin" md5 %s))\n' \
+        "$(hash_of md5 "$track")" >tight.dat
+    same "$(verdict whole.cue tight.dat)" 'good identified Tight'
 
     sed '/Track 2/s|/>| status="baddump"/>|' one | list >bad.dat
     same "$(verdict whole.cue bad.dat)" 'good identified One'

@@ -17,6 +17,7 @@ typedef struct {
     char *rest;
     const char *word;
     int line;
+    gsize closings; /* that were cut off the last word */
 } Parser;
 
 static void pass(Parser *parser, gsize length)
@@ -25,26 +26,49 @@ static void pass(Parser *parser, gsize length)
         parser->line += *parser->rest++ == '\n';
 }
 
-/* A name may have quotes of its own, so only one before a space or the line's end closes it. */
+/* A name may have quotes of its own, so only one before a space closes it, or the line's last. */
 static gsize measure_quoted(const char *text)
 {
     gsize length = strcspn(text, "\"\r\n");
 
     while (text[length] == '"' && text[length + 1] && !strchr(SPACE, text[length + 1]) &&
-           !(text[length + 1] == ')' && strchr(SPACE ")", text[length + 2])))
-        length += 1 + strcspn(text + length + 1, "\"\r\n");
+           !(text[length + 1] == ')' && strchr(SPACE ")", text[length + 2]))) {
+        const gsize next = length + 1 + strcspn(text + length + 1, "\"\r\n");
+
+        if (text[next] != '"')
+            break;
+        length = next;
+    }
     return length;
+}
+
+/* As in "crc 12345678))". A name without its quotes may have parentheses of its own. */
+static gsize cut_closings(char *word)
+{
+    char *first = strchr(word, ')');
+    const gsize count = first && !strchr(word, '(') ? strspn(first, ")") : 0;
+
+    if (count == 0 || first[count] || first != word + strspn(word, "0123456789abcdefABCDEF") ||
+        first - word < 8)
+        return 0;
+    *first = '\0';
+    return count;
 }
 
 /* Words are cut out in place, so they stay valid. */
 static Token next(Parser *parser)
 {
+    if (parser->closings > 0) {
+        parser->closings--;
+        return CLOSE;
+    }
     pass(parser, strspn(parser->rest, SPACE));
 
     char *start = parser->rest;
     if (!*start)
         return END;
-    if (*start == ')' || (*start == '(' && strchr(SPACE, start[1]))) {
+    if (*start == ')' || (*start == '(' && strchr(SPACE, start[1])) ||
+        strncmp(start, "(name ", strlen("(name ")) == 0) {
         pass(parser, 1);
         return *start == '(' ? OPEN : CLOSE;
     }
@@ -53,6 +77,7 @@ static Token next(Parser *parser)
     pass(parser, (gsize)(end - start) + (*end != '\0'));
     *end = '\0';
     parser->word = start + is_quoted;
+    parser->closings = is_quoted ? 0 : cut_closings(start);
     return WORD;
 }
 
@@ -133,7 +158,7 @@ static gboolean parse_game(Parser *parser, GError **error)
 
 gboolean pit_dat_parse_clrmamepro(PitDatBuilder *builder, char *text, GError **error)
 {
-    Parser parser = { builder, text, "", 1 };
+    Parser parser = { builder, text, "", .line = 1 };
 
     for (Token token; (token = next(&parser)) != END;) {
         const char *kind = parser.word;

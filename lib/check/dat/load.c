@@ -23,8 +23,8 @@ static gboolean is_clrmamepro(const char *text)
 {
     g_autofree char *start = g_strndup(text, 4096);
 
-    return g_regex_match_simple("^\\s*(clrmamepro|emulator|game|machine|set)\\s+\\(\\s", start,
-                                G_REGEX_MULTILINE | G_REGEX_CASELESS | G_REGEX_RAW, 0);
+    return g_regex_match_simple("^\\s*(clrmamepro|emulator|game|machine|set)\\s+\\((\\s|name )",
+                                start, G_REGEX_MULTILINE | G_REGEX_CASELESS | G_REGEX_RAW, 0);
 }
 
 static gboolean parse_text(PitDatBuilder *builder, char *text, GError **error)
