@@ -88,6 +88,13 @@ static ExitStatus check_stream(const Command *command)
     return EXIT_CLEAN;
 }
 
+static gboolean is_empty_folder(const char *path)
+{
+    g_autoptr(GDir) folder = g_dir_open(path, 0, NULL);
+
+    return folder && !g_dir_read_name(folder);
+}
+
 static ExitStatus convert_all(Command *command, char **inputs, const char *output)
 {
     const PitTaskOptions *chosen = cli_options_get(command->options, &pit_task_options);
@@ -106,6 +113,9 @@ static ExitStatus convert_all(Command *command, char **inputs, const char *outpu
         (g_str_has_suffix(last, "/") || (!inputs[2] && g_file_test(inputs[0], G_FILE_TEST_IS_DIR))))
         return cli_fail_usage(
             "%s does not exist; the folder for the results is given with --output", last);
+    if (!output && inputs[1] && is_empty_folder(last))
+        return cli_fail_usage("%s is empty; the folder for the results is given with --output",
+                              last);
     command->all.setup.output = output && *output ? output : NULL;
     return cli_convert_all(&command->all, inputs);
 }

@@ -77,6 +77,12 @@ ExitStatus cli_convert_all(CliConversions *run, char **inputs)
 
     g_autoptr(PitCollection) collection =
         pit_collection_search((const char *const *)inputs, &run->setup);
+    if (collection->has_left_out_output) {
+        g_autofree char *text = g_strconcat(
+            run->setup.output, " is not searched for discs, since the results go there", NULL);
+
+        cli_print_warning(&(PitMessage){ PIT_NOTE, text });
+    }
     pit_collection_convert(collection, run->format, run->is_dry,
                            &(PitCollectionWatcher){ report, cli_watch_collection, run });
 

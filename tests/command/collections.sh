@@ -145,7 +145,11 @@ test_results_among_the_inputs() {
     pitland chd games --output games/chd --quiet
     exits 0 pitland chd games --output games/chd --json
     same "$(results)" 'skipped skipped skipped skipped'
+    says err 'games/chd is not searched'
     rm -r games/chd
+    mkdir new
+    exits 2 pitland chd games new/
+    says err --output
     pitland chd games --output games --quiet
     exits 0 pitland chd games --output games --json
     same "$(results)" 'skipped skipped skipped skipped'

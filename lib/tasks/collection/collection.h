@@ -49,6 +49,7 @@ typedef struct {
     GPtrArray *entries;
     PitFileSet *files; /* all that were named or found, none of which is to be replaced */
     PitListings *listings;
+    gboolean has_left_out_output; /* that folder lies below an input */
 } PitCollection;
 
 /* Each input is an image, a folder or an archive. What the setup points to must outlive the result.

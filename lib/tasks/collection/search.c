@@ -164,6 +164,7 @@ static void search_tree(const Search *search, const char *root)
     for (Folder *folder; (folder = g_queue_pop_head(&pending)); g_free(folder)) {
         const gboolean is_output = *folder->below && output && pit_same_file(folder->path, output);
 
+        search->collection->has_left_out_output |= is_output;
         if (!is_output && pit_check_cancel(search->options.cancel, NULL) &&
             pit_file_set_add(search->taken, folder->path))
             search_folder(search, folder, &pending);
@@ -246,7 +247,7 @@ PitCollection *pit_collection_search(const char *const *inputs, const PitCollect
                       claimed, taken };
 
     *collection = (PitCollection){ *setup, g_ptr_array_new_with_free_func(free_entry),
-                                   pit_file_set_new(), pit_listings_new() };
+                                   pit_file_set_new(), .listings = pit_listings_new() };
     search.options.listings = collection->listings;
     search.options.spool_folder = setup->spool_folder;
     search.options.cancel = setup->cancel;
