@@ -163,10 +163,14 @@ static gboolean check_room(const PitCache *cache, const PitMember *member, GErro
                     member->size / 1000000);
 }
 
+/* What a solid archive keeps stays, and must leave room for the heads of those that are streamed.
+ */
 static gboolean fits_head(const PitCache *cache, const PitMember *member)
 {
+    const gsize room = cache->is_solid ? ALL_HEADS_SIZE - 2 * HEAD_SIZE : ALL_HEADS_SIZE;
+
     return member->has_size && member->size <= HEAD_SIZE &&
-           cache->heads_size + member->size - head_size(member) <= ALL_HEADS_SIZE;
+           cache->heads_size + member->size - head_size(member) <= room;
 }
 
 static gboolean append_to_spool(PitCache *cache, const guint8 *bytes, gsize size, GError **error)
@@ -335,7 +339,7 @@ static gboolean read_sound(PitCache *cache, PitMember *member, guint64 offset, g
     /* A small member is checked at once. Of one that needs a spool, a look at the start will do. */
     const gboolean streams = member->size > HEAD_SIZE
                                  ? member->may_stream || offset + size <= LONGEST_SKIP
-                                 : !fits_head(cache, member);
+                                 : !cache->is_solid && !fits_head(cache, member);
 
     if (held == size)
         return TRUE;

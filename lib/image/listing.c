@@ -5,6 +5,7 @@
 #include "image/typography.h"
 
 #define KEPT_FOLDERS 16
+#define LARGE_FOLDER 100
 
 struct PitListings {
     GMutex lock;
@@ -69,11 +70,16 @@ static GHashTable *get_listing(PitListings *listings, const PitFileSystem *files
 
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&listings->lock);
     GHashTable *listing = g_hash_table_lookup(listings->folders, folder);
-    if (!listing && g_hash_table_size(listings->folders) == KEPT_FOLDERS)
+    if (listing)
+        return g_hash_table_ref(listing);
+    listing = list(files, folder);
+    /* Most archives are small, and would only push the large folders out. */
+    if (files && g_hash_table_size(listing) < LARGE_FOLDER)
+        return listing;
+    if (g_hash_table_size(listings->folders) == KEPT_FOLDERS)
         g_hash_table_remove_all(listings->folders);
-    if (!listing)
-        g_hash_table_insert(listings->folders, g_strdup(folder), listing = list(files, folder));
-    return g_hash_table_ref(listing);
+    g_hash_table_insert(listings->folders, g_strdup(folder), g_hash_table_ref(listing));
+    return listing;
 }
 
 char *pit_find_entry(PitListings *listings, const PitFileSystem *files, const char *folder,
@@ -84,8 +90,7 @@ char *pit_find_entry(PitListings *listings, const PitFileSystem *files, const ch
     if (g_file_test(exact, G_FILE_TEST_EXISTS) || (files && g_str_equal(name, "..")))
         return g_steal_pointer(&exact);
 
-    /* An archive's own folder is small, and would only push the large ones out. */
-    g_autoptr(GHashTable) listing = get_listing(files ? NULL : listings, files, folder);
+    g_autoptr(GHashTable) listing = get_listing(listings, files, folder);
     g_autofree char *folded = pit_fold_name(name);
     GPtrArray *alike = g_hash_table_lookup(listing, folded);
     if (!alike)

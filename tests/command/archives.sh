@@ -89,6 +89,21 @@ test_nothing_is_unpacked_over_and_over() {
     fails_with 'holds 6 discs; name one' pitland info set.7z
 }
 
+# Together they are more than is kept in memory.
+test_many_discs_in_one_archive() {
+    make-disc disc mode1:1
+    python3 -c 'import io, tarfile
+with tarfile.open("many.tgz", "w:gz") as tar:
+    for n in range(4000):
+        for kind in "cue", "bin":
+            data = open("disc." + kind, "rb").read().replace(b"disc.bin", b"%d.bin" % n)
+            info = tarfile.TarInfo(f"{n}.{kind}")
+            info.size = len(data)
+            tar.addfile(info, io.BytesIO(data))'
+    G_MESSAGES_DEBUG=all exits 0 timeout 60 pitland verify many.tgz --json
+    same "$(grep -c '"result":"good"' out) $(grep -c 'unpacked from its start' err)" '4000 1'
+}
+
 test_solid_archives_with_one_name_inside() {
     local n
     for n in 1 2; do
