@@ -16,7 +16,7 @@ holds_game() {
 # unpackings COMMAND...: how often an archive is gone through, and how many members are spooled.
 unpackings() {
     G_MESSAGES_DEBUG=all "$@" >/dev/null 2>log
-    echo "$(grep -c 'unpacked from its start' log) $(grep -c 'bin is kept whole' log || true)"
+    echo "$(grep -c 'unpacked from its start' log || true) $(grep -c 'bin is kept whole' log || true)"
 }
 
 test_each_kind() {
@@ -89,6 +89,34 @@ test_nothing_is_unpacked_over_and_over() {
     fails_with 'holds 6 discs; name one' pitland info set.7z
 }
 
+# Together they are more than is kept in memory.
+test_many_discs_in_one_archive() {
+    make-disc disc mode1:1
+    python3 -c 'import io, tarfile
+with tarfile.open("many.tgz", "w:gz") as tar:
+    for n in range(4000):
+        for kind in "cue", "bin":
+            data = open("disc." + kind, "rb").read().replace(b"disc.bin", b"%d.bin" % n)
+            info = tarfile.TarInfo(f"{n}.{kind}")
+            info.size = len(data)
+            tar.addfile(info, io.BytesIO(data))'
+    G_MESSAGES_DEBUG=all exits 0 timeout 60 pitland verify many.tgz --json
+    same "$(grep -c '"result":"good"' out) $(grep -c 'unpacked from its start' err)" '4000 1'
+}
+
+test_solid_archives_with_one_name_inside() {
+    local n
+    for n in 1 2; do
+        make-disc disc mode1:7200 $n
+        7z a -mx0 game$n.7z disc.* >/dev/null
+    done
+    pitland cue game1.7z --output made --quiet
+    touch -d tomorrow made/*
+    fails_with 'not as a copy of game2.7z' pitland cue game2.7z --output made
+    cp game1.7z disc.7z
+    same "$(unpackings pitland cue disc.7z --output made)" '0 0'
+}
+
 # Audio has no checksum but the archive's.
 test_crc() {
     local task
@@ -107,6 +135,44 @@ test_crc() {
     zip -q cut.zip disc.bin disc.cue
     truncate -s 1000000 cut.zip
     fails_with cut.zip pitland odi cut.zip --quiet
+}
+
+# The checksum comes after the tar's own end, and noise is stored as it is.
+test_checksum_of_a_compressed_tar() {
+    local kind
+    make-disc disc audio:500
+    head -c $((500 * 2352)) /dev/urandom >disc.bin
+    for kind in gzip:gz xz:xz zstd:zst; do
+        tar c -b 1024 disc.* | ${kind%:*} >"a.tar.${kind#*:}"
+        printf rot | poke "a.tar.${kind#*:}" 600000
+        fails_with "a.tar.${kind#*:}" pitland cue "a.tar.${kind#*:}" bad --quiet
+    done
+}
+
+test_other_names_of_a_tar() {
+    local name
+    make-disc disc mode1:20
+    tar cf plain disc.*
+    gzip <plain >'a.tar (1).gz'
+    zstd -q <plain >a.tzst
+    xz --format=lzma <plain >a.tar.lzma
+    for name in a.*; do
+        mkdir games
+        mv "$name" games
+        pitland cue games --output made --quiet
+        cmp made/disc.bin disc.bin
+        rm -r games made
+    done
+}
+
+test_empty_archives() {
+    mkdir games
+    gzip </dev/null >games/notes.txt.gz
+    xz </dev/null >games/notes.txt.xz
+    python3 -c 'import zipfile; zipfile.ZipFile("games/none.zip", "w").close()'
+    exits 0 pitland verify games
+    gzip </dev/null >games/disc.iso.gz
+    fails_with disc.iso pitland verify games
 }
 
 test_names_stay_inside() {

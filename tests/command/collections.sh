@@ -75,6 +75,15 @@ test_verify_sees_a_bad_write() {
     same "$(files)" 'data.bin data.cue disc.bin disc.cue'
 }
 
+test_verify_allows_for_a_corrected_sector() {
+    make-disc disc mode1:100
+    pitland iso disc.cue good.iso --quiet
+    printf x | poke disc.bin 21300
+    exits 0 pitland iso disc.cue mended.iso --verify
+    cmp mended.iso good.iso
+    exits 0 pitland cue disc.cue trimmed --trim-data-tracks --verify
+}
+
 test_failures_do_not_stop_the_others() {
     make_games
     printf 'x%.0s' {1..999} | poke games/d.img 3000
@@ -98,8 +107,10 @@ test_one_name_for_two() {
     make-disc --dump made/disc.chd | cmp - a/disc.bin
     fails_with 'already exists, but not as a copy of b/disc.cue' pitland chd b --output made
     make-disc --dump made/disc.chd | cmp - a/disc.bin
-    # Only --verify compares all of a result that is there.
+    # All of a result is compared if its source has changed since, or with --verify.
     printf 'x' | poke a/disc.bin 900000
+    fails_with 'differs from the source within LBA 256-383' pitland chd a --output made
+    touch -d tomorrow made/disc.chd
     fails_with 'differs from the source within LBA 256-383' pitland chd a --output made --verify
 }
 
@@ -111,12 +122,34 @@ test_each_disc_once() {
     same "$(jq -r .image out | wc -l)" 4
 }
 
+test_no_disc_is_passed_over() {
+    mkdir -p games/data tree split
+    genisoimage -quiet -o games/Game.iso tree
+    make-disc games/data/Game mode1:20
+    sed 's|Game.bin|data/Game.bin|' games/data/Game.cue >games/Game.cue
+    rm games/data/Game.cue
+    cp games/Game.iso games/mac.cdr
+    head -c 9999 /dev/urandom >games/drawing.cdr
+    exits 0 pitland verify games --json
+    same "$(jq -r .image out | paste -sd' ')" 'games/Game.cue games/Game.iso games/mac.cdr'
+    7z a -mx0 -v100k split/a.7z games/Game.iso >/dev/null
+    fails_with 'a.7z.001: is the first piece' pitland verify split
+    ln games/Game.iso games/twin.iso
+    tar czf links.tgz -C games Game.iso twin.iso mac.cdr
+    fails_with 'twin.iso: is a link' pitland verify links.tgz --json
+    same "$(results)" 'good failed good'
+}
+
 test_results_among_the_inputs() {
     make_games
     pitland chd games --output games/chd --quiet
     exits 0 pitland chd games --output games/chd --json
     same "$(results)" 'skipped skipped skipped skipped'
+    says err 'games/chd is not searched'
     rm -r games/chd
+    mkdir new
+    exits 2 pitland chd games new/
+    says err --output
     pitland chd games --output games --quiet
     exits 0 pitland chd games --output games --json
     same "$(results)" 'skipped skipped skipped skipped'
