@@ -113,6 +113,10 @@ static ExitStatus convert_all(Command *command, char **inputs, const char *outpu
         (g_str_has_suffix(last, "/") || (!inputs[2] && g_file_test(inputs[0], G_FILE_TEST_IS_DIR))))
         return cli_fail_usage(
             "%s does not exist; the folder for the results is given with --output", last);
+    if (!output && inputs[1] && g_str_has_suffix(last, "/") &&
+        !g_file_test(inputs[0], G_FILE_TEST_IS_DIR))
+        return cli_fail_usage(
+            "%s could be an input or the folder for the results; give that with --output", last);
     if (!output && inputs[1] && is_empty_folder(last))
         return cli_fail_usage("%s is empty; the folder for the results is given with --output",
                               last);

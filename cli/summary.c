@@ -41,11 +41,11 @@ void cli_print_match(const char *indent, const PitDatMatch *match)
     else if (match->level == PIT_MATCH_PART)
         cli_print("%sDAT: only part of %s, which has %u track%s", indent, game->name, game->count,
                   game->count == 1 ? "" : "s");
+    else if (match->level == PIT_MATCH_IDENTIFIED)
+        cli_print("%sDAT: %s (identified but not verified, since the list %s)", indent, game->name,
+                  game->is_bad ? "calls this a bad dump" : "lacks some tracks");
     else
-        cli_print("%sDAT: %s%s", indent, game->name,
-                  match->level == PIT_MATCH_VERIFIED
-                      ? ""
-                      : " (identified but not verified, since the list lacks some tracks)");
+        cli_print("%sDAT: %s", indent, game->name);
 }
 
 static void print_text(const PitConversion *conversion)

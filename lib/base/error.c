@@ -2,7 +2,11 @@
 
 #include <errno.h>
 
-G_DEFINE_QUARK(pit_error, pit_error)
+/* G_DEFINE_QUARK() keeps it in a variable that threads would race for. */
+GQuark pit_error_quark(void)
+{
+    return g_quark_from_static_string("pit_error");
+}
 
 /* GLib 2.74 makes its C locale when the first number is parsed. A second thread that waits for that
  * can be left with errno set, and g_ascii_string_to_signed() then refuses a good number. So it is

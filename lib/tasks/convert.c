@@ -17,6 +17,8 @@
 
 /* Enough to take in a volume's name and date, which tell one pressing from another. */
 #define GLANCE_SECTORS 300
+/* A disc of this many sectors takes a fraction of a second. */
+#define QUICKLY_COMPARED 10000
 
 typedef struct {
     PitTask *task;
@@ -231,7 +233,8 @@ static gboolean is_source_newer(const Job *job)
 static gboolean look_for_result(Job *job, GError **error)
 {
     const gboolean identifies = is_named_late(job);
-    const gboolean is_thorough = pit_task_get_options(job->task)->verify || is_source_newer(job);
+    const gboolean is_thorough = pit_task_get_options(job->task)->verify || is_source_newer(job) ||
+                                 pit_disc_lead_out(job->reader->disc) <= QUICKLY_COMPARED;
 
     if (!result_exists(job) &&
         !(identifies && pit_any_guess_exists(job->writer, job->task->dat, job->matcher)))

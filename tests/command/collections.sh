@@ -107,11 +107,19 @@ test_one_name_for_two() {
     make-disc --dump made/disc.chd | cmp - a/disc.bin
     fails_with 'already exists, but not as a copy of b/disc.cue' pitland chd b --output made
     make-disc --dump made/disc.chd | cmp - a/disc.bin
-    # All of a result is compared if its source has changed since, or with --verify.
-    printf 'x' | poke a/disc.bin 900000
-    fails_with 'differs from the source within LBA 256-383' pitland chd a --output made
-    touch -d tomorrow made/disc.chd
-    fails_with 'differs from the source within LBA 256-383' pitland chd a --output made --verify
+}
+
+# All of a result is compared if it is small, or its source has changed since, or with --verify.
+test_late_difference() {
+    make-disc small mode1:400
+    make-disc large mode1:10100
+    pitland odi ./*.cue --output made --quiet
+    printf x | poke small.bin 900000
+    printf x | poke large.bin 900000
+    fails_with 'differs from the source within LBA 256-383' pitland odi large.cue --output made
+    touch -d tomorrow made/*
+    fails_with 'differs from the source within LBA 256-383' pitland odi small.cue --output made
+    fails_with 'differs from the source within LBA 256-383' pitland odi large.cue --output made --verify
 }
 
 test_each_disc_once() {

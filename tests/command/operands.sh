@@ -84,6 +84,7 @@ test_folders() {
     mkdir folder
     exits 2 pitland odi one.cue two.cue new/
     exits 2 pitland odi folder new
+    exits 2 pitland odi one.cue two.cue ./
     exits 0 pitland odi folder one.cue two.cue
     [[ -e one.odi && -e two.odi ]]
 }
