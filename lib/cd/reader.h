@@ -34,6 +34,7 @@ struct PitReader {
     const char *medium_reason; /* where the image does not state its medium; else NULL */
     gboolean is_sequential;    /* as a source can be, so a look that is not needed is best left */
     char checksum[41];         /* the SHA-1 by which lists know a CHD, in hex; or empty */
+    gboolean calls_back;       /* into an application, so only its caller's thread may load */
     gboolean unpacks_slowly;   /* whether unpack() is worth a worker thread */
     /* Where the caller will stop, if known; a drive then reads no further ahead. */
     int wanted_end;

@@ -65,7 +65,9 @@ PitReader *pit_task_open_with(PitTask *task, const char *name, PitOpenFunc open_
 
     options.files = &callbacks.files;
 
-    return pit_check_cancel(task->cancel, error)
-               ? pit_task_hand_over(task, pit_open_image(name, &options, error))
-               : NULL;
+    PitReader *reader =
+        pit_check_cancel(task->cancel, error) ? pit_open_image(name, &options, error) : NULL;
+    if (reader)
+        reader->calls_back = TRUE;
+    return pit_task_hand_over(task, reader);
 }

@@ -82,7 +82,9 @@ list_disc_json() {
     report verify pitland verify music.cue --accuraterip="$(make-response music.bin 2 0 0 500)"
     serve_ctdb 0:500:980 music.bin,npar=4
     report verify pitland verify music.cue --ctdb="$ctdb"
+    report rip pitland rip music.cue --ctdb="$ctdb" --accuraterip="$(make-response music.bin 2 0 0 500)"
     echo rot | poke music.bin 99999
+    report rip pitland rip music.cue --ctdb="$ctdb" --force
     report repair pitland repair music.cue mended.odi --ctdb="$ctdb"
     report verify pitland verify copy.odi nothing --dat list.dat
     with_drive "$drive;dead=600" pitland odi /dev/null scratched --read-correction=0 >/dev/null 2>&1 || (($? == 3))

@@ -217,6 +217,11 @@ seed_lists() {
     echo '<datafile><game name="a"><rom name="a.bin" size="1" crc="00000000" md5="" sha1=""/></game></datafile>' >seeds/dat
     echo '<softwarelist><software name="a"><description>A</description><part><diskarea><disk name="a" sha1="0"/></diskarea></part></software></softwarelist>' >seeds/mame
     echo '<ctdb><entry confidence="8" crc32="e0a03be5" hasparity="/1" npar="4" stride="5880" syndrome="U5VQSKpJeu0=" toc="0:50:100" trackcrcs="c6858467 bd788446"/><entry confidence="1" crc32="1" parity="U5VQSKpJeu1+GUqT6KNUrw==" stride="5880" toc="-0:9:109:-11509:12000"/></ctdb>' >seeds/ctdb
+    printf '%s' '<metadata><disc id="a"><release-list><release id="11111111-1111-4111-8111-111111111111"><title>T</title>' \
+        '<artist-credit><name-credit joinphrase="+"><artist id="b"><name>N</name></artist></name-credit></artist-credit><medium-list><medium>' \
+        '<track-list><track><title>é/.</title></track><track><recording/></track></track-list></medium></medium-list></release>' \
+        '</release-list></disc></metadata>' >seeds/musicbrainz
+    printf '\377\330\377\340\0\2\377\300\0\21\10\0\1\0\1\3....' >seeds/jpeg
     printf 'clrmamepro (\n name "x"\n)\ngame (\n name "a (b)"\n rom ( name "a (Track 1).bin" size 28224 crc 1D65B6FC )\n)\n' >seeds/clrmamepro
 }
 

@@ -1,6 +1,9 @@
 /* The targets for what describes a disc. */
 #include <glib/gstdio.h>
 
+#include "album/cover.h"
+#include "album/musicbrainz.h"
+#include "album/names.h"
 #include "cd/cd_text.h"
 #include "cd/disc_json.h"
 #include "cd/subchannel.h"
@@ -110,6 +113,27 @@ static void use_ctdb_reply(const guint8 *bytes, gsize size)
 }
 
 /* The small formats, told apart by their first byte. */
+static void use_musicbrainz_reply(const guint8 *bytes, gsize size)
+{
+    static PitReader *reader;
+    g_autoptr(GBytes) text = g_bytes_new(bytes, size);
+    g_autoptr(PitXml) reply = pit_xml_parse(text, NULL);
+    g_autoptr(GPtrArray) releases = pit_musicbrainz_list(reply, "a");
+
+    reader = reader ? reader : open_sheet();
+    for (guint i = 0; i < releases->len; i++) {
+        const PitXml *medium = pit_musicbrainz_find_medium(releases->pdata[i], "a", reader->disc);
+        gboolean has_tracks;
+        g_autoptr(PitAlbum) album =
+            medium ? pit_musicbrainz_read(medium, reader->disc, &has_tracks) : NULL;
+
+        g_free(pit_musicbrainz_describe(releases->pdata[i]));
+        if (album)
+            g_free(pit_fill_template("{title}", &(PitNameFacts){ album->tracks[1], "", TRUE },
+                                     ".flac"));
+    }
+}
+
 void fuzz_lists(const guint8 *bytes, gsize size)
 {
     switch (size ? bytes[0] : 0) {
@@ -118,11 +142,21 @@ void fuzz_lists(const guint8 *bytes, gsize size)
         break;
     case '<':
         use_ctdb_reply(bytes, size);
+        use_musicbrainz_reply(bytes, size);
         use_dat(bytes, size);
         break;
     case 'c':
         use_dat(bytes, size);
         break;
+    case 0xff:
+    case 0x89: {
+        g_autoptr(GBytes) picture = g_bytes_new(bytes, size);
+        PitCover cover = { 0 };
+
+        pit_cover_init(&cover, picture, NULL);
+        pit_cover_clear(&cover);
+        break;
+    }
     case 'S':
         fuzz_write("disc.sbi", bytes, size);
         pit_reader_free(open_sheet());

@@ -199,6 +199,31 @@ static void test_repair(void)
     assert_only_file("a.iso", iso);
 }
 
+/* The store asserts that the encoders' threads do not call it. */
+static void test_rip(void)
+{
+    static const char album[] = "FILE \"a.bin\" BINARY\nTRACK 01 AUDIO\nINDEX 01 00:00:00\nTRACK "
+                                "02 AUDIO\nINDEX 01 00:10:00\n";
+    const gsize size = 1500UL * PIT_SECTOR_SIZE;
+    g_autoptr(Store) store = new_store();
+    g_autoptr(PitTask) task = pit_task_new();
+    const char *const names[] = { "01.flac", "02.flac", "Unknown Artist - a.cue",
+                                  "Unknown Artist - a.m3u", "Unknown Artist - a.log" };
+
+    g_hash_table_insert(store->files, g_strdup("a.cue"), g_bytes_new(album, strlen(album)));
+    g_hash_table_insert(store->files, g_strdup("a.bin"), g_bytes_new_take(g_malloc0(size), size));
+
+    g_autoptr(PitReader) image = open_from(store, task, "a.cue", NULL);
+    g_assert_true(pit_task_set_option(task, "template", "{number}", NULL));
+    g_assert_cmpint(pit_task_rip(task, image, ".", NULL), ==, PIT_OUTCOME_CLEAN);
+
+    g_autofree char *json = pit_task_to_json(task);
+    g_assert_nonnull(strstr(json, "\"file\":\"./02.flac\""));
+    for (gsize i = 0; i < G_N_ELEMENTS(names); i++)
+        g_assert_cmpint(g_remove(names[i]), ==, 0);
+    assert_only_file(NULL, NULL);
+}
+
 typedef struct {
     PitTask *to_cancel;
     GThread *thread;
@@ -516,6 +541,7 @@ int main(int argc, char **argv)
     g_test_add_func("/tasks/sheet-that-cannot-be-read", test_sheet_that_cannot_be_read);
     g_test_add_func("/tasks/findings", test_findings);
     g_test_add_func("/tasks/repair", test_repair);
+    g_test_add_func("/tasks/rip", test_rip);
     g_test_add_func("/tasks/mistakes", test_mistakes);
     g_test_add_func("/tasks/format-and-force", test_format_and_force);
     g_test_add_func("/tasks/side-by-side", test_side_by_side);

@@ -122,8 +122,8 @@ gboolean pit_rip_survey(PitRip *rip, PitTask *task, PitReader *source, PitReader
 {
     const PitPiece *pieces = &g_array_index(rip->pieces, PitPiece, 0),
                    *end = pieces + rip->pieces->len;
-    const gboolean keeps =
-        held && (source->vouches || source->is_sequential || source->watched->len > 0);
+    const gboolean keeps = held && (source->vouches || source->is_sequential ||
+                                    source->calls_back || source->watched->len > 0);
 
     if (keeps && !(*held = open_copy(source, rip->folder, error)))
         return FALSE;
