@@ -244,7 +244,7 @@ static const guint8 *locate(const Rip *rip, int track, int offset)
     const int lba = CLAMP(layout->starts[track], layout->starts[0] + PIT_CTDB_ROW_SECTORS,
                           layout->starts[0] + (layout->rows + 1) * PIT_CTDB_ROW_SECTORS);
 
-    return rip->image->all.data[0] + (gssize)lba * PIT_SECTOR_SIZE +
+    return (const guint8 *)rip->image->all.data + (gssize)lba * PIT_SECTOR_SIZE +
            (gssize)offset * PIT_SAMPLE_SIZE;
 }
 
