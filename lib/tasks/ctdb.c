@@ -3,7 +3,7 @@
 #include "base/recycler.h"
 #include "cd/read_ahead.h"
 #include "check/ctdb/patch.h"
-#include "check/ctdb/server.h"
+#include "tasks/ctdb_server.h"
 
 enum {
     /* Enough for most damage, and a quarter of the download. CUETools starts there too. */

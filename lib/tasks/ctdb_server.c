@@ -1,4 +1,4 @@
-#include "check/ctdb/server.h"
+#include "tasks/ctdb_server.h"
 
 #include "base/bytes.h"
 #include "base/error.h"

@@ -1,4 +1,4 @@
-/* The requests to the database. `root` is its URL, with or without a final slash. */
+/* The requests to the CUETools database. `root` is its URL, with or without a final slash. */
 #pragma once
 
 #include "check/ctdb/reply.h"
