@@ -3,6 +3,7 @@
 
 #include <FLAC/metadata.h>
 #include <FLAC/stream_encoder.h>
+#include <openssl/evp.h>
 #include <string.h>
 
 #include "base/bytes.h"
@@ -14,6 +15,7 @@ enum {
     BLOCK_HEAD_SIZE = 4,
     MAX_BLOCK_SIZE = (1 << 24) - 1,
     LAST_BLOCK = 0x80,
+    MD5_OFFSET = 26,
     STREAM_INFO_END = 42,
     /* As the flac command leaves them, so that a tagger need not rewrite the file. */
     SPARE_SIZE = 8192,
@@ -22,10 +24,15 @@ enum {
     OUTPUT_SIZE = 256 << 10,
 };
 
+/* libFLAC exports this for the flac command, but has it in no header. Its own MD5 is a sixth of its
+ * work, and OpenSSL's takes a third less. */
+FLAC__bool FLAC__stream_encoder_set_do_md5(FLAC__StreamEncoder *encoder, FLAC__bool value);
+
 struct PitFlacFile {
     PitFile *file;
     FLAC__StreamEncoder *encoder;
     FLAC__StreamMetadata *blocks[3];
+    EVP_MD_CTX *md5; /* NULL where OpenSSL refuses it, and libFLAC does it */
     guint64 tags_start, tags_end;
 
     GByteArray *output; /* what goes to `position` */
@@ -161,6 +168,10 @@ static gboolean start(PitFlacFile *flac, int level, guint64 samples, gsize room)
         g_error("no memory for a FLAC encoder");
     blocks[2]->length = (uint32_t)room;
     flac->tags_start = STREAM_INFO_END + BLOCK_HEAD_SIZE + (guint64)blocks[0]->length;
+    flac->md5 = EVP_MD_CTX_new();
+    if (flac->md5 && !EVP_DigestInit_ex(flac->md5, EVP_md5(), NULL))
+        g_clear_pointer(&flac->md5, EVP_MD_CTX_free);
+    FLAC__stream_encoder_set_do_md5(encoder, flac->md5 == NULL);
     FLAC__stream_encoder_set_compression_level(encoder, (uint32_t)level);
     FLAC__stream_encoder_set_total_samples_estimate(encoder, samples);
     FLAC__stream_encoder_set_metadata(encoder, blocks, G_N_ELEMENTS(flac->blocks));
@@ -198,6 +209,7 @@ static void release_encoder(PitFlacFile *flac)
     g_clear_pointer(&flac->encoder, FLAC__stream_encoder_delete);
     for (gsize i = 0; i < G_N_ELEMENTS(flac->blocks); i++)
         g_clear_pointer(&flac->blocks[i], FLAC__metadata_object_delete);
+    g_clear_pointer(&flac->md5, EVP_MD_CTX_free);
     g_clear_pointer(&flac->output, g_byte_array_unref);
 }
 
@@ -212,6 +224,8 @@ gboolean pit_flac_file_add(PitFlacFile *flac, const guint8 *samples, gsize count
 {
     FLAC__int32 left[CHUNK_SAMPLES], right[CHUNK_SAMPLES];
 
+    if (flac->md5)
+        EVP_DigestUpdate(flac->md5, samples, count * PIT_SAMPLE_SIZE);
     for (gsize part; count > 0; count -= part, samples += part * PIT_SAMPLE_SIZE) {
         part = MIN(count, CHUNK_SAMPLES);
         for (gsize i = 0; i < part; i++) {
@@ -227,10 +241,20 @@ gboolean pit_flac_file_add(PitFlacFile *flac, const guint8 *samples, gsize count
     return TRUE;
 }
 
+static gboolean put_md5(const PitFlacFile *flac, GError **error)
+{
+    guint8 md5[STREAM_INFO_END - MD5_OFFSET];
+
+    return !flac->md5 || ((EVP_DigestFinal_ex(flac->md5, md5, NULL) ||
+                           PIT_FAIL(error, IO, "OpenSSL has failed to make an MD5")) &&
+                          patch(flac->file, &(guint64){ MD5_OFFSET }, md5, sizeof md5, error));
+}
+
 gboolean pit_flac_file_end(PitFlacFile *flac, GError **error)
 {
     const gboolean ok =
-        (FLAC__stream_encoder_finish(flac->encoder) && flush(flac)) || fail(flac, error);
+        ((FLAC__stream_encoder_finish(flac->encoder) && flush(flac)) || fail(flac, error)) &&
+        put_md5(flac, error);
 
     release_encoder(flac);
     return ok;

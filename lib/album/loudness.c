@@ -81,6 +81,7 @@ static void find_peak(PitLoudness *meter, const guint8 *samples, gsize count)
     meter->lowest = lowest;
 }
 
+/* In direct form II, a sample waits for only one product and one sum of the sample before. */
 static void filter(PitLoudness *meter, const guint8 *samples, gsize count)
 {
     const Biquad f = meter->shelf, g = meter->high_pass;
@@ -90,12 +91,13 @@ static void filter(PitLoudness *meter, const guint8 *samples, gsize count)
     for (const guint8 *end = samples + count * PIT_SAMPLE_SIZE; samples < end;
          samples += PIT_SAMPLE_SIZE) {
         const Pair x = { (gint16)pit_load_le16(samples), (gint16)pit_load_le16(samples + 2) };
-        const Pair y = f.b0 * x + s0, z = y + s2;
+        const Pair v = (x - f.a2 * s1) - f.a1 * s0, y = f.b0 * v + (f.b1 * s0 + f.b2 * s1);
+        const Pair w = (y - g.a2 * s3) - g.a1 * s2, z = (w - s2) - (s2 - s3);
 
-        s0 = (f.b1 * x + s1) - f.a1 * y;
-        s1 = f.b2 * x - f.a2 * y;
-        s2 = (s3 - (y + y)) - g.a1 * z;
-        s3 = y - g.a2 * z;
+        s1 = s0;
+        s0 = v;
+        s3 = s2;
+        s2 = w;
         sum += z * z;
     }
     meter->state[0] = s0;

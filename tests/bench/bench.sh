@@ -427,6 +427,17 @@ job_rip() {
             "sh -c 'mkdir out && cd wav && printf \"%s\\0\" *.wav | xargs -0 -n1 -P$(nproc) flac -s -$level --output-prefix=../out/'" faster 1
     done
     rm -r wav album.cue
+
+    local server url
+    copies 3 audio.bin >long.bin
+    truncate -s $((360000 * 2352)) long.bin
+    write_sheet long AUDIO
+    exec {url}< <(exec python3 "$(dirname "$build")/tests/support/ctdb_server.py" 0:360000 long.bin,bare 2>/dev/null)
+    server=$!
+    read -r -u "$url" url
+    no_proxy=127.0.0.1 compare '80 minutes with --ctdb' "pitland verify --no-hashes long.cue --ctdb=$url" without 'pitland verify --no-hashes long.cue' within 0
+    kill $server
+    rm long.*
 }
 
 job_kernels() {

@@ -23,6 +23,7 @@ test_album() {
     flac -tsw "$folder"/*.flac
     cmp <(pcm "$folder/01. One.flac") <(sectors disc.bin 40 130)
     cmp <(pcm "$folder"/*.flac) disc.bin
+    same "$(metaflac --show-md5sum "$folder/01. One.flac")  -" "$(sectors disc.bin 40 130 | md5sum)"
     same "$(jq -r '.tracks[1].crc32' out)" "$(sectors disc.bin 40 130 | gzip | tail -c8 | od -An -tx4 -N4 | tr -d ' ')"
     says "$folder/Bänd - Album.log" "CRC32: $(jq -r '.tracks[1].crc32' out)"
     same "$(for name in TITLE ARTIST ALBUM ALBUMARTIST DATE GENRE TRACKNUMBER TRACKTOTAL ISRC PRE_EMPHASIS; do tag "$folder/01. One.flac" $name; done | paste -sd,)" \

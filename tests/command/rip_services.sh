@@ -4,6 +4,8 @@
 source "$(dirname "$0")/../support/tap.sh"
 # shellcheck source=../support/albums.sh
 source "$(dirname "$0")/../support/albums.sh"
+# shellcheck source=../support/ctdb.sh
+source "$(dirname "$0")/../support/ctdb.sh"
 
 export no_proxy=127.0.0.1
 release=11111111-1111-4111-8111-111111111111
@@ -123,11 +125,8 @@ test_mended_from_the_cuetools_database() {
     local disc='audio:300 audio:20+300'
     make-disc disc "$disc"
     cp disc.bin truth
-    mkfifo url
-    python3 "$PITLAND_SOURCE/tests/support/ctdb_server.py" 0:320:620 truth,confidence=5,offset=6 >url 2>requests &
-    # shellcheck disable=SC2064 # this process
-    trap "kill $!" EXIT
-    read -r root <url
+    serve_ctdb 0:320:620 truth,confidence=5,offset=6
+    root=$ctdb
     exits 0 pitland rip disc.cue "--ctdb=$root" --output good
     says good/*/*.log 'CUETools database: the same as 5 of 5 rips'
     exits 0 with_drive "disc=$disc;dead=395,20" pitland rip /dev/null --read-correction=0 "--ctdb=$root" --output mended
