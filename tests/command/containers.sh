@@ -309,7 +309,7 @@ test_swapped_audio_in_any_format() {
         pitland $format wrong.cue
     done
     for format in bare.bin wrong.{cue,nrg,cdi,toc,mds,ccd,chd}; do
-        pitland cue --swap-audio $format right --force
+        pitland cue --swap-audio "$format" right --force
         cmp right.bin disc.bin
     done
     exits 0 pitland info --swap-audio wrong.odi

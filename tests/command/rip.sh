@@ -88,8 +88,8 @@ test_replay_gain() {
     local music
     need_samples
     for music in "$samples"/music/*.flac; do pcm --until=0:03 "$music"; done >disc.bin
-    { head -c 400000 /dev/zero && head -c 1900000 disc.bin; } >more
-    cat more >>disc.bin
+    { head -c 400000 /dev/zero && head -c 1900000 disc.bin; } >rest
+    cat rest >>disc.bin
     truncate -s /2352 disc.bin
     printf 'FILE "disc.bin" BINARY\n' >disc.cue
     printf 'TRACK %s AUDIO\nINDEX 01 %s\n' 1 00:00:00 2 00:03:07 3 00:09:00 >>disc.cue

@@ -60,7 +60,7 @@ test_one_release() {
     answer $release
     echo busy >"$reply.how"
     exits 0 rip
-    same "$(for name in TITLE ARTIST ALBUM DATE DISCNUMBER DISCTOTAL MUSICBRAINZ_{ARTISTID,TRACKID,RELEASETRACKID,RELEASEGROUPID,ALBUMID}; do tag "$first" $name; done | paste -sd,)" \
+    same "$(for name in TITLE ARTIST ALBUM DATE DISCNUMBER DISCTOTAL MUSICBRAINZ_{ARTISTID,TRACKID,RELEASETRACKID,RELEASEGROUPID,ALBUMID}; do tag "$first" "$name"; done | paste -sd,)" \
         "AC/DC|live,A feat. B,Set & \"More\",2001-02-03,2,2,id-A|id-B,r1,t1,group,$release"
     same "$(tag music/*/'02. 二.flac' ARTIST)" Various
     make-disc --dump music/*/*'(Disc 2).cue' | cmp - disc.bin
