@@ -152,4 +152,14 @@ test_accuraterip() {
     says err 'AccurateRip is left out'
 }
 
+test_accuraterip_of_a_kept_copy() {
+    local disc='audio:100 audio:100 audio:100' response
+    make-disc disc "$disc"
+    response=$(make-response disc.bin 2 0 0 100 200)
+    zip -q disc.zip disc.cue disc.bin
+    exits 0 pitland rip disc.zip --accuraterip="$response" --output zip
+    exits 0 with_drive "disc=$disc" pitland rip /dev/null --read-correction=0 --accuraterip="$response" --output drive
+    same "$(cat {zip,drive}/*/*.log | grep -c 'accurate (v2')" 6
+}
+
 run_tests

@@ -132,10 +132,11 @@ static gboolean consult_accuraterip(PitRip *rip, PitTask *task, PitReader *audio
         pit_task_warn(task, PIT_NOTE, "AccurateRip is left out: %s", failure->message);
     for (guint i = 0; i < rip->pieces->len && pit_check_cancel(task->cancel, NULL); i++) {
         PitRippedPiece *ripped = &rip->ripped[i];
+        /* A reader over another has its own copy of the disc. */
+        const PitTrack *track = pit_disc_track(audio->disc, ripped->piece->track->number);
 
         if (rips && ripped->piece->kind == PIT_PIECE_TRACK &&
-            !pit_accuraterip_check(rips, audio, ripped->piece->track, FALSE, &ripped->accuraterip,
-                                   error))
+            !pit_accuraterip_check(rips, audio, track, FALSE, &ripped->accuraterip, error))
             return FALSE;
     }
     return pit_check_cancel(task->cancel, error);
