@@ -174,4 +174,26 @@ test_real_replies() {
     same "$(tag music/*/'01. Ecossaise.flac' ALBUMARTIST)" 'Suzuki Method International'
 }
 
+test_accuraterip_outweighs_a_repair() {
+    local response
+    make-disc disc 'audio:300 audio:300'
+    cp disc.bin other
+    printf rot | poke other 200000
+    mkfifo url
+    python3 "$PITLAND_SOURCE/tests/support/ctdb_server.py" 0:300:600 other >url 2>requests &
+    # shellcheck disable=SC2064 # this process
+    trap "kill $!" EXIT
+    read -r root <url
+    response=$(make-response disc.bin 2 0 0 300)
+    exits 3 pitland rip disc.cue "--ctdb=$root" "--accuraterip=$response" --output kept
+    cmp <(pcm kept/*/*.flac) disc.bin
+    says err 'AccurateRip favours track 01'
+    says kept/*/*.log 'CUETools database: matches none of 1 rip'
+    same "$(grep -c 'accurate (v2' kept/*/*.log)" 2
+    response=$(make-response other 2 0 0 300)
+    exits 0 pitland rip disc.cue "--ctdb=$root" "--accuraterip=$response" --output mended
+    cmp <(pcm mended/*/*.flac) other
+    says err 'the audio is mended to match 1 of 1'
+}
+
 run_tests

@@ -107,8 +107,62 @@ static gboolean check_disc(const PitRip *rip, PitTask *task, GError **error)
     return pit_check_can_write_flac(error);
 }
 
-static gboolean consult_ctdb(PitRip *rip, PitTask *task, PitReader *audio, PitReader **mended,
-                             GError **error)
+/* `rips` may be NULL. */
+static gboolean consult_accuraterip(PitRip *rip, const PitTask *task, const PitAccurateRip *rips,
+                                    PitReader *audio, GError **error)
+{
+    for (guint i = 0; rips && i < rip->pieces->len && pit_check_cancel(task->cancel, NULL); i++) {
+        PitRippedPiece *ripped = &rip->ripped[i];
+        /* A reader over another has its own copy of the disc. */
+        const PitTrack *track = pit_disc_track(audio->disc, ripped->piece->track->number);
+
+        g_clear_pointer(&ripped->accuraterip.matches, g_array_unref);
+        if (ripped->piece->kind == PIT_PIECE_TRACK &&
+            !pit_accuraterip_check(rips, audio, track, FALSE, &ripped->accuraterip, error))
+            return FALSE;
+    }
+    return pit_check_cancel(task->cancel, error);
+}
+
+static int get_accuraterip_confidence(const PitRippedPiece *ripped)
+{
+    const GArray *matches = ripped->accuraterip.matches;
+    int confidence = 0;
+
+    for (guint i = 0; matches && i < matches->len; i++)
+        confidence += g_array_index(matches, PitAccurateMatch, i).confidence;
+    return confidence;
+}
+
+/* The parity makes the audio the same as somebody's rip, and that may be the faulty one. So a
+ * repair is dropped if it leaves a track with less support in AccurateRip. */
+static gboolean weigh_repair(PitRip *rip, PitTask *task, const PitAccurateRip *rips,
+                             PitReader *audio, PitReader **mended, GError **error)
+{
+    g_autofree int *before = g_new(int, rip->pieces->len);
+
+    for (guint i = 0; i < rip->pieces->len; i++)
+        before[i] = get_accuraterip_confidence(&rip->ripped[i]);
+    if (!consult_accuraterip(rip, task, rips, *mended, error))
+        return FALSE;
+    for (guint i = 0; i < rip->pieces->len; i++) {
+        if (get_accuraterip_confidence(&rip->ripped[i]) < before[i]) {
+            pit_task_warn(task, PIT_NOTE,
+                          "the CUETools database's repair is left out, since AccurateRip favours "
+                          "track %02d as it was read",
+                          rip->ripped[i].piece->track->number);
+            g_clear_pointer(mended, pit_reader_free);
+            return consult_accuraterip(rip, task, rips, audio, error);
+        }
+    }
+    pit_task_warn(task, PIT_NOTE,
+                  "the audio is mended to match %d of %d rips in the CUETools database",
+                  rip->ctdb->confidence, rip->ctdb->submissions);
+    return TRUE;
+}
+
+static gboolean consult_ctdb(PitRip *rip, PitTask *task, const PitAccurateRip *rips,
+                             PitReader *audio, PitReader **mended, GError **error)
 {
     g_autoptr(GArray) doubts = pit_ranges_new();
 
@@ -119,27 +173,27 @@ static gboolean consult_ctdb(PitRip *rip, PitTask *task, PitReader *audio, PitRe
     if (rip->ctdb->verdict < PIT_CTDB_DIFFERS ||
         (rip->ctdb->verdict == PIT_CTDB_MATCHES && doubts->len == 0))
         return TRUE;
-    return pit_task_mend_by_ctdb(task, audio, rip->ctdb, doubts, mended, error) &&
-           (!*mended || pit_rip_survey(rip, task, *mended, NULL, error));
+
+    const PitCtdbCheck as_read = *rip->ctdb;
+    if (!pit_task_mend_by_ctdb(task, audio, rip->ctdb, doubts, mended, error) ||
+        (*mended && as_read.verdict == PIT_CTDB_DIFFERS &&
+         !weigh_repair(rip, task, rips, audio, mended, error)))
+        return FALSE;
+    if (*mended)
+        return pit_rip_survey(rip, task, *mended, NULL, error);
+    *rip->ctdb = as_read;
+    g_array_set_size(rip->ctdb->corrected, 0);
+    return TRUE;
 }
 
-static gboolean consult_accuraterip(PitRip *rip, PitTask *task, PitReader *audio, GError **error)
+static PitAccurateRip *load_rips(const PitRip *rip, PitTask *task)
 {
     g_autoptr(GError) failure = NULL;
-    g_autoptr(PitAccurateRip) rips = pit_task_load_rips(task, rip->disc, &failure);
+    PitAccurateRip *rips = pit_task_load_rips(task, rip->disc, &failure);
 
     if (!rips && pit_check_cancel(task->cancel, NULL))
         pit_task_warn(task, PIT_NOTE, "AccurateRip is left out: %s", failure->message);
-    for (guint i = 0; i < rip->pieces->len && pit_check_cancel(task->cancel, NULL); i++) {
-        PitRippedPiece *ripped = &rip->ripped[i];
-        /* A reader over another has its own copy of the disc. */
-        const PitTrack *track = pit_disc_track(audio->disc, ripped->piece->track->number);
-
-        if (rips && ripped->piece->kind == PIT_PIECE_TRACK &&
-            !pit_accuraterip_check(rips, audio, track, FALSE, &ripped->accuraterip, error))
-            return FALSE;
-    }
-    return pit_check_cancel(task->cancel, error);
+    return rips;
 }
 
 int pit_rip_get_ctdb_confidence(const PitRip *rip, const PitPiece *piece)
@@ -185,11 +239,11 @@ static gboolean run(PitRip *rip, PitTask *task, PitReader *source, GError **erro
     rip->padded_samples = source->padded_samples - padded_before;
 
     PitReader *audio = held ? held : source;
-    if (chosen->ctdb && !consult_ctdb(rip, task, audio, &mended, error))
+    g_autoptr(PitAccurateRip) rips = chosen->accuraterip ? load_rips(rip, task) : NULL;
+    if (!consult_accuraterip(rip, task, rips, audio, error) ||
+        (chosen->ctdb && !consult_ctdb(rip, task, rips, audio, &mended, error)))
         return FALSE;
     audio = mended ? mended : audio;
-    if (chosen->accuraterip && !consult_accuraterip(rip, task, audio, error))
-        return FALSE;
     for (guint i = 0; i < rip->pieces->len; i++)
         judge(rip, task, &rip->ripped[i]);
     if (rip->ctdb && rip->ctdb->verdict == PIT_CTDB_DIFFERS && !task->is_damaged)
