@@ -196,4 +196,16 @@ test_accuraterip_outweighs_a_repair() {
     says err 'the audio is mended to match 1 of 1'
 }
 
+test_another_cover_is_there() {
+    make_known_disc
+    answer $release
+    printf '\xff\xd8\xff\xd9' >"www/release/$release/front-500"
+    mkdir music
+    echo mine >music/cover.jpg
+    exits 0 pitland rip disc.cue --output music --template '{number}' --release $release "--cover-art=$root"
+    says err 'the cover is only embedded'
+    same "$(<music/cover.jpg)" mine
+    metaflac --export-picture-to=- music/01.flac | cmp - "www/release/$release/front-500"
+}
+
 run_tests

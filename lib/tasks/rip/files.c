@@ -76,13 +76,21 @@ static gboolean create_lists(PitRip *rip, const Maker *maker, PitNameFacts facts
         if (!(*files[i] = create(maker, rip->folder, name, error)))
             return FALSE;
     }
-    g_autofree char *cover =
-        rip->cover.bytes ? g_strconcat(rip->folder, rip->cover.file_name, NULL) : NULL;
-    return !cover || is_same_picture(cover, rip->cover.bytes) ||
-           (rip->picture = create(maker, rip->folder, rip->cover.file_name, error)) != NULL;
+    return TRUE;
 }
 
-gboolean pit_rip_create_files(PitRip *rip, const PitTask *task, const PitReader *source,
+/* Another picture may have the name already, which is no reason to give up the album. */
+static void create_cover(PitRip *rip, PitTask *task, const Maker *maker)
+{
+    g_autofree char *path = g_strconcat(rip->folder, rip->cover.file_name, NULL);
+    g_autoptr(GError) error = NULL;
+
+    if (!is_same_picture(path, rip->cover.bytes) &&
+        !(rip->picture = create(maker, rip->folder, rip->cover.file_name, &error)))
+        pit_task_warn(task, PIT_NOTE, "the cover is only embedded: %s", error->message);
+}
+
+gboolean pit_rip_create_files(PitRip *rip, PitTask *task, const PitReader *source,
                               const char *output, GError **error)
 {
     const PitRipOptions *options = pit_options_get(task->options, &pit_rip_options);
@@ -109,7 +117,11 @@ gboolean pit_rip_create_files(PitRip *rip, const PitTask *task, const PitReader 
             rip->folder = g_strdup(pit_file_get_path(ripped->file));
         narrow_folder(rip->folder, pit_file_get_path(ripped->file));
     }
-    return create_lists(rip, &maker, facts, error);
+    if (!create_lists(rip, &maker, facts, error))
+        return FALSE;
+    if (rip->cover.bytes)
+        create_cover(rip, task, &maker);
+    return TRUE;
 }
 
 /* Takes over `text`. */

@@ -7,7 +7,7 @@
  */
 gboolean pit_rip_ask_services(PitRip *rip, PitTask *task, PitChooseFunc choose, GError **error);
 /* Before the long reading, so that a file which exists is found at once. */
-gboolean pit_rip_create_files(PitRip *rip, const PitTask *task, const PitReader *source,
+gboolean pit_rip_create_files(PitRip *rip, PitTask *task, const PitReader *source,
                               const char *output, GError **error);
 
 /* Reads all the audio in order, and sets what each piece has of sound, doubts and corrections. If
