@@ -208,4 +208,13 @@ test_another_cover_is_there() {
     metaflac --export-picture-to=- music/01.flac | cmp - "www/release/$release/front-500"
 }
 
+test_endless_title() {
+    make_known_disc
+    answer $release
+    { printf 's/二/' && head -c 5000000 /dev/zero | tr '\0' x && echo /; } | sed -i -f - "$reply"
+    exits 0 rip
+    says err 'its titles are too long'
+    diff -r -x '*.log' plain music
+}
+
 run_tests

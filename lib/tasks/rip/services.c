@@ -11,6 +11,8 @@
 enum {
     MAX_REPLY_SIZE = 8 << 20,
     MAX_COVER_SIZE = 8 << 20,
+    /* Far more than any album has, and less than a sheet or a FLAC's header can hold. */
+    MAX_TAGS_SIZE = 1 << 20,
     PAUSE_STEP_MS = 20,
 };
 
@@ -174,6 +176,24 @@ static gboolean look_up(const Lookup *lookup, PitChooseFunc choose, PitAlbum **a
     return release && take_release(lookup, release->id, release, album, error);
 }
 
+static gsize measure_tags(const GPtrArray *tags)
+{
+    gsize size = 0;
+
+    for (guint i = 0; i < tags->len; i++)
+        size += strlen(tags->pdata[i]);
+    return size;
+}
+
+static gboolean is_too_wordy(const PitAlbum *album)
+{
+    gsize size = measure_tags(album->tags);
+
+    for (int i = 0; i <= PIT_MAX_TRACKS; i++)
+        size += measure_tags(album->tracks[i]);
+    return size > MAX_TAGS_SIZE;
+}
+
 /* The original may be a scan of many megabytes, which each track would carry. */
 static void fetch_cover(PitRip *rip, PitTask *task, const char *root, const char *release)
 {
@@ -209,7 +229,11 @@ gboolean pit_rip_ask_services(PitRip *rip, PitTask *task, PitChooseFunc choose, 
         return FALSE;
     if (options->musicbrainz && !has_id)
         pit_task_warn(task, PIT_NOTE,
-                      "MusicBrainz is left out: this disc is too long to have an id");
+                      "MusicBrainz is left out: no disc id fits this disc's layout");
+    if (rip->album && is_too_wordy(rip->album)) {
+        pit_task_warn(task, PIT_NOTE, "MusicBrainz is left out: its titles are too long");
+        g_clear_pointer(&rip->album, pit_album_free);
+    }
     rip->album = rip->album ? rip->album : pit_album_new();
     pit_album_complete(rip->album, rip->disc);
 
