@@ -100,6 +100,15 @@ static gboolean has_lengths(const PitDisc *disc, const PitXml *const *elements)
     return TRUE;
 }
 
+gboolean pit_musicbrainz_has_disc(const PitXml *medium, const char *disc_id)
+{
+    const PitXml *disc = pit_xml_find(medium, "disc-list/disc");
+
+    while (disc && g_strcmp0(disc->id, disc_id) != 0)
+        disc = pit_xml_next(disc);
+    return disc != NULL;
+}
+
 const PitXml *pit_musicbrainz_find_medium(const PitXml *release, const char *disc_id,
                                           const PitDisc *disc)
 {
@@ -109,10 +118,8 @@ const PitXml *pit_musicbrainz_find_medium(const PitXml *release, const char *dis
     for (const PitXml *medium = first; medium; medium = pit_xml_next(medium)) {
         const PitXml *elements[PIT_MAX_TRACKS] = { 0 };
 
-        for (const PitXml *id = pit_xml_find(medium, "disc-list/disc"); id; id = pit_xml_next(id)) {
-            if (g_strcmp0(id->id, disc_id) == 0)
-                return medium;
-        }
+        if (pit_musicbrainz_has_disc(medium, disc_id))
+            return medium;
         if (pair_tracks(medium, disc, elements) &&
             (!pit_xml_next(first) || has_lengths(disc, elements))) {
             likely = medium;

@@ -9,8 +9,9 @@ GPtrArray *pit_musicbrainz_list(const PitXml *reply, const char *disc_id);
 /* One line by which a person can tell it from the others. */
 char *pit_musicbrainz_describe(const PitXml *release);
 
-/* The medium that has the disc id, or else the only one that has the disc's tracks. NULL if there
- * is none. */
+gboolean pit_musicbrainz_has_disc(const PitXml *medium, const char *disc_id);
+/* The first medium that has the disc id, or else the only one that has the disc's tracks. NULL if
+ * there is none. */
 const PitXml *pit_musicbrainz_find_medium(const PitXml *release, const char *disc_id,
                                           const PitDisc *disc);
 /* `*has_tracks` is FALSE if the medium lists none, or not as many as the disc has. */

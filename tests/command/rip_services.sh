@@ -217,4 +217,12 @@ test_endless_title() {
     diff -r -x '*.log' plain music
 }
 
+test_two_media_with_one_id() {
+    make_known_disc
+    answer $release
+    sed -i "s/disc id=\"other\"/disc id=\"$id\"/" "$reply"
+    exits 0 rip
+    says err "several discs of release $release have this disc id"
+}
+
 run_tests

@@ -121,7 +121,20 @@ static PitAlbum *read_release(const Lookup *lookup, const PitXml *release, gbool
         release ? pit_musicbrainz_find_medium(release, lookup->id.id, lookup->disc) : NULL;
 
     *has_tracks = FALSE;
-    return medium ? pit_musicbrainz_read(medium, lookup->disc, has_tracks) : NULL;
+    if (!medium)
+        return NULL;
+
+    PitAlbum *album = pit_musicbrainz_read(medium, lookup->disc, has_tracks);
+    /* A disc of instrumental versions can have the very same TOC. */
+    const PitXml *twin = pit_xml_next(medium);
+    while (twin && !pit_musicbrainz_has_disc(twin, lookup->id.id))
+        twin = pit_xml_next(twin);
+    if (twin && *has_tracks)
+        pit_task_warn(lookup->task, PIT_NOTE,
+                      "several discs of release %s have this disc id; the titles are the first "
+                      "one's, and may be wrong",
+                      release->id);
+    return album;
 }
 
 /* `listed` is the release as the disc's reply has it, or NULL if only the user links it to the
