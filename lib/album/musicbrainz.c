@@ -129,6 +129,23 @@ const PitXml *pit_musicbrainz_find_medium(const PitXml *release, const char *dis
     return candidates == 1 ? likely : NULL;
 }
 
+static void add_unique(GPtrArray *tags, const char *name, const char *value)
+{
+    g_autofree char *tag = g_strconcat(name, "=", value, NULL);
+
+    if (!g_ptr_array_find_with_equal_func(tags, tag, g_str_equal, NULL))
+        pit_tags_add(tags, name, value);
+}
+
+static void add_lower_case(GPtrArray *tags, const char *name, const PitXml *element)
+{
+    for (; element; element = pit_xml_next(element)) {
+        g_autofree char *value = element->text ? g_ascii_strdown(element->text->str, -1) : NULL;
+
+        pit_tags_add(tags, name, value);
+    }
+}
+
 /* `role` is "ARTIST" or "ALBUMARTIST". */
 static void take_credit(GPtrArray *tags, const PitXml *owner, const char *role)
 {
@@ -141,8 +158,11 @@ static void take_credit(GPtrArray *tags, const PitXml *owner, const char *role)
     for (const PitXml *credit = pit_xml_find(owner, "artist-credit/name-credit"); credit;
          credit = pit_xml_next(credit)) {
         const PitXml *artist = pit_xml_find(credit, "artist");
+        const char *name = pit_xml_text(credit, "name");
 
         pit_tags_add(tags, id_tag, artist ? artist->id : NULL);
+        if (g_str_equal(role, "ARTIST"))
+            pit_tags_add(tags, "ARTISTS", name ? name : pit_xml_text(artist, "name"));
     }
 }
 
@@ -169,17 +189,23 @@ static void take_release(GPtrArray *tags, const PitXml *release, const PitXml *m
                                             { "ORIGINALDATE", "release-group/first-release-date" },
                                             { "RELEASECOUNTRY", "country" },
                                             { "BARCODE", "barcode" },
+                                            { "SCRIPT", "text-representation/script" },
                                             { "ASIN", "asin" } };
     const PitXml *group = pit_xml_find(release, "release-group");
+    g_autofree char *year = g_strndup(pit_xml_text(group, "first-release-date"), 4);
     const int media = count_alike(medium->parent->child);
 
     for (gsize i = 0; i < G_N_ELEMENTS(plain); i++)
         pit_tags_add(tags, plain[i][0], pit_xml_text(release, plain[i][1]));
+    pit_tags_add(tags, "ORIGINALYEAR", year);
+    add_lower_case(tags, "RELEASESTATUS", pit_xml_find(release, "status"));
+    add_lower_case(tags, "RELEASETYPE", pit_xml_find(group, "primary-type"));
+    add_lower_case(tags, "RELEASETYPE", pit_xml_find(group, "secondary-type-list/secondary-type"));
     take_credit(tags, release, "ALBUMARTIST");
     for (const PitXml *label = pit_xml_find(release, "label-info-list/label-info"); label;
          label = pit_xml_next(label)) {
-        pit_tags_add(tags, "LABEL", pit_xml_text(label, "label/name"));
-        pit_tags_add(tags, "CATALOGNUMBER", pit_xml_text(label, "catalog-number"));
+        add_unique(tags, "LABEL", pit_xml_text(label, "label/name"));
+        add_unique(tags, "CATALOGNUMBER", pit_xml_text(label, "catalog-number"));
     }
     pit_tags_add(tags, "MEDIA", pit_xml_text(medium, "format"));
     pit_tags_add(tags, "DISCSUBTITLE", pit_xml_text(medium, "title"));

@@ -225,4 +225,17 @@ test_two_media_with_one_id() {
     says err "several discs of release $release have this disc id"
 }
 
+test_tags_like_picards() {
+    local label='<label-info><catalog-number>N</catalog-number><label><name>L</name></label></label-info>'
+    local group='<first-release-date>1970-01</first-release-date><primary-type>Album</primary-type>'
+    group+='<secondary-type-list><secondary-type>Live</secondary-type></secondary-type-list>'
+    make_known_disc
+    answer $release
+    sed -i "s|<release-group id=\"group\"/>|<release-group>$group</release-group><status>Official</status>\
+        <label-info-list>$label${label/N/M}$label</label-info-list>|" "$reply"
+    exits 0 rip
+    same "$(for name in LABEL CATALOGNUMBER ARTISTS ORIGINALYEAR RELEASE{STATUS,TYPE}; do tag music/*/01*.flac $name; done | paste -sd,)" \
+        'L,N|M,A|B,1970,official,album|live'
+}
+
 run_tests
