@@ -50,6 +50,8 @@ GString *pit_album_format_sheet(const PitAlbum *album, const PitDisc *disc, cons
 
     put_tag(sheet, "REM GENRE", album->tags, "GENRE");
     put_tag(sheet, "REM DATE", album->tags, "DATE");
+    put_tag(sheet, "REM DISCNUMBER", album->tags, "DISCNUMBER");
+    put_tag(sheet, "REM TOTALDISCS", album->tags, "DISCTOTAL");
     if (disc->catalog[0])
         g_string_append_printf(sheet, "CATALOG %s\r\n", disc->catalog);
     put_tag(sheet, "PERFORMER", album->tags, "ALBUMARTIST");

@@ -162,4 +162,15 @@ test_accuraterip_of_a_kept_copy() {
     same "$(cat {zip,drive}/*/*.log | grep -c 'accurate (v2')" 6
 }
 
+test_discs_of_a_set() {
+    local number
+    for number in 1 2; do
+        make-disc disc audio:20
+        sed -i "1i REM DISCNUMBER $number\nPERFORMER A\nTITLE B" disc.cue
+        pitland rip disc.cue --template '{disc}.{number}' --output set --quiet
+    done
+    pitland rip 'set/A - B (Disc 2).cue' --template '{disc}.{number}' --output again --quiet
+    same "$(tag again/2.01.flac DISCNUMBER)" 2
+}
+
 run_tests

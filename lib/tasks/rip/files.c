@@ -63,9 +63,11 @@ static gboolean is_same_picture(const char *path, GBytes *picture)
 static gboolean create_lists(PitRip *rip, const Maker *maker, PitNameFacts facts, GError **error)
 {
     const char *total = pit_tags_get(rip->album->tags, "DISCTOTAL");
-    const char *pattern = total && !g_str_equal(total, "1")
-                              ? "{albumartist} - {album} (Disc {disc})"
-                              : "{albumartist} - {album}";
+    const char *number = pit_tags_get(rip->album->tags, "DISCNUMBER");
+    const char *pattern =
+        (total && !g_str_equal(total, "1")) || (number && !g_str_equal(number, "1"))
+            ? "{albumartist} - {album} (Disc {disc})"
+            : "{albumartist} - {album}";
     PitFile **const files[] = { &rip->sheet, &rip->playlist, &rip->log };
     static const char *const endings[] = { ".cue", ".m3u", ".log" };
 
