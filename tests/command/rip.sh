@@ -153,4 +153,25 @@ test_accuraterip() {
     says err 'AccurateRip is left out'
 }
 
+test_accuraterip_of_a_kept_copy() {
+    local disc='audio:100 audio:100 audio:100' response
+    make-disc disc "$disc"
+    response=$(make-response disc.bin 2 0 0 100 200)
+    zip -q disc.zip disc.cue disc.bin
+    exits 0 pitland rip disc.zip --accuraterip="$response" --output zip
+    exits 0 with_drive "disc=$disc" pitland rip /dev/null --read-correction=0 --accuraterip="$response" --output drive
+    same "$(cat {zip,drive}/*/*.log | grep -c 'accurate (v2')" 6
+}
+
+test_discs_of_a_set() {
+    local number
+    for number in 1 2; do
+        make-disc disc audio:20
+        sed -i "1i REM DISCNUMBER $number\nPERFORMER A\nTITLE B" disc.cue
+        pitland rip disc.cue --template '{disc}.{number}' --output set --quiet
+    done
+    pitland rip 'set/A - B (Disc 2).cue' --template '{disc}.{number}' --output again --quiet
+    same "$(tag again/2.01.flac DISCNUMBER)" 2
+}
+
 run_tests

@@ -173,4 +173,68 @@ test_real_replies() {
     same "$(tag music/*/'01. Ecossaise.flac' ALBUMARTIST)" 'Suzuki Method International'
 }
 
+test_accuraterip_outweighs_a_repair() {
+    local response
+    make-disc disc 'audio:300 audio:300'
+    cp disc.bin other
+    printf rot | poke other 200000
+    mkfifo url
+    python3 "$PITLAND_SOURCE/tests/support/ctdb_server.py" 0:300:600 other >url 2>requests &
+    # shellcheck disable=SC2064 # this process
+    trap "kill $!" EXIT
+    read -r root <url
+    response=$(make-response disc.bin 2 0 0 300)
+    exits 3 pitland rip disc.cue "--ctdb=$root" "--accuraterip=$response" --output kept
+    cmp <(pcm kept/*/*.flac) disc.bin
+    says err 'AccurateRip favours track 01'
+    says kept/*/*.log 'CUETools database: matches none of 1 rip'
+    same "$(grep -c 'accurate (v2' kept/*/*.log)" 2
+    response=$(make-response other 2 0 0 300)
+    exits 0 pitland rip disc.cue "--ctdb=$root" "--accuraterip=$response" --output mended
+    cmp <(pcm mended/*/*.flac) other
+    says err 'the audio is mended to match 1 of 1'
+}
+
+test_another_cover_is_there() {
+    make_known_disc
+    answer $release
+    printf '\xff\xd8\xff\xd9' >"www/release/$release/front-500"
+    mkdir music
+    echo mine >music/cover.jpg
+    exits 0 pitland rip disc.cue --output music --template '{number}' --release $release "--cover-art=$root"
+    says err 'the cover is only embedded'
+    same "$(<music/cover.jpg)" mine
+    metaflac --export-picture-to=- music/01.flac | cmp - "www/release/$release/front-500"
+}
+
+test_endless_title() {
+    make_known_disc
+    answer $release
+    { printf 's/二/' && head -c 5000000 /dev/zero | tr '\0' x && echo /; } | sed -i -f - "$reply"
+    exits 0 rip
+    says err 'its titles are too long'
+    diff -r -x '*.log' plain music
+}
+
+test_two_media_with_one_id() {
+    make_known_disc
+    answer $release
+    sed -i "s/disc id=\"other\"/disc id=\"$id\"/" "$reply"
+    exits 0 rip
+    says err "several discs of release $release have this disc id"
+}
+
+test_tags_like_picards() {
+    local label='<label-info><catalog-number>N</catalog-number><label><name>L</name></label></label-info>'
+    local group='<first-release-date>1970-01</first-release-date><primary-type>Album</primary-type>'
+    group+='<secondary-type-list><secondary-type>Live</secondary-type></secondary-type-list>'
+    make_known_disc
+    answer $release
+    sed -i "s|<release-group id=\"group\"/>|<release-group>$group</release-group><status>Official</status>\
+        <label-info-list>$label${label/N/M}$label</label-info-list>|" "$reply"
+    exits 0 rip
+    same "$(for name in LABEL CATALOGNUMBER ARTISTS ORIGINALYEAR RELEASE{STATUS,TYPE}; do tag music/*/01*.flac $name; done | paste -sd,)" \
+        'L,N|M,A|B,1970,official,album|live'
+}
+
 run_tests

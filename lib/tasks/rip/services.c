@@ -11,6 +11,8 @@
 enum {
     MAX_REPLY_SIZE = 8 << 20,
     MAX_COVER_SIZE = 8 << 20,
+    /* Far more than any album has, and less than a sheet or a FLAC's header can hold. */
+    MAX_TAGS_SIZE = 1 << 20,
     PAUSE_STEP_MS = 20,
 };
 
@@ -119,7 +121,20 @@ static PitAlbum *read_release(const Lookup *lookup, const PitXml *release, gbool
         release ? pit_musicbrainz_find_medium(release, lookup->id.id, lookup->disc) : NULL;
 
     *has_tracks = FALSE;
-    return medium ? pit_musicbrainz_read(medium, lookup->disc, has_tracks) : NULL;
+    if (!medium)
+        return NULL;
+
+    PitAlbum *album = pit_musicbrainz_read(medium, lookup->disc, has_tracks);
+    /* A disc of instrumental versions can have the very same TOC. */
+    const PitXml *twin = pit_xml_next(medium);
+    while (twin && !pit_musicbrainz_has_disc(twin, lookup->id.id))
+        twin = pit_xml_next(twin);
+    if (twin && *has_tracks)
+        pit_task_warn(lookup->task, PIT_NOTE,
+                      "several discs of release %s have this disc id; the titles are the first "
+                      "one's, and may be wrong",
+                      release->id);
+    return album;
 }
 
 /* `listed` is the release as the disc's reply has it, or NULL if only the user links it to the
@@ -174,6 +189,24 @@ static gboolean look_up(const Lookup *lookup, PitChooseFunc choose, PitAlbum **a
     return release && take_release(lookup, release->id, release, album, error);
 }
 
+static gsize measure_tags(const GPtrArray *tags)
+{
+    gsize size = 0;
+
+    for (guint i = 0; i < tags->len; i++)
+        size += strlen(tags->pdata[i]);
+    return size;
+}
+
+static gboolean is_too_wordy(const PitAlbum *album)
+{
+    gsize size = measure_tags(album->tags);
+
+    for (int i = 0; i <= PIT_MAX_TRACKS; i++)
+        size += measure_tags(album->tracks[i]);
+    return size > MAX_TAGS_SIZE;
+}
+
 /* The original may be a scan of many megabytes, which each track would carry. */
 static void fetch_cover(PitRip *rip, PitTask *task, const char *root, const char *release)
 {
@@ -209,7 +242,11 @@ gboolean pit_rip_ask_services(PitRip *rip, PitTask *task, PitChooseFunc choose, 
         return FALSE;
     if (options->musicbrainz && !has_id)
         pit_task_warn(task, PIT_NOTE,
-                      "MusicBrainz is left out: this disc is too long to have an id");
+                      "MusicBrainz is left out: no disc id fits this disc's layout");
+    if (rip->album && is_too_wordy(rip->album)) {
+        pit_task_warn(task, PIT_NOTE, "MusicBrainz is left out: its titles are too long");
+        g_clear_pointer(&rip->album, pit_album_free);
+    }
     rip->album = rip->album ? rip->album : pit_album_new();
     pit_album_complete(rip->album, rip->disc);
 
