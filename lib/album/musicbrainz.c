@@ -149,11 +149,11 @@ static void add_lower_case(GPtrArray *tags, const char *name, const PitXml *elem
 /* `role` is "ARTIST" or "ALBUMARTIST". */
 static void take_credit(GPtrArray *tags, const PitXml *owner, const char *role)
 {
-    g_autofree char *names = join_credit(owner, FALSE), *sorted = join_credit(owner, TRUE);
+    g_autofree char *value = join_credit(owner, FALSE), *sorted = join_credit(owner, TRUE);
     g_autofree char *sort_tag = g_strconcat(role, "SORT", NULL),
                     *id_tag = g_strconcat("MUSICBRAINZ_", role, "ID", NULL);
 
-    pit_tags_add(tags, role, names);
+    pit_tags_add(tags, role, value);
     pit_tags_add(tags, sort_tag, sorted);
     for (const PitXml *credit = pit_xml_find(owner, "artist-credit/name-credit"); credit;
          credit = pit_xml_next(credit)) {

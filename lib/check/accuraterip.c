@@ -283,7 +283,8 @@ gboolean pit_accuraterip_check(const PitAccurateRip *rips, PitReader *reader, co
                                gboolean all_offsets, PitAccurateResult *result, GError **error)
 {
     const GArray *entries = rips->entries[track->number];
-    const Stretch stretch = find_stretch(reader->disc, track);
+    /* The reader may have a copy of the track's disc. */
+    const Stretch stretch = find_stretch(reader->disc, pit_disc_track(reader->disc, track->number));
     g_autoptr(GArray) matches = g_array_new(FALSE, FALSE, sizeof(PitAccurateMatch));
     g_autofree Audio *audio = g_new(Audio, 1);
     Sums sums;

@@ -11,10 +11,10 @@ typedef struct {
     guint64 size;     /* of all of them */
 } PitFoundDisc;
 
-/* `files` is an array of PitListedFile, and the discs come in its order. `claimed` holds the
+/* `listed` is an array of PitListedFile, and the discs come in its order. `claimed` holds the
  * canonical paths of files that sheets elsewhere have named, and gets more. If the user has named
  * the files, one of an unknown kind is taken to be a disc. Archives are left to the caller. */
-GArray *pit_find_discs(const GArray *files, gboolean are_named, GHashTable *claimed,
+GArray *pit_find_discs(const GArray *listed, gboolean are_named, GHashTable *claimed,
                        const PitOpenOptions *options);
 /* Whether its name says that it only goes with a disc, as a text or a picture does. */
 gboolean pit_is_named_as_companion(const char *path);

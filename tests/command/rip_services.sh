@@ -178,15 +178,14 @@ test_accuraterip_outweighs_a_repair() {
     make-disc disc 'audio:300 audio:300'
     cp disc.bin other
     printf rot | poke other 200000
-    mkfifo url
-    python3 "$PITLAND_SOURCE/tests/support/ctdb_server.py" 0:300:600 other >url 2>requests &
-    # shellcheck disable=SC2064 # this process
-    trap "kill $!" EXIT
-    read -r root <url
+    serve_ctdb 0:300:600 other
+    root=$ctdb
+    exits 3 pitland rip disc.cue "--ctdb=$root" --output lone
+    cmp <(pcm lone/*/*.flac) disc.bin
     response=$(make-response disc.bin 2 0 0 300)
     exits 3 pitland rip disc.cue "--ctdb=$root" "--accuraterip=$response" --output kept
     cmp <(pcm kept/*/*.flac) disc.bin
-    says err 'AccurateRip favours track 01'
+    says err 'AccurateRip favours the audio as it was read'
     says kept/*/*.log 'CUETools database: matches none of 1 rip'
     same "$(grep -c 'accurate (v2' kept/*/*.log)" 2
     response=$(make-response other 2 0 0 300)

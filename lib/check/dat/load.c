@@ -47,8 +47,10 @@ static gboolean parse(PitDat *dat, const char *name, GByteArray *bytes, GError *
     char *text = (char *)g_byte_array_append(bytes, (const guint8 *)"", 1)->data;
 
     /* Most are plain UTF-8, and large enough for a copy to matter. */
-    if (*text != '<' || !g_utf8_validate_len(text, size, NULL))
-        text = decoded = pit_text_decode(bytes->data, size, NULL, &guessed, error);
+    if (*text != '<' || !g_utf8_validate_len(text, size, NULL)) {
+        decoded = pit_text_decode(bytes->data, size, NULL, &guessed, error);
+        text = decoded;
+    }
     if (text && parse_text(&builder, text, error))
         return TRUE;
     g_array_set_size(dat->games, games);

@@ -125,7 +125,7 @@ static void put_piece(GString *log, const PitRip *rip, const PitRippedPiece *rip
         put(log, "  Pre-emphasis: yes; the samples are as on the disc");
     if (rips)
         put(log, "  %s", rips);
-    if (confidence >= 0)
+    if (rip->ctdb && confidence >= 0)
         put(log, "  CUETools database: the same as %d of %d rips", confidence,
             rip->ctdb->submissions);
     if (*corrected)

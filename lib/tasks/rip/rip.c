@@ -17,7 +17,7 @@ static gboolean check_release(const char *id, GError **error)
                     id);
 }
 
-static const PitOption options[] = {
+static const PitOption rip_options[] = {
     { "template", "The tracks' paths; by default " PIT_DEFAULT_TEMPLATE, PIT_OPTION_TEXT,
       MEMBER(pattern), .operand = "TEXT", .check = pit_check_template },
     { "portable-names", "Make the names safe for Windows and FAT", PIT_OPTION_FLAG,
@@ -38,11 +38,11 @@ static const PitOption options[] = {
 
 static const PitRipOptions defaults = { .level = 5 };
 
-const PitOptionSet pit_rip_options = { options, &defaults, sizeof defaults };
+const PitOptionSet pit_rip_options = { rip_options, &defaults, sizeof defaults };
 
-gboolean pit_check_rip_options(const PitOptions *given, GError **error)
+gboolean pit_check_rip_options(const PitOptions *options, GError **error)
 {
-    const PitRipOptions *chosen = pit_options_get(given, &pit_rip_options);
+    const PitRipOptions *chosen = pit_options_get(options, &pit_rip_options);
 
     if (chosen->release && !chosen->musicbrainz && !chosen->cover_art)
         return PIT_FAIL(error, ARGUMENT, "--release needs --musicbrainz or --cover-art");
@@ -145,15 +145,20 @@ static gboolean weigh_repair(PitRip *rip, PitTask *task, const PitAccurateRip *r
         before[i] = get_accuraterip_confidence(&rip->ripped[i]);
     if (!consult_accuraterip(rip, task, rips, *mended, error))
         return FALSE;
+
+    gboolean is_backed = rip->ctdb->confidence > 1, loses = FALSE;
     for (guint i = 0; i < rip->pieces->len; i++) {
-        if (get_accuraterip_confidence(&rip->ripped[i]) < before[i]) {
-            pit_task_warn(task, PIT_NOTE,
-                          "the CUETools database's repair is left out, since AccurateRip favours "
-                          "track %02d as it was read",
-                          rip->ripped[i].piece->track->number);
-            g_clear_pointer(mended, pit_reader_free);
-            return consult_accuraterip(rip, task, rips, audio, error);
-        }
+        const int gain = get_accuraterip_confidence(&rip->ripped[i]) - before[i];
+
+        is_backed |= gain > 0 || rip->ripped[i].doubts->len > 0;
+        loses |= gain < 0;
+    }
+    if (loses || !is_backed) {
+        pit_task_warn(task, PIT_NOTE, "the CUETools database's repair is left out, since %s",
+                      loses ? "AccurateRip favours the audio as it was read"
+                            : "only one rip backs it, and nothing else doubts the audio");
+        g_clear_pointer(mended, pit_reader_free);
+        return consult_accuraterip(rip, task, rips, audio, error);
     }
     pit_task_warn(task, PIT_NOTE,
                   "the audio is mended to match %d of %d rips in the CUETools database",
