@@ -113,12 +113,11 @@ static gboolean consult_accuraterip(PitRip *rip, const PitTask *task, const PitA
 {
     for (guint i = 0; rips && i < rip->pieces->len && pit_check_cancel(task->cancel, NULL); i++) {
         PitRippedPiece *ripped = &rip->ripped[i];
-        /* A reader over another has its own copy of the disc. */
-        const PitTrack *track = pit_disc_track(audio->disc, ripped->piece->track->number);
 
         g_clear_pointer(&ripped->accuraterip.matches, g_array_unref);
         if (ripped->piece->kind == PIT_PIECE_TRACK &&
-            !pit_accuraterip_check(rips, audio, track, FALSE, &ripped->accuraterip, error))
+            !pit_accuraterip_check(rips, audio, ripped->piece->track, FALSE, &ripped->accuraterip,
+                                   error))
             return FALSE;
     }
     return pit_check_cancel(task->cancel, error);
