@@ -80,7 +80,7 @@ list_disc_json() {
     echo "<a><game name='g'><rom crc='$(pitland verify disc.cue --json | jq -r '.tracks[0].crc32')'/></game></a>" >list.dat
     make-disc music 'audio:500 audio:480'
     report verify pitland verify music.cue --accuraterip="$(make-response music.bin 2 0 0 500)"
-    serve_ctdb 0:500:980 music.bin,npar=4
+    serve_ctdb 0:500:980 music.bin,npar=4,confidence=2
     report verify pitland verify music.cue --ctdb="$ctdb"
     report rip pitland rip music.cue --ctdb="$ctdb" --accuraterip="$(make-response music.bin 2 0 0 500)"
     echo rot | poke music.bin 99999

@@ -232,7 +232,7 @@ test_tags_like_picards() {
     sed -i "s|<release-group id=\"group\"/>|<release-group>$group</release-group><status>Official</status>\
         <label-info-list>$label${label/N/M}$label</label-info-list>|" "$reply"
     exits 0 rip
-    same "$(for name in LABEL CATALOGNUMBER ARTISTS ORIGINALYEAR RELEASE{STATUS,TYPE}; do tag music/*/01*.flac $name; done | paste -sd,)" \
+    same "$(for name in LABEL CATALOGNUMBER ARTISTS ORIGINALYEAR RELEASE{STATUS,TYPE}; do tag music/*/01*.flac "$name"; done | paste -sd,)" \
         'L,N|M,A|B,1970,official,album|live'
 }
 
